@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(headway LANGUAGES CXX)
+
+option(HEADWAY_STRICT "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS headway/*.cpp)
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_include_directories(_core PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_precompile_headers(_core PRIVATE <algorithm> <chrono> <cmath> <map> <optional> <queue> <span>
+                          <string> <unordered_map> <unordered_set> <vector>)
+
+if(NOT MSVC)
+  # Fused multiply-adds would round differently from one processor to the next.
+  target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno)
+  if(HEADWAY_STRICT)
+    target_compile_options(_core PRIVATE -Werror)
+  endif()
+endif()
+
+install(TARGETS _core LIBRARY DESTINATION headway)
+install(DIRECTORY artifacts DESTINATION headway)

@@ -1,0 +1,30 @@
+"""Headway: a fast, robust deep parser for HPSG grammars.
+
+>>> import headway
+>>> headway.load().parse("Spring has come.").status
+'parsed'
+"""
+
+import pkgutil
+
+# Lets Python find the installed core when it is started inside a checkout.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+from headway.errors import GrammarError, HeadwayError, ModelError
+from headway.pipeline.compiler import compile
+from headway.pipeline.parser import Parser, load
+from headway.pipeline.results import Analysis, Repair, Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "GrammarError",
+    "HeadwayError",
+    "ModelError",
+    "Parser",
+    "Repair",
+    "Result",
+    "compile",
+    "load",
+]

@@ -1,0 +1,132 @@
+#include "headway/approx/cfg.h"
+
+#include "headway/grammar/default_unify.h"
+
+namespace headway {
+
+Cfg::Cfg(const Grammar& source, const Restrictor& restrictor, StoredCfg stored,
+         Workspace& workspace)
+    : grammar(source),
+      restrictor_(restrictor),
+      stored_(stored),
+      workspace_(workspace),
+      unifier_(workspace.unifier) {}
+
+Symbol Cfg::symbol(Ref sign) {
+  const Graph restricted = restrictor_(workspace_, sign);
+  if (!restricted) return kNone;
+  // Two graphs with one hash take consecutive keys.
+  for (u64 key = restricted.hash();; ++key) {
+    Symbol found = Memo::find(stored_.index, key);
+    if (found == Memo::kAbsent) found = index_.find(key);
+    if (found == Memo::kAbsent) {
+      if (size() == kMaxSymbols) throw LimitError("the CFG has too many symbols");
+      graphs_.push_back(arena_.keep(restricted));
+      return index_.insert(key, size() - 1);
+    }
+    if (graph(found) == restricted) return found;
+  }
+}
+
+Symbol Cfg::terminal(Graph sign) {
+  unifier_.reset();
+  return symbol(unifier_.load(sign));
+}
+
+Cfg::Facts& Cfg::learn_facts(Symbol symbol) {
+  facts_.resize(size());
+  grammar.quick_check.offers(grammar.types, graph(symbol), scratch_);
+  facts_[symbol].offers = arena_.keep(scratch_).data();
+  scratch_.assign(2 * (grammar.rules.size() / 16 + 1), 0);
+  facts_[symbol].checks = arena_.keep(scratch_).data();
+  return facts_[symbol];
+}
+
+void Cfg::check(Symbol symbol, u32 rule, u32 daughter, u32* word) {
+  const u32 bit = 1U << ((2 * rule + daughter) % 32);
+  word[0] |= bit;
+  if (QuickCheck::passes(unifier_, grammar.rules[rule].demands[daughter], facts_[symbol].offers)) {
+    word[1] |= bit;
+  }
+}
+
+Ref Cfg::load_with_head(u32 rule, Symbol head) {
+  unifier_.reset();
+  const Ref loaded = unifier_.load(grammar.rules[rule].graph);
+  const Ref slot = grammar.daughter(unifier_, loaded, grammar.rules[rule].head);
+  return unifier_.unify(slot, unifier_.load(graph(head))) ? loaded : kNone;
+}
+
+Symbol Cfg::derive(u32 rule, Symbol left, Symbol right) {
+  if (!may_fill(left, rule, 0)) return kNone;
+  if (right == kNone) return symbol(grammar.apply(unifier_, rule, graph(left)));
+  if (!may_fill(right, rule, 1)) return kNone;
+
+  const u32 head_index = grammar.rules[rule].head;
+  const Symbol head = head_index == 0 ? left : right, other = head_index == 0 ? right : left;
+  const u64 key = production(rule, head, kNone);
+  Ref loaded = kNone;
+  u32 demands = demands_index_.find(key);
+  if (demands == Memo::kAbsent) {
+    loaded = load_with_head(rule, head);
+    demands = demands_index_.insert(key, loaded == kNone ? kNone : size32(demands_));
+    if (loaded != kNone) {
+      const Ref slot = grammar.daughter(unifier_, loaded, 1 - head_index);
+      grammar.quick_check.demands(unifier_, slot, scratch_);
+      demands_.push_back(arena_.keep(scratch_));
+    }
+  }
+  if (demands == kNone || !QuickCheck::passes(unifier_, demands_[demands], facts(other).offers)) {
+    return kNone;
+  }
+  if (loaded == kNone) loaded = load_with_head(rule, head);
+  const Ref slot = grammar.daughter(unifier_, loaded, 1 - head_index);
+  if (!unifier_.unify(slot, unifier_.load(graph(other)))) return kNone;
+  return symbol(grammar.mother(unifier_, loaded));
+}
+
+Symbol Cfg::mother(u32 rule, Symbol left, Symbol right) {
+  const u64 key = production(rule, left, right);
+  if (left < stored_.symbols.size() && (right == kNone || right < stored_.symbols.size())) {
+    const Symbol found = Memo::find(stored_.productions, key);
+    if (found != Memo::kAbsent) return found;
+    if (stored_.closed) return kNone;
+  }
+  const Symbol found = productions_.find(key);
+  return found != Memo::kAbsent ? found : productions_.insert(key, derive(rule, left, right));
+}
+
+std::pair<Symbol, u32> Cfg::forced_mother(u32 rule, Symbol left, Symbol right) {
+  const u32 head = grammar.rules[rule].head;
+  const Ref loaded = load_with_head(rule, head == 0 ? left : right);
+  if (loaded == kNone) return {kNone, 0};
+  const Ref slot = grammar.daughter(unifier_, loaded, 1 - head);
+  const DefaultResult result =
+      default_unify(unifier_, slot, unifier_.load(graph(head == 0 ? right : left)));
+  return {symbol(grammar.mother(unifier_, loaded)), size32(result.overrides)};
+}
+
+u32 Cfg::root(Symbol symbol) {
+  u32& known = facts(symbol).root;
+  if (known == Memo::kAbsent) {
+    unifier_.reset();
+    known = grammar.first_root(unifier_, unifier_.load(graph(symbol)));
+  }
+  return known;
+}
+
+std::size_t Cfg::bytes() const {
+  return arena_.bytes() + index_.words().size_bytes() + productions_.words().size_bytes() +
+         demands_index_.words().size_bytes() + demands_.size() * sizeof(Span<u32>) +
+         facts_.size() * (sizeof(Facts) + sizeof(Graph));
+}
+
+void Cfg::forget() {
+  arena_.clear();
+  graphs_.clear();
+  facts_.clear();
+  demands_.clear();
+  for (Memo* memo : {&index_, &productions_, &demands_index_}) memo->clear();
+}
+
+}  // namespace headway

@@ -1,0 +1,101 @@
+// The CFG that approximates a grammar (Kiefer and Krieger 2000). A symbol is a restricted sign, and
+// a production is a rule applied to symbols.
+//
+// What compiling worked out is stored in the model. Any other production is worked out when it is
+// first asked for, and cached. The answers are the same either way, but the symbols' numbers depend
+// on what came before: nothing may be decided by them.
+#pragma once
+
+#include "headway/approx/memo.h"
+#include "headway/approx/restrictor.h"
+
+namespace headway {
+
+using Symbol = u32;
+
+struct StoredCfg {
+  StoredCfg() = default;
+  explicit StoredCfg(Reader in)
+      : closed(in.word()),
+        symbols(in.table()),
+        index(in.words()),
+        productions(in.words()),
+        entries(in.words()) {}
+
+  bool closed = false;  // If so, there are no other productions over these symbols.
+  Table symbols;
+  Span<u32> index, productions;
+  Span<Symbol> entries;  // The symbol of each lexical entry.
+};
+
+class Cfg {
+ public:
+  Cfg(const Grammar& grammar, const Restrictor& restrictor, StoredCfg stored, Workspace& workspace);
+
+  const Grammar& grammar;
+
+  // Each of these uses the scratch space, and returns kNone where there is no such symbol.
+  Symbol symbol(Ref sign);
+  Symbol terminal(Graph sign);
+  Symbol mother(u32 rule, Symbol left, Symbol right = kNone);
+  // The mother by default unification, and how much was overridden for it.
+  std::pair<Symbol, u32> forced_mother(u32 rule, Symbol left, Symbol right);
+  // The first root condition that a symbol meets.
+  u32 root(Symbol symbol);
+
+  // The quick check: false if a symbol cannot be that daughter of the rule.
+  bool may_fill(Symbol symbol, u32 rule, u32 daughter) {
+    const std::size_t bit = 2 * rule + daughter;
+    u32* word = &facts(symbol).checks[2 * (bit / 32)];
+    if (!(word[0] >> (bit % 32) & 1)) check(symbol, rule, daughter, word);
+    return word[1] >> (bit % 32) & 1;
+  }
+
+  Graph graph(Symbol symbol) const {
+    return symbol < stored_.symbols.size() ? Graph(stored_.symbols[symbol].data())
+                                           : graphs_[symbol - stored_.symbols.size()];
+  }
+  u32 size() const { return stored_.symbols.size() + size32(graphs_); }
+  const Memo& index() const { return index_; }
+  static u64 production(u32 rule, Symbol left, Symbol right) {
+    return u64{rule} << 52 | u64{left} << 26 | (right & kMaxSymbols);
+  }
+  // Works a production out, without looking in the cache or adding it there.
+  Symbol derive(u32 rule, Symbol left, Symbol right);
+
+  std::size_t bytes() const;
+  // Empties the cache. Symbols that are not stored lose their meaning.
+  void forget();
+
+ private:
+  static constexpr u32 kMaxSymbols = (1U << 26) - 1;
+
+  struct Facts {
+    const u32* offers = nullptr;
+    u32* checks = nullptr;  // Words in pairs: which slots have been checked, and which passed.
+    u32 root = Memo::kAbsent;
+  };
+
+  Facts& facts(Symbol symbol) {
+    return symbol < facts_.size() && facts_[symbol].checks ? facts_[symbol] : learn_facts(symbol);
+  }
+  Facts& learn_facts(Symbol symbol);
+  void check(Symbol symbol, u32 rule, u32 daughter, u32* word);
+  Ref load_with_head(u32 rule, Symbol head);
+
+  const Restrictor& restrictor_;
+  StoredCfg stored_;
+  Workspace& workspace_;
+  Unifier& unifier_;
+
+  Arena arena_;
+  std::vector<Graph> graphs_;
+  std::vector<Facts> facts_;
+  Memo index_, productions_;
+  // What a rule, given its head daughter, demands of the other one.
+  Memo demands_index_;
+  std::vector<Span<u32>> demands_;
+  std::vector<u32> scratch_;
+};
+
+}  // namespace headway

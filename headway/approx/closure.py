@@ -1,0 +1,49 @@
+"""Runs the Kiefer-Krieger fixpoint for as long as a grammar's budget allows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from headway import _core
+from headway.grammar.config import Config
+from headway.grammar.packing import Sections, Words, pack, table
+
+# Counted in work and not in time, so that a grammar always compiles to the same model.
+_DEFAULT_TRIES = 2_000_000
+_DEFAULT_MEGABYTES = 10
+_TRIES_A_ROUND = 5_000
+
+
+@dataclass(frozen=True)
+class CfgSize:
+    terminals: int
+    nonterminals: int
+    rules: int
+    closed: bool
+
+    def __str__(self) -> str:
+        return f"{self.terminals:,} terminals, {self.nonterminals:,} nonterminals, {self.rules:,} rules"
+
+
+def approximate(
+    config: Config, sections: Sections, progress: Callable[[CfgSize], None]
+) -> tuple[Sections, CfgSize]:
+    """Return the rule filter and as much of the CFG as fits the budget."""
+    max_tries = config.number("cfg-max-tries", _DEFAULT_TRIES)
+    max_bytes = config.number("cfg-max-megabytes", _DEFAULT_MEGABYTES) * 10**6
+    closure = _core.Closure(sections, "cfg-restrictor")
+    while True:
+        closed = closure.advance(min(closure.tried() + _TRIES_A_ROUND, max_tries))
+        size = CfgSize(*closure.counts(), closed)
+        progress(size)
+        if closed or closure.tried() >= max_tries or closure.stored_bytes() > max_bytes:
+            break
+    return {
+        "rule-filter": pack(closure.rule_filter()),
+        "cfg": _stored(closure, closed),
+        "packing-cfg": _stored(_core.Closure(sections, "packing-restrictor"), closed=False),
+    }, size
+
+
+def _stored(closure: _core.Closure, closed: bool) -> Words:
+    symbols, *rest = closure.tables()
+    return pack(closed, table(symbols), *rest)

@@ -1,0 +1,1 @@
+"""Grammars: TDL and configuration, types, feature structures, unification and semantics."""

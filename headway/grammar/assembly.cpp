@@ -1,0 +1,79 @@
+#include "headway/grammar/assembly.h"
+
+namespace headway {
+
+Assembly::Assembly(const Grammar& grammar, const Semantics& semantics, Workspace& workspace,
+                   const Lattice& lattice)
+    : grammar_(grammar),
+      semantics_(semantics),
+      unifier_(workspace.unifier),
+      copier_(workspace.copier),
+      lattice_(lattice) {
+  unifier_.reset();
+}
+
+Ref Assembly::build(const Tree& tree) {
+  const std::vector<Extent> spans = extents(lattice_, tree);
+  std::vector<Ref> signs;
+  for (failed_step = 0; failed_step < tree.size(); ++failed_step) {
+    const Step& step = tree[failed_step];
+    const Ref sign = step.is_leaf() ? unifier_.load(lattice_.items[step.left].sign)
+                                    : combine(step, spans[failed_step], signs);
+    if (sign == kNone) return kNone;
+    note_origins(sign, step.is_leaf() ? semantics_.lexical_rels : semantics_.rule_rels,
+                 spans[failed_step]);
+    signs.push_back(sign);
+  }
+  failed_step = size32(tree) - 1;
+  unifier_.clash = {};
+  return copier_.acyclic(signs.back()) ? signs.back() : kNone;
+}
+
+Ref Assembly::combine(const Step& step, const Extent& extent, const std::vector<Ref>& signs) {
+  const Rule& rule = grammar_.rules[step.rule];
+  const Ref loaded = unifier_.load(rule.graph);
+  const std::array daughters{step.left, step.right};
+  const Ref head_slot = grammar_.daughter(unifier_, loaded, rule.head);
+  if (!unifier_.unify(head_slot, signs[daughters[rule.head]])) return kNone;
+  if (rule.arity == 1) return grammar_.mother(unifier_, loaded);
+
+  const Ref slot = grammar_.daughter(unifier_, loaded, 1 - rule.head);
+  const Ref other = signs[daughters[1 - rule.head]];
+  if (step.forced) {
+    if (!copier_.acyclic(other)) return kNone;
+    DefaultResult result = default_unify(unifier_, slot, other);
+    for (Override& lost : result.overrides) repairs.push_back({rule.name, extent, std::move(lost)});
+    for (auto& [relation, origin] : origins_) {
+      const auto image = result.images.find(unifier_.find(relation));
+      if (image != result.images.end()) relation = image->second;
+    }
+  } else if (!unifier_.unify(slot, other)) {
+    return kNone;
+  }
+  return grammar_.mother(unifier_, loaded);
+}
+
+void Assembly::override_root(Ref sign, const Extent& extent) {
+  const Root& root = grammar_.roots.front();
+  unifier_.attempt([&] {
+    for (Override& lost : default_unify(unifier_, sign, unifier_.load(root.graph)).overrides) {
+      repairs.push_back({root.name, extent, std::move(lost)});
+    }
+    return false;
+  });
+}
+
+void Assembly::note_origins(Ref sign, Path rels, const Extent& extent) {
+  for (const Ref relation : Semantics::members(unifier_, sign, rels)) {
+    origins_.emplace_back(relation, extent);
+  }
+}
+
+std::unordered_map<Ref, Extent> Assembly::origins() const {
+  std::unordered_map<Ref, Extent> found;
+  for (const auto& [relation, extent] : origins_)
+    found.try_emplace(unifier_.find(relation), extent);
+  return found;
+}
+
+}  // namespace headway

@@ -1,0 +1,153 @@
+"""Turns TDL terms into the code that `description.h` runs."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+from delphin import tdl
+
+from headway.errors import GrammarError
+from headway.grammar.config import Config
+from headway.grammar.hierarchy import Hierarchy
+from headway.grammar.source import Definition
+
+FeaturePath = tuple[str, ...]
+
+
+class Operation(IntEnum):
+    TYPE = 0
+    ENTER = 1
+    LEAVE = 2
+    TAG = 3
+
+
+@dataclass
+class Description:
+    """A definition as code, with what chart mapping needs to know of its strings."""
+
+    definition: Definition
+    code: list[int] = field(default_factory=list)
+    regexes: list[tuple[FeaturePath, str]] = field(default_factory=list)
+    templates: list[tuple[FeaturePath, str]] = field(default_factory=list)
+    top_features: list[str] = field(default_factory=list)
+
+
+class Describer:
+    """Describes definitions, and numbers features and strings as it meets them."""
+
+    def __init__(self, hierarchy: Hierarchy, config: Config) -> None:
+        self.hierarchy = hierarchy
+        self.features: dict[str, int] = {}
+        self.first_uses: dict[str, Definition] = {}
+        self.strings: dict[str, int] = {}
+        self.list_types = {
+            kind: config.value(f"{kind}-type", f"*{kind}*").lower()
+            for kind in ("list", "cons", "null", "diff-list")
+        }
+
+    def describe(self, definition: Definition, is_type: bool = False) -> Description:
+        self._out = Description(definition)
+        self._path: list[str] = []
+        self._tags: dict[object, int] = {}
+        for self._part, terms in enumerate(definition.parts):
+            # A type inherits its parents' constraints; an instance is one of its parents.
+            self._terms(t for t in terms if not (is_type and isinstance(t, tdl.TypeIdentifier)))
+        return self._out
+
+    def _terms(self, terms: Iterable[Any]) -> None:
+        for term in terms:
+            self._term(term)
+
+    def _term(self, term: Any) -> None:
+        if isinstance(term, tdl.Conjunction):
+            self._terms(term.terms)
+        elif isinstance(term, tdl.TypeIdentifier):
+            self._type(term.lower())
+        elif isinstance(term, tdl.String):
+            self._string(re.sub(r"\\(.)", r"\1", str(term)))
+        elif isinstance(term, tdl.Regex):
+            self._out.regexes.append((tuple(self._path), f"^(?:{term})$"))
+            self._type("string")
+        elif isinstance(term, tdl.Coreference):
+            self._tag((self._part, term.identifier.lower()))
+        elif isinstance(term, tdl.DiffList):
+            self._diff_list(term.values())
+        elif isinstance(term, tdl.ConsList):
+            self._cons_list(term)
+        else:
+            for feature in dict.fromkeys(path.partition(".")[0] for path, _ in term.features()):
+                self._enter(feature)
+                self._term(term[feature])
+                self._leave()
+
+    def _cons_list(self, term: Any) -> None:
+        depth, rest = 0, term
+        # PyDelphin spells a list out under FIRST and REST, and ends a closed one with None.
+        while isinstance(rest, tdl.AVM) and (rest is term or not isinstance(rest, tdl.ConsList)):
+            if not rest.features() or "FIRST" not in rest or "REST" not in rest:
+                break
+            self._member(rest["FIRST"])
+            depth, rest = depth + 1, rest["REST"]
+        if rest is None or (rest is term and term.terminated):
+            self._type(self.list_types["null"])
+        elif term.terminated:
+            self._term(rest)
+        else:
+            self._type(self.list_types["list"])
+        self._leave(depth)
+
+    def _diff_list(self, values: list[Any]) -> None:
+        end = object()
+        self._type(self.list_types["diff-list"])
+        self._enter("LIST")
+        for value in values:
+            self._member(value)
+        self._tag(end)
+        self._leave(len(values) + 1)
+        self._enter("LAST")
+        self._tag(end)
+        self._leave()
+
+    def _member(self, value: Any) -> None:
+        """Describe the first member of a list, and move on to the rest."""
+        self._type(self.list_types["cons"])
+        self._enter("FIRST")
+        self._term(value)
+        self._leave()
+        self._enter("REST")
+
+    def _type(self, name: str) -> None:
+        if name not in self.hierarchy.ids:
+            definition = self._out.definition
+            where = f" at {'.'.join(self._path)}" if self._path else ""
+            message = f"{definition.name} uses the undefined type {name}{where}"
+            raise GrammarError(message, definition.place)
+        self._emit(Operation.TYPE, self.hierarchy.ids[name])
+
+    def _string(self, text: str) -> None:
+        if "${" in text:
+            self._out.templates.append((tuple(self._path), text))
+            self._type("string")
+        else:
+            number = self.strings.setdefault(text, len(self.strings))
+            self._emit(Operation.TYPE, len(self.hierarchy) + number)
+
+    def _tag(self, key: object) -> None:
+        self._emit(Operation.TAG, self._tags.setdefault(key, len(self._tags)))
+
+    def _enter(self, feature: str) -> None:
+        if not self._path:
+            self._out.top_features.append(feature)
+        self._path.append(feature)
+        self.first_uses.setdefault(feature, self._out.definition)
+        self._emit(Operation.ENTER, self.features.setdefault(feature, len(self.features)))
+
+    def _leave(self, count: int = 1) -> None:
+        for _ in range(count):
+            self._path.pop()
+            self._emit(Operation.LEAVE)
+
+    def _emit(self, operation: Operation, argument: int = 0) -> None:
+        self._out.code.append(argument << 2 | operation)

@@ -1,0 +1,193 @@
+"""Expands a grammar's types and instances into feature structures."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from headway import _core
+from headway.errors import GrammarError
+from headway.grammar.config import Config
+from headway.grammar.description import Describer, Description
+from headway.grammar.hierarchy import TOP, Hierarchy, members
+from headway.grammar.packing import Sections, names, pack, table
+from headway.grammar.source import Definition, Source
+
+MAX_FEATURES = 2048
+MAX_FEATURES_OF_A_TYPE = 255
+
+# The kinds of instance that parsing uses. Roots are named one by one.
+_STATUSES = (
+    "rule",
+    "lex-rule",
+    "lex-entry",
+    "generic-lex-entry",
+    "token-mapping-rule",
+    "lexical-filtering-rule",
+    "idiom-rule",
+)
+
+
+class Expansion:
+    """A grammar whose types are expanded, ready to expand instances and to be asked about them."""
+
+    def __init__(self, config: Config, source: Source) -> None:
+        self.config, self.source = config, source
+        top = config.value("top-type", TOP).lower()
+        source.types.setdefault("string", Definition("string", config.place("grammar-top"), []))
+        self.hierarchy = Hierarchy(source.types, top)
+
+        describer = Describer(self.hierarchy, config)
+        self._types = {
+            self.hierarchy.ids[name]: describer.describe(definition, is_type=True)
+            for name, definition in source.types.items()
+        }
+        self.instances = {
+            status: [describer.describe(definition) for definition in source.instances(status)]
+            for status in _STATUSES
+        }
+        for key in ("parsing-roots", "non-idiom-root"):
+            roots = [source.instance(name, config.place(key)) for name in config.values(key)]
+            self.instances[key] = [describer.describe(root) for root in roots]
+        self.features = describer.features
+        self._strings = list(describer.strings)
+
+        self.sections: Sections = {"types": pack(*self._type_tables(describer))}
+        self.core = _core.Expander(self.sections)
+        self._expand_types()
+
+    def expand(self, instance: Description) -> bytes:
+        graph = self.core.expand_instance(instance.code)
+        if graph is None:
+            raise self._failure(instance.definition)
+        return graph
+
+    def path(self, features: Iterable[str]) -> list[int] | None:
+        """Number a path, or return None if the grammar lacks one of its features."""
+        try:
+            return [self.features[feature.upper()] for feature in features]
+        except KeyError:
+            return None
+
+    def setting_path(self, key: str, default: str = "") -> list[int]:
+        """Return the path that a setting gives. It is empty if the grammar has no such path."""
+        return self.path(self.config.value(key, default).split()) or []
+
+    def setting_paths(self, key: str, defaults: Sequence[str] = ()) -> list[list[int] | None]:
+        texts = self.config.values(key) if key in self.config else defaults
+        return [self.path(text.split()) for text in texts]
+
+    def setting_features(self, key: str, default: str = "") -> list[int]:
+        listed = (name.upper() for name in self.config.values(key, default))
+        return [self.features[name] for name in listed if name in self.features]
+
+    def setting_type(self, key: str, default: str) -> int:
+        name = self.config.value(key, default).lower()
+        if name not in self.hierarchy.ids:
+            message = f"{key} is {name}, but the grammar has no such type"
+            raise GrammarError(message, self.config.place(key))
+        return self.hierarchy.ids[name]
+
+    def string_at(self, graph: bytes, path: list[int]) -> str | None:
+        number = self.core.type_at(graph, path)
+        if number is None or number < len(self.hierarchy):
+            return None
+        return self._strings[number - len(self.hierarchy)]
+
+    def member_paths(self, graph: bytes, path: list[int]) -> list[list[int]]:
+        """Return the path of each member of the list at `path`."""
+        first, rest = self.features["FIRST"], self.features["REST"]
+        found: list[list[int]] = []
+        while self.core.type_at(graph, member := [*path, *[rest] * len(found), first]) is not None:
+            found.append(member)
+        return found
+
+    def type_name(self, number: int) -> str:
+        if number < len(self.hierarchy):
+            return self.hierarchy.names[number]
+        return f'"{self._strings[number - len(self.hierarchy)]}"'
+
+    def _type_tables(self, describer: Describer) -> tuple[object, ...]:
+        hierarchy = self.hierarchy
+        if len(self.features) > MAX_FEATURES:
+            raise GrammarError(f"the grammar has over {MAX_FEATURES} features")
+        introducers = self._introducers(describer.first_uses)
+        appropriate: list[list[int]] = [[] for _ in hierarchy.names]
+        for feature, introducer in enumerate(introducers):
+            for number in members(hierarchy.below[introducer]):
+                appropriate[number].append(feature)
+        for name, features in zip(hierarchy.names, appropriate, strict=True):
+            if len(features) > MAX_FEATURES_OF_A_TYPE:
+                raise GrammarError(f"{name} has over {MAX_FEATURES_OF_A_TYPE} features")
+        return (
+            names(hierarchy.names),
+            table(list(members(bits)) for bits in hierarchy.below),
+            table(appropriate),
+            names(self.features),
+            introducers,
+            names(self._strings),
+            hierarchy.ids["string"],
+            self.setting_type("cons-type", "*cons*"),
+            self.setting_type("null-type", "*null*"),
+            *(self.features.get(feature) for feature in ("FIRST", "REST", "LIST", "LAST")),
+        )
+
+    def _introducers(self, first_uses: dict[str, Definition]) -> list[int]:
+        """Find the one most general type that has each feature."""
+        owners = defaultdict(list)
+        for number, description in sorted(self._types.items()):
+            for feature in description.top_features:
+                owners[feature].append(number)
+        for feature in self.features:
+            if not owners[feature]:
+                user = first_uses[feature]
+                message = f"{user.name} uses the feature {feature}, which no type introduces"
+                raise GrammarError(message, user.place)
+            first, *others = owners[feature]
+            for other in others:
+                if not self.hierarchy.subsumes(first, other):
+                    raise GrammarError(
+                        f"{self.type_name(other)} and {self.type_name(first)} both introduce "
+                        f"{feature}; give it to a common supertype",
+                        self._types[other].definition.place,
+                    )
+        return [owners[feature][0] for feature in self.features]
+
+    def _expand_types(self) -> None:
+        """Expand top down, but put first any type that a constraint turns out to need."""
+        done: set[int] = set()
+        for wanted in range(len(self.hierarchy)):
+            waiting = [] if wanted in done else [wanted]
+            while waiting:
+                number = waiting[-1]
+                code = self._types[number].code if number in self._types else []
+                expanded, needed = self.core.expand_type(
+                    number, self.hierarchy.parents[number], code
+                )
+                if expanded:
+                    done.add(waiting.pop())
+                elif needed is None:
+                    raise self._failure(self._authored(number))
+                elif needed in waiting:
+                    definition = self._authored(needed)
+                    message = f"the constraint of {definition.name} depends on itself"
+                    raise GrammarError(message, definition.place)
+                else:
+                    waiting.append(needed)
+        rows: dict[bytes, int] = {}
+        row_of = [rows.setdefault(self.core.constraint(n), len(rows)) for n in sorted(done)]
+        self.sections["constraints"] = pack(self.core.value_types(), table(rows), row_of)
+
+    def _authored(self, number: int) -> Definition:
+        """Return the type's definition. What is wrong with an added bound is so in its subtypes."""
+        below = members(self.hierarchy.below[number])
+        return next(self._types[n].definition for n in below if n in self._types)
+
+    def _failure(self, definition: Definition) -> GrammarError:
+        clash = self.core.clash()
+        if clash is None:
+            return GrammarError(f"{definition.name} is cyclic", definition.place)
+        path, left, right = clash
+        features = list(self.features)
+        where = ".".join(features[feature] for feature in path) or "its top"
+        first, second = sorted(map(self.type_name, (left, right)))
+        message = f"{definition.name} is inconsistent at {where}: {first} clashes with {second}"
+        return GrammarError(message, definition.place)

@@ -1,0 +1,104 @@
+#include "headway/grammar/grammar.h"
+
+#include "headway/grammar/description.h"
+
+namespace headway {
+
+Rule::Rule(Reader& in)
+    : name(in.text()),
+      graph(in.words().data()),
+      arity(in.word()),
+      head(in.word()),
+      lexical(in.word()),
+      spelling(in.word()),
+      spanning_only(in.word()) {}
+
+Grammar::Grammar(const Sections& sections)
+    : types(sections), quick_check(sections["quick-check"].rows()) {
+  Reader in = sections["rules"];
+  rules = in.list<Rule>();
+  roots = in.list<Root>();
+  args = in.word();
+  deleted_daughters = in.words();
+  filter = sections["rule-filter"].words();
+
+  in = sections["lexicon"];
+  entry_names = in.names();
+  entry_types = in.words();
+  entry_code = in.table();
+  tokens_path = in.words();
+  last_token_path = in.words();
+
+  Unifier unifier(types);
+  for (u32 id = 0; id < rules.size(); ++id) {
+    Rule& rule = rules[id];
+    (rule.lexical ? lexical_rules : rule.arity == 1 ? unary_rules : binary_rules).push_back(id);
+    unifier.reset();
+    const Ref loaded = unifier.load(rule.graph);
+    for (u32 index = 0; index < rule.arity; ++index) {
+      quick_check.demands(unifier, daughter(unifier, loaded, index), rule.demands[index]);
+    }
+  }
+}
+
+u32 Grammar::find_rule(TextView name) const {
+  const auto found = std::ranges::find(rules, name, &Rule::name);
+  return found == rules.end() ? kNone : static_cast<u32>(found - rules.begin());
+}
+
+Ref Grammar::daughter(Unifier& unifier, Ref rule, u32 index) const {
+  Ref list = unifier.get(rule, args);
+  if (index == 1) list = unifier.get(list, types.rest);
+  return unifier.get(list, types.first);
+}
+
+Ref Grammar::mother(Unifier& unifier, Ref rule) const {
+  return unifier.project(rule, unifier.type(rule),
+                         [&](Feature feature) { return !contains(deleted_daughters, feature); });
+}
+
+Ref Grammar::apply(Unifier& unifier, u32 rule, Graph left, Graph right) const {
+  unifier.reset();
+  const Ref loaded = unifier.load(rules[rule].graph);
+  const std::array signs{left, right};
+  for (u32 index = 0; index < rules[rule].arity; ++index) {
+    const Ref slot = daughter(unifier, loaded, index);
+    if (!unifier.unify(slot, unifier.load(signs[index]))) return kNone;
+  }
+  return mother(unifier, loaded);
+}
+
+u32 Grammar::first_root(Unifier& unifier, Ref sign) const {
+  for (u32 root = 0; root < roots.size(); ++root) {
+    bool fits = false;
+    // A root only tests a sign: what it would add is no part of the analysis.
+    unifier.attempt([&] {
+      fits = unifier.unify(sign, unifier.load(roots[root].graph));
+      return false;
+    });
+    if (fits) return root;
+  }
+  return kNone;
+}
+
+Ref Grammar::instantiate(Unifier& unifier, u32 entry) const {
+  unifier.reset();
+  const Ref sign = unifier.make(kTop);
+  return describe(unifier, sign, entry_code[entry]) ? sign : kNone;
+}
+
+bool Grammar::attach_tokens(Unifier& unifier, Ref sign, Span<Graph> tokens) const {
+  if (tokens.empty() || tokens_path.empty()) return true;
+  Ref list = unifier.reach(sign, tokens_path), token = kNone;
+  for (const Graph graph : tokens) {
+    token = unifier.reach(list, types.first);
+    if (token == kNone || !unifier.unify(token, unifier.load(graph))) return false;
+    list = unifier.get(list, types.rest);
+  }
+  if (!unifier.constrain(list, types.null)) return false;
+  if (last_token_path.empty()) return true;
+  const Ref last = unifier.reach(sign, last_token_path);
+  return last != kNone && unifier.unify(last, token);
+}
+
+}  // namespace headway

@@ -1,0 +1,106 @@
+#include "headway/grammar/semantics.h"
+
+#include <unordered_set>
+
+namespace headway {
+namespace {
+
+// Matches the input of one idiom rule against the relations and handle constraints of a sign.
+class IdiomMatch {
+ public:
+  IdiomMatch(const Semantics& semantics, Unifier& unifier, Ref rule, const std::vector<Ref>& rels,
+             const std::vector<Ref>& hcons)
+      : semantics_(semantics), unifier_(unifier) {
+    for (const Ref part : Semantics::members(unifier, rule, semantics.idiom_rels)) {
+      parts_.emplace_back(part, &rels);
+    }
+    for (const Ref part : Semantics::members(unifier, rule, semantics.idiom_hcons)) {
+      parts_.emplace_back(part, &hcons);
+    }
+  }
+
+  // Takes whatever is part of a match out of `unlicensed`.
+  void license(std::unordered_set<Ref>& unlicensed) {
+    if (chosen_.size() == parts_.size()) {
+      for (const Ref found : chosen_) unlicensed.erase(found);
+      return;
+    }
+    const auto [part, candidates] = parts_[chosen_.size()];
+    for (const Ref candidate : *candidates) {
+      const std::size_t bound = bindings_.size();
+      if (!contains(chosen_, candidate) && bind(part, candidate)) {
+        chosen_.push_back(candidate);
+        license(unlicensed);
+        chosen_.pop_back();
+      }
+      bindings_.resize(bound);
+    }
+  }
+
+ private:
+  // Variables must already be the same: unifying would make them so.
+  bool bind(Ref part, Ref candidate) {
+    for (std::size_t i = 0; i < unifier_.arcs(part).size(); ++i) {
+      const Arc arc = unifier_.arcs(part)[i];
+      if (contains(semantics_.hidden_roles, feature_of(arc))) continue;
+      const Ref wanted = unifier_.find(target_of(arc));
+      const Ref value = unifier_.get(candidate, feature_of(arc));
+      if (value == kNone || unifier_.meet(unifier_.type(wanted), unifier_.type(value)) == kNone) {
+        return false;
+      }
+      for (const auto& [variable, binding] : bindings_) {
+        if (variable == wanted && binding != unifier_.find(value)) return false;
+      }
+      bindings_.emplace_back(wanted, unifier_.find(value));
+    }
+    return true;
+  }
+
+  const Semantics& semantics_;
+  Unifier& unifier_;
+  std::vector<std::pair<Ref, const std::vector<Ref>*>> parts_;
+  std::vector<Ref> chosen_;
+  std::vector<std::pair<Ref, Ref>> bindings_;
+};
+
+}  // namespace
+
+Semantics::Semantics(const Sections& sections) : vpm(sections["vpm"]) {
+  Reader in = sections["semantics"];
+  for (Path* path : {&top, &index, &rels, &hcons, &icons, &lexical_rels, &rule_rels}) {
+    *path = in.words();
+  }
+  for (Feature* feature : {&pred, &label, &cfrom, &cto, &harg, &larg, &icons_left, &icons_right}) {
+    *feature = in.word();
+  }
+  hidden_roles = in.words();
+  invents_top = in.word();
+
+  in = sections["idioms"];
+  if (const Span<u32> root = in.words(); !root.empty()) non_idiom_root = Graph(root.data());
+  idiomatic = in.words();
+  idiom_rels = in.words();
+  idiom_hcons = in.words();
+  for (const Span<u32> rule : in.rows()) idioms.emplace_back(rule.data());
+}
+
+bool Semantics::idioms_hold(Unifier& unifier, Ref sign) const {
+  if (!non_idiom_root ||
+      unifier.attempt([&] { return unifier.unify(sign, unifier.load(non_idiom_root)); })) {
+    return true;
+  }
+  const std::vector<Ref> relations = members(unifier, sign, rels);
+  const std::vector<Ref> constraints = members(unifier, sign, hcons);
+  std::unordered_set<Ref> unlicensed;
+  for (const Ref relation : relations) {
+    const Ref name = unifier.get(relation, pred);
+    if (name != kNone && contains(idiomatic, unifier.type(name))) unlicensed.insert(relation);
+  }
+  for (const Graph idiom : idioms) {
+    if (unlicensed.empty()) break;
+    IdiomMatch(*this, unifier, unifier.load(idiom), relations, constraints).license(unlicensed);
+  }
+  return unlicensed.empty();
+}
+
+}  // namespace headway

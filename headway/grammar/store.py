@@ -1,0 +1,88 @@
+"""The file format of models and of weights.
+
+A file is a header, an index in JSON, and sections of little-endian 32-bit words, each aligned to
+64 bytes. The header holds the magic number, the format version, the index's length, the file's
+length and a CRC-32 of all that follows. Sections are mapped into memory, and nothing is executed.
+"""
+
+import json
+import mmap
+import struct
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from headway.errors import ModelError, Place
+from headway.files import StrPath, replacing
+from headway.grammar.packing import Sections
+
+FORMAT_VERSION = 1
+
+_MAGIC = b"HEADWAY\x00"
+_HEADER = struct.Struct("<8sIIQI")
+_ALIGNMENT = 64
+
+
+@dataclass
+class Store:
+    """Named sections, and facts about them that can be written as JSON."""
+
+    facts: dict[str, Any]
+    sections: Sections
+
+    def save(self, path: StrPath, compress: bool = False) -> None:
+        """Write the file. A compressed one is smaller, but is unpacked instead of mapped."""
+        chunks, places, offset = [], {}, 0
+        for name, words in sorted(self.sections.items()):
+            data = zlib.compress(words.tobytes(), 9) if compress else words.tobytes()
+            places[name] = (offset, len(data))
+            chunks.append(data + bytes(-len(data) % _ALIGNMENT))
+            offset += len(chunks[-1])
+        contents = {"facts": self.facts, "sections": places, "compressed": compress}
+        index = json.dumps(contents, sort_keys=True).encode()
+        index += b" " * (-(_HEADER.size + len(index)) % _ALIGNMENT)
+        checksum = 0
+        for chunk in (index, *chunks):
+            checksum = zlib.crc32(chunk, checksum)
+        size = _HEADER.size + len(index) + offset
+        with replacing(path) as file:
+            file.write(_HEADER.pack(_MAGIC, FORMAT_VERSION, len(index), size, checksum))
+            file.writelines((index, *chunks))
+
+    @classmethod
+    def open(cls, path: StrPath) -> "Store":
+        data = _map(path)
+        _, version, index_size, size, checksum = _HEADER.unpack_from(data)
+        if version > FORMAT_VERSION:
+            message = f"the file has format {version}, from a newer Headway; upgrade Headway"
+            raise ModelError(message, Place(path))
+        if len(data) < size:
+            message = f"the file is cut short, at {len(data)} of {size} bytes; make it again"
+            raise ModelError(message, Place(path))
+        start = _HEADER.size + index_size
+        try:
+            if version == 0 or len(data) > size or zlib.crc32(data[_HEADER.size :]) != checksum:
+                raise ValueError("wrong checksum")
+            index = json.loads(bytes(data[_HEADER.size : start]))
+            sections = {}
+            for name, (offset, length) in index["sections"].items():
+                chunk = data[start + offset : start + offset + length]
+                unpacked = zlib.decompress(chunk) if index["compressed"] else chunk
+                sections[name] = np.frombuffer(unpacked, dtype=np.uint32)
+        except (ValueError, KeyError, zlib.error):
+            raise ModelError("the file is corrupt; make it again", Place(path)) from None
+        return cls(index["facts"], sections)
+
+
+def _map(path: StrPath) -> memoryview:
+    try:
+        with open(path, "rb") as file:
+            header = file.read(_HEADER.size)
+            if len(header) < _HEADER.size or not header.startswith(_MAGIC):
+                message = "this is not a Headway model; make one with `headway compile`"
+                raise ModelError(message, Place(path))
+            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    except OSError as error:
+        raise ModelError(f"cannot read the model: {error.strerror}", Place(path)) from None

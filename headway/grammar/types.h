@@ -1,0 +1,53 @@
+// The type hierarchy, closed under greatest lower bounds, with each type's constraint.
+#pragma once
+
+#include "headway/grammar/graph.h"
+#include "headway/grammar/sections.h"
+
+namespace headway {
+
+// Thrown only while a grammar is compiled: this type has to be expanded first.
+struct MissingConstraint {
+  Type type;
+};
+
+struct Types {
+  explicit Types(const Sections& sections);
+
+  u32 size() const { return names.size(); }
+  bool is_string(Type type) const { return type >= size(); }
+  // The greatest lower bound of two types that are not strings, or kNone.
+  Type meet(Type a, Type b) const;
+  bool has_feature(Type type, Feature feature) const {
+    return !is_string(type) && contains(features[type], feature);
+  }
+  // True if nothing can make the type more specific, so that sharing it says nothing.
+  bool is_atom(Type type) const {
+    return is_string(type) ||
+           (type != string && descendants[type].size() == 1 && features[type].empty());
+  }
+
+  // Types that add nothing to a parent share its graph, so the root's type means nothing.
+  Graph constraint(Type type) const {
+    const Graph graph = constraints[is_string(type) ? string : type];
+    if (!graph) throw MissingConstraint{type};
+    return graph;
+  }
+
+  // The type at `path` below `graph`'s root, or kNone if the types have no such path.
+  Type type_at(Graph graph, Path path) const;
+
+  Names names;        // Every type comes before its subtypes.
+  Table descendants;  // Sorted, the type itself included.
+  Table features;     // The features appropriate to each type.
+  Names feature_names;
+  Span<Type> introducers;  // The most general type that has each feature.
+  Names strings;
+  Type string, cons, null;
+  Feature first, rest, list, last;
+
+  std::vector<Type> value_types;  // The most general value of each feature.
+  std::vector<Graph> constraints;
+};
+
+}  // namespace headway

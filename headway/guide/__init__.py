@@ -1,0 +1,1 @@
+"""Shift-reduce parsing inside a guiding forest: transitions, features, search and learning."""

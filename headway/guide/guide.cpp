@@ -1,0 +1,59 @@
+#include "headway/guide/guide.h"
+
+namespace headway {
+
+GuideMaker::GuideMaker(const Grammar& grammar, Reader in)
+    : grammar_(grammar), category_paths_(in.rows()), valence_paths_(in.rows()) {
+  for (const Rule& rule : grammar.rules) rule_keys_.push_back(text_key(rule.name));
+  for (Type type = 0; type < grammar.types.size(); ++type) {
+    type_keys_.push_back(text_key(grammar.types.names[type]));
+  }
+}
+
+Key GuideMaker::read(Graph sign, const std::vector<Path>& paths) const {
+  Key all = 1;
+  for (const Path path : paths) {
+    const Type type = grammar_.types.type_at(sign, path);
+    all = key(all, type < type_keys_.size() ? type_keys_[type] : 0);
+  }
+  return all;
+}
+
+Guide GuideMaker::operator()(Forest forest, const Cfg& cfg, const Lattice& lattice,
+                             const Observation& seen) const {
+  enum Kind : u32 { kShift = 1, kFinish, kUnary, kBinary };
+  Guide guide;
+  for (const Forest::Node& node : forest.nodes) {
+    Guide::Sign& sign = guide.signs.emplace_back(Guide::Sign{0, 0});
+    if (node.symbol == kNone) continue;
+    sign = {read(cfg.graph(node.symbol), category_paths_),
+            read(cfg.graph(node.symbol), valence_paths_)};
+  }
+  for (const Branch& branch : forest.branches) {
+    if (branch.is_leaf()) {
+      const Candidate& candidate = seen.candidates[seen.candidate_of[branch.left]];
+      const std::ptrdiff_t last = seen.last_word(candidate.end);
+      guide.actions.push_back({candidate.supertag(), key(kShift, 0), 0, size32(guide.lexemes)});
+      guide.lexemes.push_back({candidate.form, seen.sentence[last].tag, candidate.type,
+                               candidate.supertag(), candidate.entry, static_cast<u32>(last),
+                               signature(lattice.items[branch.left])});
+    } else if (branch.rule == kAccept) {
+      guide.actions.push_back({key(kFinish, 1), key(kFinish, 0), 0, kNone});
+    } else {
+      const Rule& rule = grammar_.rules[branch.rule];
+      const Key kind = key(rule.arity == 1 ? kUnary : kBinary, rule.head);
+      guide.actions.push_back({rule_keys_[branch.rule], kind, rule.head, kNone});
+    }
+  }
+  u32 commas = 0;
+  for (u32 vertex = 0; vertex < seen.places.size(); ++vertex) {
+    const Cues& before = seen.sentence[seen.last_word(vertex)];
+    const Cues& after = seen.sentence[seen.first_word(vertex)];
+    commas += before.is_comma;
+    guide.boundaries.push_back({before.lower, before.tag, after.lower, after.tag, commas});
+  }
+  guide.forest = std::move(forest);
+  return guide;
+}
+
+}  // namespace headway

@@ -1,0 +1,52 @@
+// A guiding forest, with all that the parser's features look at.
+#pragma once
+
+#include "headway/supertag/supertagger.h"
+
+namespace headway {
+
+struct Guide {
+  // Read off a node's symbol.
+  struct Sign {
+    Key category, valence;
+  };
+  struct Lexeme {
+    Key word = 0, tag = 0, type = 0, supertag = 0, entry = 0;
+    u32 position = 0;
+    u64 signature = 0;
+  };
+  // What a branch does. `kind` is shared by all shifts, all unary rules and so on.
+  struct Action {
+    Key label, kind;
+    u32 head;    // The daughter that is the head.
+    u32 lexeme;  // For a shift.
+  };
+  // The words on either side of a vertex, and the commas before it.
+  struct Boundary {
+    Key word_before, tag_before, word_after, tag_after;
+    u32 commas;
+  };
+
+  Forest forest;
+  std::vector<Sign> signs;      // For each node.
+  std::vector<Action> actions;  // For each branch.
+  std::vector<Lexeme> lexemes;
+  std::vector<Boundary> boundaries;
+};
+
+class GuideMaker {
+ public:
+  GuideMaker(const Grammar& grammar, Reader in);
+
+  Guide operator()(Forest forest, const Cfg& cfg, const Lattice& lattice,
+                   const Observation& seen) const;
+
+ private:
+  Key read(Graph sign, const std::vector<Path>& paths) const;
+
+  const Grammar& grammar_;
+  std::vector<Path> category_paths_, valence_paths_;
+  std::vector<Key> rule_keys_, type_keys_;
+};
+
+}  // namespace headway

@@ -1,0 +1,88 @@
+// Undoes spelling rules. Which of the analyses are words is left to the lexicon and to unification.
+#pragma once
+
+#include "headway/grammar/sections.h"
+
+namespace headway {
+
+// A string that a token may be spelled from.
+struct Spelling {
+  struct Change {
+    u32 rule, result;  // The rule turns this spelling into the one numbered `result`.
+    bool operator==(const Change&) const = default;
+  };
+
+  Text text;
+  u32 depth = 0;  // The fewest rules that lead from here to the token.
+  std::vector<Change> changes;
+};
+
+class Morphology {
+ public:
+  explicit Morphology(Reader in)
+      : words_(in),
+        suffixes_(in),
+        prefixes_(in),
+        irregular_stems_(in.names()),
+        irregular_rules_(in.table()),
+        max_rules_(in.word()) {}
+
+  u32 max_rules() const { return max_rules_; }
+
+  // The spellings of a lower-case form, which is itself the first.
+  std::vector<Spelling> analyze(const Text& form) const {
+    std::vector<Spelling> found{{form, 0, {}}};
+    for (u32 next = 0; next < found.size() && found[next].depth < max_rules_; ++next) {
+      const Text text = found[next].text;
+      const auto undo = [&](const Sources& sources, std::size_t start, std::size_t length) {
+        const u32 row = sources.results.find(TextView(text).substr(start, length));
+        if (row == kNone) return;
+        Reader in(sources.rows[row]);
+        for (u32 left = in.word(); left > 0; --left) {
+          const u32 rule = in.word();
+          const Text stem = Text(text).replace(start, length, in.text());
+          if (&sources == &words_ || !is_irregular(stem, rule)) add(found, stem, {rule, next});
+        }
+      };
+      undo(words_, 0, text.size());
+      for (std::size_t length = 0; length <= text.size(); ++length) {
+        if (length <= suffixes_.longest) undo(suffixes_, text.size() - length, length);
+        if (length <= prefixes_.longest) undo(prefixes_, 0, length);
+      }
+    }
+    return found;
+  }
+
+ private:
+  static constexpr std::size_t kMaxSpellings = 2000;
+
+  // For each result of spelling, a list of the rules and texts that give it.
+  struct Sources {
+    explicit Sources(Reader& in) : longest(in.word()), results(in.names()), rows(in.table()) {}
+    u32 longest;
+    Names results;
+    Table rows;
+  };
+
+  // An irregular form takes the place of the regular one.
+  bool is_irregular(TextView stem, u32 rule) const {
+    const u32 row = irregular_stems_.find(stem);
+    return row != kNone && contains(irregular_rules_[row], rule);
+  }
+
+  static void add(std::vector<Spelling>& found, const Text& text, Spelling::Change change) {
+    const auto known = std::ranges::find(found, text, &Spelling::text);
+    if (known != found.end()) {
+      if (!contains(known->changes, change)) known->changes.push_back(change);
+    } else if (!text.empty() && found.size() < kMaxSpellings) {
+      found.push_back({text, found[change.result].depth + 1, {change}});
+    }
+  }
+
+  Sources words_, suffixes_, prefixes_;
+  Names irregular_stems_;
+  Table irregular_rules_;
+  u32 max_rules_;
+};
+
+}  // namespace headway

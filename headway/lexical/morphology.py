@@ -1,0 +1,78 @@
+"""Compiles spelling rules and irregular forms, for `morphology.h`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+
+from headway.errors import GrammarError, Place
+from headway.files import read_source
+from headway.grammar.expansion import Expansion
+from headway.grammar.packing import Words, names, pack, table
+from headway.grammar.rules import Rule
+from headway.grammar.source import Definition
+from headway.lexical.regex import lower
+
+_MAX_SPELLINGS = 200_000
+
+
+def compile_morphology(grammar: Expansion, rules: list[Rule]) -> Words:
+    """Spell out every affix with its letter sets, so that analysis is a few look-ups."""
+    # What a word, an ending or a beginning comes from: pairs of a rule and the text before it.
+    sources: dict[str, dict[str, list[tuple[int, str]]]] = {
+        kind: defaultdict(list) for kind in ("word", "suffix", "prefix")
+    }
+    for number, rule in enumerate(rules):
+        for before, after in _spellings(rule.definition, grammar.source.letter_sets):
+            sources[str(rule.definition.affix)][after].append((number, before))
+    numbers = {rule.definition.name: n for n, rule in enumerate(rules) if rule.lexical}
+    irregular = defaultdict(list)
+    for form, name, stem in _irregular_forms(grammar):
+        if name in numbers:
+            sources["word"][form].append((numbers[name], stem))
+            irregular[stem].append(numbers[name])
+
+    tables = []
+    for found in sources.values():
+        rows = (pack(list(dict.fromkeys(pairs))).tobytes() for pairs in found.values())
+        tables.append((max(map(len, found), default=0), names(found), table(rows)))
+    max_rules = grammar.config.number("ortho-max-rules", 20)
+    return pack(*tables, names(irregular), table(irregular.values()), max_rules)
+
+
+def _spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """Yield what each pattern rewrites. A letter set stands for one letter throughout a pattern."""
+    for pattern in rule.patterns:
+        sides = [[] if side == "*" else re.findall(r"\\.|[!?].|.", side) for side in pattern]
+        variables = [v for v in dict.fromkeys(sides[0] + sides[1]) if v in letter_sets]
+        for symbol in sides[0] + sides[1]:
+            if len(symbol) == 2 and symbol[0] == "!" and symbol not in letter_sets:
+                raise GrammarError(
+                    f"{rule.name} uses the undefined letter set {symbol}", rule.place
+                )
+        choices = [dict.fromkeys(lower(letter_sets[variable])) for variable in variables]
+        if prod(map(len, choices)) > _MAX_SPELLINGS:
+            message = f"a pattern of {rule.name} has over {_MAX_SPELLINGS} spellings"
+            raise GrammarError(message, rule.place)
+        for letters in product(*choices):
+            values = dict(zip(variables, letters, strict=True))
+            before, after = (
+                lower("".join(values.get(s) or s.removeprefix("\\") for s in side))
+                for side in sides
+            )
+            yield before, after
+
+
+def _irregular_forms(grammar: Expansion) -> Iterator[list[str]]:
+    """Yield lines of a form, a rule and a stem. ACE finds `irregs.tab` without being told."""
+    config = grammar.config
+    usual = config.files("grammar-top")[0].with_name("irregs.tab")
+    for path in config.files("irregular-forms") or [usual] * usual.is_file():
+        text, _ = read_source(path, config.place("irregular-forms"))
+        for number, line in enumerate(text.split("\n"), 1):
+            fields = lower(line.partition(";")[0]).split()
+            if len(fields) == 3:
+                yield fields
+            elif len(fields) == 2:
+                raise GrammarError("expected: form, rule, stem", Place(path, number))

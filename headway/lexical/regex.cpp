@@ -1,0 +1,128 @@
+#include "headway/lexical/regex.h"
+
+namespace headway {
+namespace {
+
+enum Op : u32 {
+  kMatch,
+  kRun,
+  kSplit,
+  kJump,
+  kSave,
+  kProgress,
+  kStart,
+  kEnd,
+  kBoundary,
+  kBackreference,
+  kLook,
+};
+
+constexpr u64 kMaxSteps = 40'000'000;
+
+}  // namespace
+
+bool Matcher::search(const Regex& regex, TextView text, u32 from) {
+  if (regex.needed != kNone) {
+    const Characters::Set needed = characters_.set(regex.needed);
+    if (std::ranges::none_of(text.substr(from), [&](char32_t c) { return needed.has(c); })) {
+      return false;
+    }
+  }
+  regex_ = &regex;
+  text_ = text;
+  steps_ = 0;
+  slots_.assign(regex.slots, kNone);
+  choices_.clear();
+  const u32 last = regex.code[4] == kStart ? 0 : size32(text);
+  for (u32 at = from; at <= last; ++at) {
+    if (regex.first != kNone &&
+        (at == text.size() || !characters_.set(regex.first).has(text[at]))) {
+      continue;
+    }
+    if (run(0, at)) return true;
+  }
+  return false;
+}
+
+bool Matcher::backtrack(std::size_t floor, u32& pc, u32& at) {
+  for (; choices_.size() > floor; choices_.pop_back()) {
+    Choice& choice = choices_.back();
+    if (choice.pc == kNone) {
+      slots_[choice.least] = choice.at;
+      continue;
+    }
+    pc = choice.pc;
+    at = choice.at;
+    if (choice.at-- == choice.least) choices_.pop_back();
+    return true;
+  }
+  return false;
+}
+
+bool Matcher::run(u32 pc, u32 at) {
+  const std::size_t floor = choices_.size();
+  const u32 size = size32(text_);
+  while (true) {
+    if (++steps_ > kMaxSteps) throw LimitError("a regular expression of the grammar took too long");
+    const u32* const code = &regex_->code[4 * pc];
+    const u32 a = code[1], b = code[2], c = code[3];
+    u32 next = pc + 1;
+    bool holds = true;
+    switch (static_cast<Op>(code[0])) {
+      case kMatch:
+        // A look-around is never entered again, but what it saved may still have to be put back.
+        choices_.erase(std::remove_if(choices_.begin() + static_cast<std::ptrdiff_t>(floor),
+                                      choices_.end(), [](Choice x) { return x.pc != kNone; }),
+                       choices_.end());
+        return true;
+      case kRun: {
+        const Characters::Set set = characters_.set(a);
+        const u32 least = at + b, most = at + std::min(c, size - at);
+        while (at < most && set.has(text_[at])) ++at;
+        holds = at >= least;
+        if (at > least) choices_.push_back({next, at - 1, least});
+        break;
+      }
+      case kSplit:
+        choices_.push_back({pc + b, at, at});
+        [[fallthrough]];
+      case kJump:
+        next = pc + a;
+        break;
+      case kSave:
+        choices_.push_back({kNone, slots_[a], a});
+        slots_[a] = at;
+        break;
+      case kProgress:
+        next += slots_[a] == at;
+        break;
+      case kStart:
+        holds = at == 0;
+        break;
+      case kEnd:
+        holds = at == size;
+        break;
+      case kBoundary: {
+        const Characters::Set word = characters_.set(a);
+        const bool before = at > 0 && word.has(text_[at - 1]);
+        holds = (before != (at < size && word.has(text_[at]))) == (b != 0);
+        break;
+      }
+      case kBackreference: {
+        const u32 start = slots_[a], end = slots_[a + 1];
+        holds = end != kNone && start <= end &&
+                text_.substr(at).starts_with(text_.substr(start, end - start));
+        at += end - start;
+        break;
+      }
+      case kLook:
+        holds = (at >= c && run(next, at - c)) == (b != 0);
+        next = pc + a;
+        break;
+    }
+    pc = next;
+    if (!holds && !backtrack(floor, pc, at)) return false;
+  }
+}
+
+}  // namespace headway

@@ -1,0 +1,96 @@
+// A backtracking matcher for the code that `regex.py` writes.
+#pragma once
+
+#include "headway/grammar/sections.h"
+
+namespace headway {
+
+class Characters {
+ public:
+  explicit Characters(Reader in) : sets_(in.table()), upper_(in.text()), lower_(in.text()) {}
+
+  class Set {
+   public:
+    explicit Set(Span<u32> words) : words_(words) {}
+    bool has(char32_t c) const {
+      if (c < 128) return words_[c / 32] >> (c % 32) & 1;
+      const Span<u32> bounds = words_.subspan(4);
+      return (std::ranges::upper_bound(bounds, static_cast<u32>(c)) - bounds.begin()) % 2;
+    }
+
+   private:
+    Span<u32> words_;
+  };
+  Set set(u32 number) const { return Set(sets_[number]); }
+
+  char32_t lower(char32_t c) const {
+    if (c < 128) return c >= U'A' && c <= U'Z' ? c + 32 : c;
+    const auto at = std::ranges::lower_bound(upper_, c);
+    return at != upper_.end() && *at == c ? lower_[static_cast<std::size_t>(at - upper_.begin())]
+                                          : c;
+  }
+  char32_t upper(char32_t c) const {
+    const std::size_t at = lower_.find(c);
+    return at == TextView::npos ? c : upper_[at];
+  }
+  Text lower(TextView text) const {
+    Text out(text);
+    for (char32_t& c : out) c = lower(c);
+    return out;
+  }
+
+ private:
+  Table sets_;
+  TextView upper_, lower_;
+};
+
+struct Regex {
+  explicit Regex(Reader& in)
+      : slots(in.word()),
+        first(in.word()),
+        needed(in.word()),
+        groups(in.words()),
+        code(in.words()) {}
+
+  u32 slots;
+  u32 first, needed;  // Sets that hold a match's first character, and any one of them; or kNone.
+  Span<u32> groups, code;
+};
+
+class Matcher {
+ public:
+  explicit Matcher(const Characters& characters) : characters_(characters) {}
+
+  // Finds the leftmost match at or after `from`. Throws LimitError if that takes too long.
+  bool search(const Regex& regex, TextView text, u32 from = 0);
+
+  // The bounds of a group of the last match; both kNone if it took no part.
+  std::pair<u32, u32> bounds(u32 group) const {
+    if (group >= regex_->groups.size()) return {kNone, kNone};
+    const u32 slot = regex_->groups[group];
+    return {slots_[slot], slots_[slot + 1]};
+  }
+  TextView group(u32 number) const {
+    const auto [start, end] = bounds(number);
+    return end == kNone ? TextView() : text_.substr(start, end - start);
+  }
+
+ private:
+  // Goes on at `pc` from each of the positions `at` down to `least`. Or, with no `pc`, puts the
+  // value `at` back into the slot `least`.
+  struct Choice {
+    u32 pc, at, least;
+  };
+
+  bool run(u32 pc, u32 at);
+  bool backtrack(std::size_t floor, u32& pc, u32& at);
+
+  const Characters& characters_;
+  const Regex* regex_ = nullptr;
+  TextView text_;
+  std::vector<u32> slots_;
+  std::vector<Choice> choices_;
+  u64 steps_ = 0;
+};
+
+}  // namespace headway

@@ -1,0 +1,114 @@
+#include "headway/lexical/repp.h"
+
+namespace headway {
+namespace {
+
+constexpr u32 kMaxSteps = 10'000;
+constexpr std::size_t kMaxLength = 100'000;
+
+}  // namespace
+
+// Text in the course of rewriting, with the stretch of the original that each character stands for.
+struct Repp::Line {
+  struct Origin {
+    int from, to;
+  };
+
+  void copy(const Line& source, u32 start, u32 end) {
+    text.append(source.text, start, end - start);
+    origins.insert(origins.end(), source.origins.begin() + start, source.origins.begin() + end);
+  }
+
+  // What the characters from `start` to `end` stand for together.
+  Origin origin(u32 start, u32 end) const {
+    if (start >= end) {
+      const int point = start > 0 ? origins[start - 1].to : origins.empty() ? 0 : origins[0].from;
+      return {point, point};
+    }
+    Origin all = origins[start];
+    for (u32 i = start; i < end; ++i) {
+      all = {std::min(all.from, origins[i].from), std::max(all.to, origins[i].to)};
+    }
+    return all;
+  }
+
+  Text text;
+  std::vector<Origin> origins;
+};
+
+Repp::Operation::Operation(Reader& in) : kind(Kind(in.word())) {
+  if (kind == kRewrite) {
+    pattern.emplace(in);
+    replacement = in.list<Piece>();
+  } else {
+    group = in.word();
+  }
+}
+
+Repp::Repp(Reader in)
+    : separator_(in), groups_(in.list([](Reader& group) { return group.list<Operation>(); })) {}
+
+// A copied group keeps its offsets. Literal text takes those of the first character that it
+// replaces, as in ACE.
+void Repp::rewrite(Matcher& matcher, const Operation& rule, Line& line) {
+  Line out;
+  u32 copied = 0, from = 0;
+  while (from <= line.text.size() && matcher.search(*rule.pattern, line.text, from)) {
+    const auto [start, end] = matcher.bounds(0);
+    out.copy(line, copied, start);
+    u32 gap = start;
+    for (const Piece& piece : rule.replacement) {
+      const auto [group_start, group_end] = matcher.bounds(piece.group);
+      out.text += piece.literal;
+      out.origins.resize(out.text.size(), line.origin(gap, std::min({gap + 1, group_start, end})));
+      if (group_end == kNone) continue;
+      out.copy(line, group_start, group_end);
+      gap = group_end;
+    }
+    if (out.text.size() > kMaxLength) throw LimitError("preprocessing made the line too long");
+    copied = end;
+    from = end + (start == end);
+  }
+  if (from == 0) return;
+  out.copy(line, copied, size32(line.text));
+  line = std::move(out);
+}
+
+void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
+  if (++steps > kMaxSteps)
+    throw LimitError("the grammar's preprocessor never settles on this line");
+  for (const Operation& operation : groups_[group]) {
+    if (operation.kind == Operation::kRewrite) {
+      rewrite(matcher, operation, line);
+      continue;
+    }
+    Text before;
+    do {
+      before = line.text;
+      run(matcher, operation.group, line, steps);
+    } while (operation.kind == Operation::kUntilStable && line.text != before);
+  }
+}
+
+std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text) const {
+  Line line{Text(text), {}};
+  for (int i = 0; i < static_cast<int>(text.size()); ++i) line.origins.push_back({i, i + 1});
+  u32 steps = 0;
+  run(matcher, 0, line, steps);
+
+  std::vector<Word> words;
+  const u32 size = size32(line.text);
+  for (u32 start = 0; start < size;) {
+    auto [end, next] = std::pair(size, size);
+    if (matcher.search(separator_, line.text, start)) std::tie(end, next) = matcher.bounds(0);
+    if (next == start) end = next = start + 1;
+    if (end > start) {
+      const Line::Origin origin = line.origin(start, end);
+      words.push_back({line.text.substr(start, end - start), origin.from, origin.to, {}});
+    }
+    start = next;
+  }
+  return words;
+}
+
+}  // namespace headway

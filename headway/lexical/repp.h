@@ -1,0 +1,52 @@
+// REPP (Dridan and Oepen 2012): rewrites a line and splits it, keeping track of offsets.
+#pragma once
+
+#include <optional>
+
+#include "headway/lexical/regex.h"
+
+namespace headway {
+
+struct Tag {
+  Text name;
+  float probability = 1;
+};
+
+// A token as the preprocessor leaves it, before token mapping.
+struct Word {
+  Text form;
+  int from = -1, to = -1;
+  std::vector<Tag> tags;  // Likeliest first.
+};
+
+class Repp {
+ public:
+  explicit Repp(Reader in);
+
+  std::vector<Word> tokenize(Matcher& matcher, TextView line) const;
+
+ private:
+  struct Piece {
+    explicit Piece(Reader& in) : literal(in.text()), group(in.word()) {}
+    TextView literal;
+    u32 group;  // Follows the literal, unless it is kNone.
+  };
+  struct Operation {
+    enum Kind : u32 { kRewrite, kOnce, kUntilStable };
+    explicit Operation(Reader& in);
+
+    Kind kind;
+    u32 group = kNone;
+    std::optional<Regex> pattern;
+    std::vector<Piece> replacement;
+  };
+  struct Line;
+
+  void run(Matcher& matcher, u32 group, Line& line, u32& steps) const;
+  static void rewrite(Matcher& matcher, const Operation& rule, Line& line);
+
+  Regex separator_;
+  std::vector<std::vector<Operation>> groups_;
+};
+
+}  // namespace headway

@@ -1,0 +1,109 @@
+#include "headway/lexical/tokens.h"
+
+#include <cmath>
+
+namespace headway {
+namespace {
+
+constexpr u32 kMaxEdgesPerWord = 500;
+
+// Fills the front of a list with strings, and returns its rest.
+Ref fill(Unifier& unifier, Ref list, const std::vector<Text>& texts) {
+  for (const Text& text : texts) {
+    const Ref member = unifier.reach(list, unifier.types.first);
+    if (member == kNone || !unifier.constrain(member, unifier.string(text))) return kNone;
+    list = unifier.get(list, unifier.types.rest);
+  }
+  return list;
+}
+
+Text probability_text(float probability) {
+  const long thousandths = std::lround(probability * 1000);
+  return thousandths >= 1000 ? U"1.0" : U"0." + decimal(1000 + thousandths).substr(1);
+}
+
+}  // namespace
+
+TokenMapper::TokenMapper(const Sections& sections, const Types& types, const Characters& characters)
+    : mapping_(types, characters, sections["token-mapping"]) {
+  Reader in = sections["tokens"];
+  type_ = in.word();
+  for (Path* path : {&form_, &from_, &to_, &id_, &tags_, &probabilities_}) *path = in.words();
+}
+
+Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
+  Unifier& unifier = workspace.unifier;
+  const Types& types = unifier.types;
+  unifier.reset();
+  const Ref token = unifier.make(type_);
+  const auto at = [&](Path path) { return path.empty() ? kNone : unifier.reach(token, path); };
+  const auto set = [&](Ref node, Type type) {
+    if (node != kNone) unifier.constrain(node, type);
+  };
+
+  set(at(form_), unifier.string(word.form));
+  set(at(from_), unifier.string(decimal(word.from)));
+  set(at(to_), unifier.string(decimal(word.to)));
+  const Ref rest = fill(unifier, unifier.get(at(id_), types.list), {decimal(id)});
+  const Ref last = unifier.get(at(id_), types.last);
+  if (rest != kNone && last != kNone) unifier.unify(rest, last);
+
+  std::vector<Text> tags, probabilities;
+  for (const Tag& tag : word.tags) {
+    tags.push_back(tag.name);
+    probabilities.push_back(probability_text(tag.probability));
+  }
+  set(fill(unifier, at(tags_), tags), types.null);
+  set(fill(unifier, at(probabilities_), probabilities), types.null);
+  return workspace.keep(token);
+}
+
+void TokenMapper::read(const Unifier& unifier, Token& token) const {
+  const auto text = [&](Path path) -> std::optional<TextView> {
+    const Type type = unifier.types.type_at(token.graph, path);
+    if (type == kNone || !unifier.types.is_string(type)) return std::nullopt;
+    return unifier.name(type);
+  };
+  if (const auto form = text(form_)) token.form = *form;
+  if (const auto from = text(from_)) token.from = parse_offset(*from);
+  if (const auto to = text(to_)) token.to = parse_offset(*to);
+}
+
+Lattice TokenMapper::map(Workspace& workspace, Matcher& matcher,
+                         const std::vector<Word>& words) const {
+  MappingLattice mapped{{}, {0}, size32(words)};
+  for (u32 i = 0; i < words.size(); ++i) {
+    mapped.edges.push_back({type_ == kNone ? Graph() : make(workspace, words[i], i), i, i + 1});
+    mapped.offsets.push_back(i + 1);
+  }
+  if (type_ != kNone) mapping_.apply(workspace, matcher, mapped, kMaxEdgesPerWord * size32(words));
+  std::erase_if(mapped.edges, [](const auto& edge) { return !edge.alive; });
+
+  // Vertices that mapping left unused are dropped, and the rest numbered left to right.
+  std::vector<u32> used{0, mapped.last_vertex};
+  for (const auto& edge : mapped.edges) used.insert(used.end(), {edge.start, edge.end});
+  std::ranges::sort(used, {},
+                    [&](u32 vertex) { return std::pair(mapped.offsets[vertex], vertex); });
+  used.erase(std::unique(used.begin(), used.end()), used.end());
+  Lattice lattice;
+  std::vector<u32> numbers(mapped.offsets.size());
+  for (const u32 vertex : used) {
+    numbers[vertex] = size32(lattice.places);
+    const double offset = mapped.offsets[vertex];
+    lattice.places.push_back(static_cast<u32>(std::floor(offset) + std::ceil(offset)));
+  }
+
+  for (const auto& edge : mapped.edges) {
+    const u32 start = numbers[edge.start], end = numbers[edge.end];
+    const Word &first = words[lattice.places[start] / 2],
+               &last = words[(lattice.places[end] - 1) / 2];
+    Token token{{start, end, first.from, last.to}, first.form, edge.graph};
+    if (edge.graph) read(workspace.unifier, token);
+    lattice.tokens.push_back(std::move(token));
+  }
+  std::ranges::stable_sort(lattice.tokens, {},
+                           [](const Token& t) { return std::pair(t.start, t.end); });
+  return lattice;
+}
+
+}  // namespace headway

@@ -1,0 +1,27 @@
+// From words to the lattice of tokens that token mapping leaves.
+#pragma once
+
+#include "headway/grammar/derivation.h"
+#include "headway/lexical/mapping.h"
+#include "headway/lexical/repp.h"
+
+namespace headway {
+
+class TokenMapper {
+ public:
+  TokenMapper(const Sections& sections, const Types& types, const Characters& characters);
+
+  // A lattice with its tokens and vertices, and no items yet.
+  Lattice map(Workspace& workspace, Matcher& matcher, const std::vector<Word>& words) const;
+  // Reads a token's form and offsets off its graph, where it has them.
+  void read(const Unifier& unifier, Token& token) const;
+
+ private:
+  Graph make(Workspace& workspace, const Word& word, u32 id) const;
+
+  Mapping mapping_;
+  Type type_;  // kNone if the grammar has no token structures.
+  Path form_, from_, to_, id_, tags_, probabilities_;
+};
+
+}  // namespace headway

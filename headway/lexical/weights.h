@@ -1,0 +1,135 @@
+// Linear models over hashed features, which all the taggers and the parser share.
+//
+// The weight of a feature for a label lies at the sum of their hashes. Both are hashes of names,
+// never of numbers in a grammar, so weights outlive changes to the lexicon.
+#pragma once
+
+#include <cmath>
+#include <cstring>
+
+#include "headway/grammar/sections.h"
+
+namespace headway {
+
+using Key = u32;
+using Features = std::vector<Key>;
+
+template <class... Rest>
+constexpr Key key(u64 first, Rest... rest) {
+  ((first = mix(first, rest)), ...);
+  return static_cast<Key>(first);
+}
+constexpr Key text_key(TextView text) { return key(hash_text(text)); }
+
+// Collects features. Each call in a row is a template of its own, so append new ones at the end.
+class FeatureList {
+ public:
+  explicit FeatureList(Features& out, u32 first_template = 1) : out_(out), next_(first_template) {}
+
+  template <class... Keys>
+  void operator()(Keys... keys) {
+    out_.push_back(key(next_++, keys...));
+  }
+  // One template with any number of values.
+  template <class Values, class... Keys>
+  void each(const Values& values, Keys... keys) {
+    for (const Key value : values) out_.push_back(key(next_, value, keys...));
+    ++next_;
+  }
+
+ private:
+  Features& out_;
+  u32 next_;
+};
+
+// Weights past the last hash, so that a row of consecutive labels never wraps around.
+inline constexpr u32 kRowPadding = 8192;
+
+template <class T>
+struct WeightTable {
+  using Sum = std::conditional_t<std::is_integral_v<T>, int, float>;
+
+  explicit operator bool() const { return values != nullptr; }
+
+  float score(Span<Key> features, Key label) const {
+    Sum sum = 0;
+    for (const Key feature : features) sum += values[(feature + label) & mask];
+    return static_cast<float>(sum) * scale;
+  }
+
+  // The scores of the labels from 0 up.
+  void score_row(Span<Key> features, std::span<float> out) const {
+    std::ranges::fill(out, 0.0F);
+    for (const Key feature : features) {
+      const T* __restrict row = values + (feature & mask);
+      float* __restrict sums = out.data();
+      for (std::size_t i = 0; i < out.size(); ++i) sums[i] += row[i];
+    }
+    for (float& sum : out) sum *= scale;
+  }
+
+  const T* values = nullptr;
+  u32 mask = 0;
+  float scale = 1;
+};
+
+using Weights = WeightTable<std::int8_t>;
+
+inline Weights read_weights(Reader& in) {
+  const u32 scale = in.word();
+  const Span<u32> words = in.words();
+  if (words.empty()) return {};
+  Weights weights{reinterpret_cast<const std::int8_t*>(words.data()),
+                  4 * size32(words) - kRowPadding - 1};
+  std::memcpy(&weights.scale, &scale, sizeof scale);
+  return weights;
+}
+
+// Turns scores into log probabilities.
+inline void normalize(std::span<float> scores) {
+  if (scores.empty()) return;
+  const float best = *std::ranges::max_element(scores);
+  float sum = 0;
+  for (const float score : scores) sum += score < best - 20 ? 0 : std::exp(score - best);
+  for (float& score : scores) score -= best + std::log(sum);
+}
+
+// Maximum-entropy weights in training, by stochastic gradient descent with AdaGrad steps.
+class Maxent {
+ public:
+  Maxent(u32 bits, float rate)
+      : values((1U << bits) + kRowPadding),
+        squares_(values.size(), 1),
+        mask_((1U << bits) - 1),
+        rate_(rate) {}
+
+  WeightTable<float> table() const { return {values.data(), mask_, 1}; }
+
+  // `error` is the label's probability less its target.
+  void update(Span<Key> features, Key label, float error) {
+    if (std::abs(error) < kNegligible) return;
+    for (const Key feature : features) step((feature + label) & mask_, error);
+  }
+  void update_row(Span<Key> features, Span<float> errors) {
+    for (u32 label = 0; label < errors.size(); ++label) {
+      if (std::abs(errors[label]) < kNegligible) continue;
+      for (const Key feature : features) step((feature & mask_) + label, errors[label]);
+    }
+  }
+
+  std::vector<float> values;
+
+ private:
+  static constexpr float kNegligible = 0.01F;
+
+  void step(u32 at, float error) {
+    squares_[at] += error * error;
+    values[at] -= rate_ * error / std::sqrt(squares_[at]);
+  }
+
+  std::vector<float> squares_;
+  u32 mask_;
+  float rate_;
+};
+
+}  // namespace headway

@@ -1,0 +1,1 @@
+"""The stages put together: compiling, loading and parsing."""

@@ -1,0 +1,11 @@
+// The whole pipeline, for one sentence.
+#pragma once
+
+#include "headway/pipeline/model.h"
+#include "headway/pipeline/outcome.h"
+
+namespace headway {
+
+Outcome parse(Worker& worker, const Options& options, TextView line);
+
+}  // namespace headway

@@ -1,0 +1,113 @@
+"""What parsing a sentence gives."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+from headway import _core
+
+Status = Literal["parsed", "repaired", "fragments", "no_parse", "rejected"]
+
+STATUSES: tuple[Status, ...] = get_args(Status)
+STAGES = (
+    "tokenizing",
+    "tagging",
+    "lattice",
+    "supertagging",
+    "enumeration",
+    "forest",
+    "disambiguation",
+    "unification",
+    "fallback",
+)
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A constraint that default unification overrode.
+
+    Under `rule`, over the characters from `start` to `end`, the value at `path` of the daughter
+    that is not the head was `lost`, and `kept` holds in its place.
+    """
+
+    rule: str
+    start: int
+    end: int
+    path: str
+    kept: str
+    lost: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One analysis of a sentence. A higher score is better, among those of one sentence."""
+
+    udf: str
+    simplemrs: str
+    score: float
+    repairs: tuple[Repair, ...] = ()
+
+    @cached_property
+    def derivation(self) -> Any:
+        """The tree, as a `delphin.derivation.Derivation`."""
+        from delphin import derivation
+
+        return derivation.from_string(self.udf)
+
+    @cached_property
+    def mrs(self) -> Any:
+        """The semantics, as a `delphin.mrs.MRS`."""
+        from delphin.codecs import simplemrs
+
+        return simplemrs.decode(self.simplemrs)
+
+
+@dataclass(frozen=True)
+class Statistics:
+    tokens: int = 0
+    sequences: int = 0
+    seconds: tuple[float, ...] = (0.0,) * len(STAGES)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer for one sentence, with its analyses best first."""
+
+    text: str
+    status: Status
+    error: str | None = None
+    analyses: tuple[Analysis, ...] = ()
+    _statistics: Statistics = field(default=Statistics(), repr=False, compare=False)
+
+    @property
+    def mrs(self) -> Any:
+        """The best analysis's `delphin.mrs.MRS`, or None."""
+        return self.analyses[0].mrs if self.analyses else None
+
+    @property
+    def derivation(self) -> Any:
+        """The best analysis's `delphin.derivation.Derivation`, or None."""
+        return self.analyses[0].derivation if self.analyses else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the record that `-f jsonl` writes, less its `id`."""
+        results = []
+        for analysis in self.analyses:
+            record = {
+                "derivation": analysis.udf,
+                "mrs": analysis.simplemrs,
+                "score": analysis.score,
+            }
+            if analysis.repairs:
+                record["repairs"] = [asdict(repair) for repair in analysis.repairs]
+            results.append(record)
+        return {"text": self.text, "status": self.status, "error": self.error, "results": results}
+
+
+def to_result(text: str, outcome: _core.Outcome) -> Result:
+    analyses = tuple(
+        Analysis(a.derivation, a.mrs, round(a.score, 4) + 0.0, tuple(Repair(*r) for r in a.repairs))
+        for a in outcome.analyses
+    )
+    statistics = Statistics(outcome.tokens, outcome.sequences, tuple(outcome.seconds))
+    return Result(text, STATUSES[outcome.status], outcome.error or None, analyses, statistics)

@@ -1,0 +1,1 @@
+"""The supertagger, the model of rule costs, and the enumerator of supertag sequences."""

@@ -1,0 +1,120 @@
+#include "headway/supertag/rule_model.h"
+
+namespace headway {
+namespace {
+
+// Whether a phrase begins or ends at a vertex is weaker evidence than where it splits.
+constexpr float kEdgeWeight = 0.5F;
+// For a rule or a root that training never met.
+constexpr float kUnseenCost = 6;
+
+void vertex_features(const Observation& seen, u32 vertex, Features& out) {
+  const Sentence& s = seen.sentence;
+  const std::ptrdiff_t l = seen.last_word(vertex), r = seen.first_word(vertex);
+  out.clear();
+  FeatureList add(out);
+  add(l == r);
+  for (const std::ptrdiff_t at : {l - 1, l, r, r + 1}) add(s[at].lower);
+  for (const std::ptrdiff_t at : {l - 1, l, r, r + 1}) add(s[at].tag);
+  add(s[l].shape, s[r].shape);
+  add(s[l].suffixes[2]);
+  add(s[r].suffixes[2]);
+  add(s[l].lower, s[r].lower);
+  add(s[l].lower, s[r].tag);
+  add(s[l].tag, s[r].lower);
+  add(s[l].tag, s[r].tag);
+  add(s[l - 1].tag, s[l].tag);
+  add(s[r].tag, s[r + 1].tag);
+  add(s[l - 1].tag, s[l].lower);
+  add(s[r].lower, s[r + 1].tag);
+  add(s[l - 1].tag, s[l].tag, s[r].tag);
+  add(s[l].tag, s[r].tag, s[r + 1].tag);
+  add(s[l - 2].tag, s[l - 1].tag, s[l].tag);
+  add(s[r].tag, s[r + 1].tag, s[r + 2].tag);
+  const auto left = s.outline(l, -1), right = s.outline(r, 1);
+  add(left[0], left[1], left[2], right[0]);
+  add(left[0], right[0], right[1], right[2]);
+  add(left[0], left[1], left[2], left[3]);
+  add(right[0], right[1], right[2], right[3]);
+  add(s[s.size() - 1].lower, s[0].coarse);
+  add.each(s.bag(&Cues::tag, l - 1, -1, 10), s[r].coarse);
+  add.each(s.bag(&Cues::tag, r + 1, 1, 10), s[r].coarse);
+}
+
+// A row of scores has three parts: the split, which is one choice among the rules, and then the
+// log odds of each rule's beginning and of its end.
+template <class Table>
+void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Features& features,
+                  std::vector<float>& row) {
+  vertex_features(seen, vertex, features);
+  weights.score_row(features, row);
+  normalize(std::span(row).first(row.size() / 3));
+}
+
+}  // namespace
+
+RuleModel::RuleModel(const Grammar& grammar, Reader in) : grammar_(grammar), names_(in.names()) {
+  for (const Rule& rule : grammar.rules) labels_.push_back(names_.find(rule.name));
+  const Names roots = in.names();
+  const Span<u32> counts = in.words();
+  for (const Root& root : grammar.roots) {
+    const u32 found = roots.find(root.name);
+    root_costs_.push_back(found == kNone ? kUnseenCost
+                                         : std::log(static_cast<float>(std::ranges::max(counts)) /
+                                                    static_cast<float>(counts[found])));
+  }
+  weights_ = read_weights(in);
+}
+
+RuleCosts RuleModel::costs(const Observation& seen) const {
+  RuleCosts costs(grammar_, size32(seen.places));
+  if (!weights_) return costs;
+  costs.roots = root_costs_;
+  const u32 count = names_.size();
+  Features features;
+  std::vector<float> row(3 * count);
+  for (u32 vertex = 0; vertex < seen.places.size(); ++vertex) {
+    score_vertex(weights_, seen, vertex, features, row);
+    const float best = *std::max_element(row.begin(), row.begin() + count);
+    for (u32 rule = 0; rule < labels_.size(); ++rule) {
+      const u32 label = labels_[rule];
+      const bool known = label != kNone;
+      const auto edge = [&](u32 part) {
+        return known ? kEdgeWeight * std::max(0.0F, -row[part * count + label]) : kUnseenCost;
+      };
+      costs.split(vertex, rule) = known ? best - row[label] : kUnseenCost;
+      costs.begin(vertex, rule) = edge(1);
+      costs.end(vertex, rule) = edge(2);
+    }
+  }
+  costs.sort();
+  return costs;
+}
+
+void learn_rules(Maxent& model, const Observation& seen, Span<Phrase> gold, const Features& rules) {
+  const std::size_t count = rules.size();
+  Features features;
+  std::vector<float> row(3 * count), targets(3 * count);
+  for (u32 vertex = 0; vertex < seen.places.size(); ++vertex) {
+    std::ranges::fill(targets, 0.0F);
+    bool splits = false;
+    for (const Phrase& phrase : gold) {
+      const std::array places{phrase.split, phrase.start, phrase.end};
+      if (!contains(places, vertex)) continue;
+      const auto label =
+          static_cast<std::size_t>(std::ranges::find(rules, phrase.rule) - rules.begin());
+      for (std::size_t part = 0; part < places.size() && label < count; ++part) {
+        if (places[part] == vertex) targets[part * count + label] = 1;
+      }
+      splits |= phrase.split == vertex;
+    }
+    score_vertex(model.table(), seen, vertex, features, row);
+    for (std::size_t at = 0; at < row.size(); ++at) {
+      const float odds = row[at] < -8 ? 0 : std::exp(std::min(row[at], 20.0F));
+      row[at] = at >= count ? odds / (1 + odds) - targets[at] : splits ? odds - targets[at] : 0;
+    }
+    model.update_row(features, row);
+  }
+}
+
+}  // namespace headway

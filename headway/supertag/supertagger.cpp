@@ -1,0 +1,206 @@
+#include "headway/supertag/supertagger.h"
+
+namespace headway {
+namespace {
+
+// Table 1 of the paper. `i` and `j` are the first and last word of the item, `w` is its spelling.
+void paper_features(FeatureList& add, const Sentence& s, std::ptrdiff_t i, std::ptrdiff_t j,
+                    Key w) {
+  const Key p = s[j].tag, l1 = s[i - 1].tag, l2 = s[i - 2].tag;
+  const Key r1 = s[j + 1].tag, r2 = s[j + 2].tag, r3 = s[j + 3].tag;
+  for (const Key single : {s[i - 1].lower, w, s[j + 1].lower, l2, l1, p, r1, r2, r3}) add(single);
+  add(s[i - 1].lower, w);
+  add(w, s[j + 1].lower);
+  for (const Key tag : {l1, p, r1}) add(tag, w);
+  add(p, r1, r2, r3);
+  add(l2, l1, p);
+  add(l1, p, r1);
+  add(p, r1, r2);
+  add(l2, l1);
+  add(l1, p);
+  add(p, r1);
+  add(r1, r2);
+}
+
+void context_features(const Observation& seen, const Candidate& candidate, Features& out) {
+  const Sentence& s = seen.sentence;
+  const std::ptrdiff_t i = seen.first_word(candidate.start), j = seen.last_word(candidate.end);
+  out.clear();
+  FeatureList add(out);
+  paper_features(add, s, i, j, candidate.form);
+  add(j - i);
+  add(s[i].shape, i == 0);
+  add(s[i - 1].shape, s[i].shape, s[j + 1].shape);
+  add(s[j].suffixes[2]);
+  add(s[i - 2].lower);
+  add(s[j + 2].lower);
+  add(s[i - 1].lower, s[j].tag);
+  add(s[j + 1].lower, s[j].tag);
+  // What lies further off: complements to the right, and what governs the word to the left.
+  const auto right = s.outline(j + 1, 1), left = s.outline(i - 1, -1);
+  add(right[0], right[1], right[2]);
+  add(right[0], right[1], right[2], right[3]);
+  add(left[0], left[1], left[2]);
+  add(left[0], left[1], s[j].tag, right[0]);
+  add.each(s.bag(&Cues::lower, i - 2, -1, 4));
+  add.each(s.bag(&Cues::tag, i - 1, -1, 12), s[j].coarse);
+  add.each(s.bag(&Cues::tag, j + 1, 1, 8), s[j].coarse);
+}
+
+// What is known of the entry itself, whatever its inflection.
+void entry_features(const Observation& seen, const Candidate& candidate, Features& out) {
+  const Sentence& s = seen.sentence;
+  const std::ptrdiff_t i = seen.first_word(candidate.start), j = seen.last_word(candidate.end);
+  out.clear();
+  FeatureList add(out, 100);
+  add(0U);
+  add(candidate.chain);
+  add(s[j].tag);
+  add(s[i].shape, i == 0);
+  add(s[j + 1].tag);
+  add(s[j + 1].lower);
+  add(s[i - 1].tag);
+  add.each(s.bag(&Cues::lower, i - 1, -1, 4));
+  add.each(s.bag(&Cues::lower, j + 2, 1, 4));
+}
+
+// Visits the weights of the candidates that start at one vertex: `visit(features, label, members)`
+// is called once for each label, with the candidates that have it.
+template <class Visit>
+void each_label(const Observation& seen, u32 first, u32 last, Visit visit) {
+  Features features;
+  std::vector<std::pair<Key, u32>> labels;
+  std::vector<u32> members;
+  for (u32 next = first; next < last;) {
+    const Candidate& leader = seen.candidates[next];
+    labels.clear();
+    for (; next < last; ++next) {
+      const Candidate& candidate = seen.candidates[next];
+      if (candidate.end != leader.end || candidate.form != leader.form) break;
+      entry_features(seen, candidate, features);
+      visit(features, candidate.entry, Span<u32>(&next, 1));
+      for (const Key label : {candidate.supertag(), candidate.type, candidate.chain}) {
+        labels.emplace_back(label, next);
+      }
+    }
+    context_features(seen, leader, features);
+    std::ranges::sort(labels);
+    for (std::size_t at = 0; at < labels.size(); ++at) {
+      members.push_back(labels[at].second);
+      if (at + 1 < labels.size() && labels[at + 1].first == labels[at].first) continue;
+      visit(features, labels[at].first, members);
+      members.clear();
+    }
+  }
+}
+
+u32 end_of_vertex(const Observation& seen, u32 first) {
+  u32 last = first;
+  while (last < seen.candidates.size() &&
+         seen.candidates[last].start == seen.candidates[first].start) {
+    ++last;
+  }
+  return last;
+}
+
+template <class Table>
+void score_vertex(const Table& weights, const Observation& seen, u32 first, u32 last,
+                  std::vector<float>& scores) {
+  if (last - first == 1) return;
+  each_label(seen, first, last, [&](const Features& features, Key label, Span<u32> members) {
+    const float score = weights.score(features, label);
+    for (const u32 member : members) scores[member] += score;
+  });
+  normalize(std::span(scores).subspan(first, last - first));
+}
+
+}  // namespace
+
+Observation::Observation(const Grammar& grammar, const Lattice& lattice, Sentence words)
+    : sentence(std::move(words)), places(lattice.places) {
+  std::vector<Candidate> all;
+  for (const Item& item : lattice.items) {
+    Key chain = 1, form = 0;
+    for (const u32 rule : item.rules) chain = key(chain, text_key(grammar.rules[rule].name));
+    for (auto word = first_word(item.start); word <= last_word(item.end); ++word) {
+      form = key(form, sentence[word].lower);
+    }
+    const Key type = text_key(grammar.types.names[grammar.entry_types[item.entry]]);
+    const Key entry = key(text_key(grammar.entry_names[item.entry]), 0);
+    all.push_back({u16(item.start), u16(item.end), entry, type, chain, form});
+  }
+  const auto order = [](const Candidate& c) {
+    return std::tuple(c.start, c.end, c.entry, c.chain);
+  };
+  candidates = all;
+  std::ranges::sort(candidates, {}, order);
+  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+  for (const Candidate& candidate : all) {
+    const auto found = std::ranges::lower_bound(candidates, order(candidate), {}, order);
+    candidate_of.push_back(static_cast<u32>(found - candidates.begin()));
+  }
+}
+
+std::vector<float> supertag_scores(const Weights& weights, const Observation& seen) {
+  std::vector<float> scores(seen.candidates.size());
+  for (u32 first = 0, last = 0; weights && first < scores.size(); first = last) {
+    last = end_of_vertex(seen, first);
+    score_vertex(weights, seen, first, last, scores);
+  }
+  return scores;
+}
+
+std::vector<Leaf> likely_leaves(const Lattice& lattice, const Observation& seen, Span<float> scores,
+                                float beta) {
+  // Stepping over a stretch with no item is possible, but dearer than any item.
+  constexpr float kGapCost = 100;
+  const std::vector<Item>& items = lattice.items;
+  const auto cost = [&](std::size_t item) {
+    return items[item].refused ? kInfinity
+                               : std::min(-scores[seen.candidate_of[item]], kGapCost / 2);
+  };
+  const u32 last = lattice.last_vertex();
+  std::vector<float> before(last + 1, kInfinity), after(last + 1);
+  before[0] = 0;
+  std::size_t next = 0;
+  for (u32 vertex = 0; vertex < last; ++vertex) {
+    before[vertex + 1] = std::min(before[vertex + 1], before[vertex] + kGapCost);
+    for (; next < items.size() && items[next].start == vertex; ++next) {
+      before[items[next].end] = std::min(before[items[next].end], before[vertex] + cost(next));
+    }
+  }
+  for (u32 vertex = last; vertex-- > 0;) {
+    after[vertex] = after[vertex + 1] + kGapCost;
+    for (; next > 0 && items[next - 1].start == vertex; --next) {
+      after[vertex] = std::min(after[vertex], after[items[next - 1].end] + cost(next - 1));
+    }
+  }
+
+  std::vector<Leaf> leaves;
+  for (u32 item = 0; item < items.size(); ++item) {
+    const float rest = cost(item) + after[items[item].end];
+    if (!items[item].refused && before[items[item].start] + rest - after[0] <= beta + 1e-3F) {
+      leaves.push_back({item, std::max(0.0F, rest - after[items[item].start])});
+    }
+  }
+  return leaves;
+}
+
+void learn_supertags(Maxent& model, const Observation& seen, Span<u32> gold) {
+  std::vector<float> scores(seen.candidates.size());
+  for (const u32 right : gold) {
+    u32 first = right;
+    while (first > 0 && seen.candidates[first - 1].start == seen.candidates[right].start) --first;
+    const u32 last = end_of_vertex(seen, first);
+    score_vertex(model.table(), seen, first, last, scores);
+    if (scores[right] > -0.005F) continue;
+    each_label(seen, first, last, [&](const Features& features, Key label, Span<u32> members) {
+      float error = 0;
+      for (const u32 member : members)
+        error += std::exp(scores[member]) - (member == right ? 1 : 0);
+      model.update(features, label, error);
+    });
+  }
+}
+
+}  // namespace headway

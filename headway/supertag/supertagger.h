@@ -1,0 +1,47 @@
+// The maximum-entropy supertagger (Matsuzaki et al. 2007, section 2.2).
+//
+// A supertag is a lexical type with its chain of lexical rules. The probabilities at a vertex are
+// normalized over the items that start there, so those of a path through the lattice multiply.
+#pragma once
+
+#include "headway/approx/chart.h"
+#include "headway/lexical/cues.h"
+
+namespace headway {
+
+// Items that differ only in their tokens are one candidate.
+struct Candidate {
+  u16 start, end;
+  Key entry, type, chain, form;
+
+  Key supertag() const { return key(type, chain); }
+  bool operator==(const Candidate&) const = default;
+};
+
+// A sentence as the statistical models see it.
+struct Observation {
+  Observation() = default;
+  Observation(const Grammar& grammar, const Lattice& lattice, Sentence words);
+
+  // The words that a span of the lattice begins and ends in.
+  std::ptrdiff_t first_word(u32 start) const { return places[start] / 2; }
+  std::ptrdiff_t last_word(u32 end) const { return (places[end] + 1) / 2 - std::ptrdiff_t{1}; }
+
+  Sentence sentence;
+  std::vector<u32> places;
+  std::vector<Candidate> candidates;  // Sorted by span.
+  std::vector<u32> candidate_of;      // For each item.
+};
+
+// The log probability of each candidate. Without weights they are all zero.
+std::vector<float> supertag_scores(const Weights& weights, const Observation& seen);
+
+// The items on a path through the lattice that scores within `beta` of the best path. Each costs
+// what it loses, so the best path is free (the paper's second and third modifications).
+std::vector<Leaf> likely_leaves(const Lattice& lattice, const Observation& seen, Span<float> scores,
+                                float beta);
+
+// One pass over a sentence, given its gold candidates.
+void learn_supertags(Maxent& model, const Observation& seen, Span<u32> gold);
+
+}  // namespace headway

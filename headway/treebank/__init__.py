@@ -1,0 +1,1 @@
+"""Treebanks: reading profiles, replaying derivations, training and evaluation."""

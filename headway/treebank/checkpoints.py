@@ -1,0 +1,59 @@
+"""Keeps the result of each stage of training, so that an interrupted run can go on."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from headway.errors import HeadwayError, ModelError
+from headway.grammar.packing import Sections
+from headway.grammar.store import Store
+from headway.pipeline.progress import Progress, Stage
+
+
+class Checkpoints:
+    """A folder of finished stages. Those that were made from other inputs are made again."""
+
+    def __init__(self, folder: Path, inputs: Iterable[bytes], progress: Progress) -> None:
+        digest = hashlib.sha256()
+        for data in inputs:
+            digest.update(data)
+        self.folder, self._fingerprint, self._progress = folder, digest.hexdigest(), progress
+        try:
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise HeadwayError(f"cannot write {folder}: {error.strerror}") from None
+
+    def stage(self, name: str, total: int, make: Callable[[Stage], Sections]) -> Sections:
+        path = self.folder / f"{name.lower().replace(' ', '-')}.stage"
+        try:
+            stored = Store.open(path)
+            if stored.facts["inputs"] == self._fingerprint:
+                self._progress.note(f"{name}: {stored.facts['summary']} (from an earlier run)")
+                return stored.sections
+        except ModelError:
+            pass
+        with self._progress.stage(name, total) as stage:
+            sections = make(stage)
+            facts = {"inputs": self._fingerprint, "summary": stage.summary or "done"}
+            Store(facts, sections).save(path)
+        return sections
+
+    def remove(self) -> None:
+        shutil.rmtree(self.folder)
+
+
+def to_sections(blobs: list[bytes]) -> Sections:
+    """Lay out runs of bytes of any lengths."""
+    data = b"".join([*blobs, bytes(-sum(map(len, blobs)) % 4)])
+    sizes = np.array([len(blob) for blob in blobs], dtype=np.uint32)
+    return {"sizes": sizes, "data": np.frombuffer(data, dtype=np.uint32)}
+
+
+def from_sections(sections: Sections) -> list[bytes]:
+    data, ends = sections["data"].view(np.uint8), np.cumsum(sections["sizes"], dtype=np.int64)
+    return [
+        data[end - size : end].tobytes() for size, end in zip(sections["sizes"], ends, strict=True)
+    ]

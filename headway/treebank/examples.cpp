@@ -1,0 +1,101 @@
+#include "headway/treebank/examples.h"
+
+#include "headway/grammar/assembly.h"
+
+namespace headway {
+namespace {
+
+struct Aligned {
+  Aligned(Worker& worker, std::vector<Word>& words, const std::vector<GoldNode>& nodes) {
+    const Model& model = worker.model;
+    worker.next_sentence();
+    seen.sentence = worker.tag(words);
+    try {
+      const GoldTree gold(model.grammar, nodes);
+      lattice = worker.lattice(words);
+      tree = align(worker, gold, lattice);
+      if (tree &&
+          Assembly(model.grammar, model.semantics, worker.workspace, lattice).build(*tree) ==
+              kNone) {
+        tree.reset();
+      }
+    } catch (const GoldError&) {
+    } catch (const LimitError&) {
+      tree.reset();
+    }
+    if (tree) seen = Observation(model.grammar, lattice, std::move(seen.sentence));
+  }
+
+  Lattice lattice;
+  Observation seen;
+  std::optional<Tree> tree;
+};
+
+// The branches of the forest that make up a tree, in order, with the one that accepts it.
+std::vector<u32> find_branches(const Forest& forest, const Tree& tree) {
+  std::vector<u32> branches, nodes;
+  const auto find = [&](const Step& wanted) {
+    for (u32 node = 0; node < forest.nodes.size(); ++node) {
+      for (u32 at = forest.nodes[node].first_branch; at < forest.nodes[node].end_branch; ++at) {
+        const Branch& branch = forest.branches[at];
+        if (branch.rule == wanted.rule && branch.left == wanted.left &&
+            branch.right == wanted.right) {
+          branches.push_back(at);
+          nodes.push_back(node);
+          return;
+        }
+      }
+    }
+    throw std::logic_error("the gold tree is not in its forest");
+  };
+  for (const Step& step : tree) {
+    find(step.is_leaf()
+             ? step
+             : Step{step.rule, nodes[step.left], step.right == kNone ? kNone : nodes[step.right]});
+  }
+  find({kAccept, nodes.back()});
+  return branches;
+}
+
+}  // namespace
+
+LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
+                               const std::vector<GoldNode>& nodes) {
+  const auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  LatticeExample example{seen, {}, {}};
+  if (!tree) return example;
+  const std::vector<Extent> spans = extents(lattice, *tree);
+  for (std::size_t at = 0; at < tree->size(); ++at) {
+    const Step& step = (*tree)[at];
+    if (step.is_leaf()) {
+      example.candidates.push_back(seen.candidate_of[step.left]);
+    } else {
+      example.phrases.push_back(
+          {text_key(worker.model.grammar.rules[step.rule].name), spans[at].start,
+           step.right == kNone ? kNone : spans[step.left].end, spans[at].end});
+    }
+  }
+  return example;
+}
+
+std::optional<ForestExample> forest_example(Worker& worker, const Options& options,
+                                            std::vector<Word> words,
+                                            const std::vector<GoldNode>& nodes) {
+  auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  if (!tree) return std::nullopt;
+  const std::vector<float> scores = supertag_scores(worker.model.supertag_weights, seen);
+  const std::vector<Leaf> all_leaves = likely_leaves(lattice, seen, scores, kInfinity);
+  const RuleCosts costs = worker.model.rule_model.costs(seen);
+  const Pass& pass = options.passes.at(0);
+  Budget budget(pass.work);
+  Chart chart(worker.cfg, lattice, worker.leaves(lattice, seen, scores, pass.beta), costs,
+              pass.pruning, budget);
+  chart.parse(options.forest_margin);
+  if (!chart.insert(*tree, all_leaves)) return std::nullopt;
+  Guide guide =
+      worker.model.make_guide(chart.forest(options.forest_margin), worker.cfg, lattice, seen);
+  std::vector<u32> branches = find_branches(guide.forest, *tree);
+  return ForestExample{std::move(guide), std::move(branches)};
+}
+
+}  // namespace headway

@@ -1,0 +1,124 @@
+#include "headway/treebank/gold.h"
+
+#include "headway/grammar/avm.h"
+
+namespace headway {
+
+GoldTree::GoldTree(const Grammar& grammar, const std::vector<GoldNode>& nodes) {
+  std::vector<u32> stack;
+  for (const GoldNode& node : nodes) {
+    if (node.daughters == 0) {
+      const u32 entry = grammar.entry_names.find(node.name);
+      if (entry == kNone) throw GoldError{U"the grammar has no entry " + node.name};
+      stack.push_back(size32(tree));
+      tree.push_back({kNone, size32(lattice.items)});
+      lattice.items.push_back({node.extent, entry, {}, {}, {}});
+      entries.push_back(&node);
+      continue;
+    }
+    const u32 rule = grammar.find_rule(node.name);
+    if (rule == kNone) throw GoldError{U"the grammar has no rule " + node.name};
+    if (grammar.rules[rule].arity != node.daughters || stack.size() < node.daughters) {
+      throw GoldError{node.name + U" has the wrong number of daughters"};
+    }
+    if (grammar.rules[rule].lexical) {
+      if (!tree.back().is_leaf()) throw GoldError{node.name + U" is a lexical rule over a phrase"};
+      lattice.items.back().rules.push_back(rule);
+      continue;
+    }
+    Step step{rule, stack[stack.size() - node.daughters],
+              node.daughters == 2 ? stack.back() : kNone};
+    stack.resize(stack.size() - node.daughters);
+    stack.push_back(size32(tree));
+    tree.push_back(step);
+  }
+  if (stack.size() != 1) throw GoldError{U"the derivation is not one tree"};
+}
+
+void build_items(Worker& worker, GoldTree& gold) {
+  const Grammar& grammar = worker.model.grammar;
+  Workspace& workspace = worker.workspace;
+  Unifier& unifier = workspace.unifier;
+  Lattice& lattice = gold.lattice;
+  for (u32 number = 0; number < lattice.items.size(); ++number) {
+    Item& item = lattice.items[number];
+    const GoldNode& node = *gold.entries[number];
+    for (std::size_t i = 0; i < std::max<std::size_t>(node.tokens.size(), 1); ++i) {
+      item.tokens.push_back(size32(lattice.tokens));
+      Token& token = lattice.tokens.emplace_back(Token{item, node.form, {}});
+      if (node.tokens.empty()) break;
+      unifier.reset();
+      token.graph = workspace.keep(read_avm(unifier, node.tokens[i]));
+      if (!token.graph) throw GoldError{U"a token of " + node.name + U" is not well-formed"};
+      worker.model.token_mapper.read(unifier, token);
+    }
+    if (!build(grammar, workspace, lattice, item)) {
+      throw GoldError{node.name + U" does not take its tokens and lexical rules"};
+    }
+  }
+}
+
+// One gold item may be in the lattice several times, with different tokens, of which only some
+// fit the tree. So each gold step gets the list of all its distinct instances.
+std::optional<Tree> align(Worker& worker, const GoldTree& gold, Lattice& lattice) {
+  Cfg& cfg = worker.cfg;
+  struct Instance {
+    Symbol symbol;
+    u32 start, end, left, right;
+  };
+  std::vector<std::vector<Instance>> found(gold.tree.size());
+  for (std::size_t at = 0; at < gold.tree.size(); ++at) {
+    const Step& step = gold.tree[at];
+    const auto add = [&](const Instance& made) {
+      const auto is_same = [&](const Instance& other) {
+        return other.symbol == made.symbol && other.start == made.start && other.end == made.end;
+      };
+      if (made.symbol != kNone && std::ranges::none_of(found[at], is_same))
+        found[at].push_back(made);
+    };
+    if (step.is_leaf()) {
+      const Item& wanted = gold.lattice.items[step.left];
+      for (u32 number = 0; number < lattice.items.size(); ++number) {
+        Item& item = lattice.items[number];
+        const bool is_there = wanted.from >= 0
+                                  ? item.from == wanted.from && item.to == wanted.to
+                                  : item.start == wanted.start && item.end == wanted.end;
+        if (is_there && item.entry == wanted.entry && item.rules == wanted.rules &&
+            build(cfg.grammar, worker.workspace, lattice, item)) {
+          add({cfg.terminal(item.sign), item.start, item.end, number, kNone});
+        }
+      }
+      continue;
+    }
+    for (u32 i = 0; i < found[step.left].size(); ++i) {
+      const Instance& left = found[step.left][i];
+      if (step.right == kNone)
+        add({cfg.mother(step.rule, left.symbol), left.start, left.end, i, kNone});
+      for (u32 j = 0; step.right != kNone && j < found[step.right].size(); ++j) {
+        const Instance& right = found[step.right][j];
+        if (left.end != right.start) continue;
+        add({cfg.mother(step.rule, left.symbol, right.symbol), left.start, right.end, i, j});
+      }
+    }
+  }
+
+  const auto top = std::ranges::find_if(found.back(), [&](const Instance& instance) {
+    return instance.start == 0 && instance.end == lattice.last_vertex() &&
+           cfg.root(instance.symbol) != kNone;
+  });
+  if (top == found.back().end()) return std::nullopt;
+  Tree tree = gold.tree;
+  std::vector<const Instance*> chosen(tree.size(), &*top);
+  for (std::size_t at = tree.size(); at-- > 0;) {
+    Step& step = tree[at];
+    if (step.is_leaf()) {
+      step.left = chosen[at]->left;
+      continue;
+    }
+    chosen[step.left] = &found[step.left][chosen[at]->left];
+    if (step.right != kNone) chosen[step.right] = &found[step.right][chosen[at]->right];
+  }
+  return tree;
+}
+
+}  // namespace headway

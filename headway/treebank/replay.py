@@ -1,0 +1,17 @@
+"""Rebuilds gold derivations by unification."""
+
+from headway import _core
+from headway.errors import HeadwayError
+from headway.pipeline.model import Model
+from headway.pipeline.results import Result, to_result
+from headway.treebank.profiles import Gold
+
+
+def replay(model: Model, gold: Gold) -> Result:
+    """Return the analysis that the grammar gives the gold derivation, or why it gives none."""
+    try:
+        _, nodes = gold.tree()
+    except HeadwayError as error:
+        return Result(gold.text, "rejected", str(error))
+    with model.worker() as worker:
+        return to_result(gold.text, _core.replay(worker, nodes))

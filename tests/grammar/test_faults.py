@@ -1,0 +1,79 @@
+"""A faulty grammar gets an error that names the file, the line and the cause."""
+
+import pytest
+from support import compiled, small_grammar
+
+import headway
+
+FAULTS = [
+    (
+        "types",
+        "odd := count-noun & [ HEAD.BARE + ].",
+        "odd is inconsistent at HEAD.BARE: + clashes with -",
+    ),
+    ("types", "odd := count-noun & mass-noun.", "odd is inconsistent at HEAD.BARE"),
+    ("types", "odd := missing.", "odd has the undefined parent missing"),
+    ("types", "odd := sign & [ SUBJ < missing > ].", "undefined type missing at SUBJ.FIRST"),
+    ("types", "odd := sign & [ HEAD.NEW + ].", "the feature NEW, which no type introduces"),
+    ("types", "odd := *top* & [ BARE + ].", "both introduce BARE"),
+    ("types", "odd := even. even := odd.", "is its own ancestor"),
+    ("types", "odd := sign & [ SUBJ #1 & [ REST #1 ] ].", "odd is cyclic"),
+    ("types", "odd := *top* & [ SELF odd & [ SELF odd ] ].", "constraint of odd depends on itself"),
+    ("types", "missing :+ [ HEAD noun ].", "missing is added to before it is defined"),
+    ("types", "odd := sign & [ HEAD noun .", "invalid TDL"),
+    ("types", ':include "absent".', "cannot read"),
+    ("types", ':include "types".', "include each other"),
+    (
+        "lexicon",
+        'odd := name & [ ORTH < "x" >, KEY.PRED "y" ].',
+        'KEY.PRED: "named_rel" clashes with "y"',
+    ),
+    ("lexicon", "odd := name.", "odd has no spelling at ORTH"),
+    (
+        "english",
+        ":begin :instance :status rule. odd := rule. :end :instance.",
+        "odd has 0 daughters",
+    ),
+    ("config", "parsing-roots := missing.", "no instance missing"),
+    ("config", "cfg-restrictor := MISSING.", "MISSING, which is no feature"),
+    ("config", "cfg-max-tries := many.", "must be a whole number"),
+    ("config", "orth-path := ORTH", "lacks its final full stop"),
+    ("config", 'irregular-forms := "absent.tab".', "cannot read"),
+    ("tokenizer", "!(a\tb", "bad regular expression (a: missing )"),
+    ("tokenizer", ">7", "group 7 is undefined"),
+    ("semi", "pres <> a b", "expected 1 values on the left and 1 on the right"),
+    ("irregs", "went go", "expected: form, rule, stem"),
+]
+
+
+@pytest.mark.parametrize(("stem", "text", "cause"), FAULTS)
+def test_a_fault_is_named_with_its_file_and_line(tmp_path, stem, text, cause):
+    config = small_grammar(tmp_path, **{stem: text})
+    (path,) = tmp_path.glob(f"{stem}.*")
+    with pytest.raises(headway.HeadwayError) as raised:
+        headway.compile(config, tmp_path / "out.hw")
+    assert cause in str(raised.value)
+    if "introduce BARE" not in cause:
+        assert str(raised.value).startswith(f"{path}:{len(path.read_text().splitlines())}: ")
+    assert not (tmp_path / "out.hw").exists()
+
+
+def test_settings_for_generation_and_their_files_are_ignored(tmp_path):
+    config = small_grammar(tmp_path, config='generation-trigger-rules := "absent.mtr".')
+    assert headway.Parser(compiled(config)).parse("Kim slept").status == "parsed"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_may_have_a_byte_order_mark_and_windows_line_ends(tmp_path, encoding):
+    config = small_grammar(tmp_path, lexicon='zoe := name & [ ORTH < "Zoë" >, KEY.CARG "Zoë" ].')
+    for path in tmp_path.iterdir():
+        path.write_text(path.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
+    result = headway.Parser(compiled(config)).parse("ZOË slept.")
+    assert (result.status, result.mrs.rels[1].carg) == ("parsed", "Zoë")
+
+
+def test_a_file_in_a_legacy_encoding_is_refused_at_its_first_bad_line(tmp_path):
+    config = small_grammar(tmp_path)
+    (tmp_path / "lexicon.tdl").write_bytes(b"\n\n; Zo\xeb\n")
+    with pytest.raises(headway.HeadwayError, match=r"lexicon\.tdl:3: the file is not valid UTF-8"):
+        compiled(config)

@@ -1,0 +1,117 @@
+import pytest
+from support import compiled, small_grammar
+
+import headway
+
+TYPES = """
+token := *top* & [ +FORM string, +FROM string, +TO string, +NAME bool ].
+mapping := *top* & [ +INPUT *list*, +CONTEXT *list*, +OUTPUT *list*, +POSITION string ].
+word :+ [ TOKENS *list*, GUESSED bool ].
+"""
+RULES = """
+:begin :instance :status token-mapping-rule.
+split := mapping &
+  [ +INPUT < [ +FORM ^(.+)_(.+)$, +FROM #from, +TO #to ] >,
+    +OUTPUT < [ +FORM "${I1:+FORM:1}", +FROM #from, +TO #to ],
+              [ +FORM "${lc(I1:+FORM:2)}", +FROM #from, +TO #to ] >,
+    +POSITION "O1<O2, I1@O1, I1@O2" ].
+join := mapping &
+  [ +INPUT < [ +FORM ^(tele)$, +FROM #from ], [ +FORM ^(scope|vision)$, +TO #to ] >,
+    +OUTPUT < [ +FORM "${I1:+FORM:1}${I2:+FORM:1}", +FROM #from, +TO #to ] >,
+    +POSITION "I1<I2, O1@I1, O1@I2" ].
+ditch := mapping & [ +INPUT < [ +FORM "um" ] >, +CONTEXT < [ +FORM "um" ] >, +POSITION "C1<<I1" ].
+plain := mapping &
+  [ +INPUT < [ +FORM #form & ^[^[:upper:]].*$, +FROM #from, +TO #to ] >,
+    +OUTPUT < [ +FORM #form, +FROM #from, +TO #to, +NAME - ] >,
+    +POSITION "O1@I1" ].
+:end :instance.
+
+:begin :instance :status generic-lex-entry.
+guess := name & [ GUESSED +, KEY.CARG #form, TOKENS < [ +NAME +, +FORM #form ] > ].
+:end :instance.
+
+:begin :instance :status lexical-filtering-rule.
+known := mapping &
+  [ +CONTEXT < name & [ GUESSED - ] >, +INPUT < name & [ GUESSED +, TOKENS < [ +NAME + ] > ] >,
+    +POSITION "I1@C1" ].
+:end :instance.
+"""
+CONFIG = """
+token-mapping := enabled.  lexicon-tokens-path := TOKENS.
+token-form-path := +FORM.  token-from-path := +FROM.  token-to-path := +TO.
+"""
+
+
+@pytest.fixture(scope="module")
+def mapping_model(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mapping")
+    config = small_grammar(folder, types=TYPES, english=RULES, config=CONFIG)
+    lexicon = folder / "lexicon.tdl"
+    lexicon.write_text(lexicon.read_text().replace("[ ORTH", "[ GUESSED -, ORTH"))
+    return compiled(config)
+
+
+def items(model, text):
+    with model.worker() as worker:
+        found = worker.lexical_items(worker.tokenize(text))
+    return {(start, end, " ".join([entry, *rules])) for (start, end, entry, rules), _ in found}
+
+
+@pytest.mark.parametrize(
+    ("word", "analyses"),
+    [
+        ("cities", {"city_n plural"}),
+        ("stopped", {"stop_v past", "stop_v participle"}),
+        ("chased", {"chase_v past", "chase_v participle"}),
+        ("Watches", {"watch_n plural", "watch_v singular-present"}),
+        ("saw", {"saw_n", "saw_n singular", "see_v past"}),
+        ("children", {"child_n plural"}),
+        ("childs", set()),
+        ("stopbed", set()),
+        ("Kims", set()),
+    ],
+)
+def test_morphology(small_model, word, analyses):
+    assert {name for _, _, name in items(small_model, word)} == analyses
+
+
+def test_an_entry_may_have_several_words(small_model):
+    assert items(small_model, "new new  York") == {(4, 13, "new_york")}
+
+
+def test_tokens_are_split_and_joined(mapping_model):
+    result = headway.Parser(mapping_model).parse("the_OLD_DOG saw a tele scope")
+    assert result.status == "parsed"
+    spans = {ep.predicate: (ep.cfrom, ep.cto) for ep in result.mrs.rels}
+    assert (spans["_dog_n_1"], spans["_telescope_n_1"]) == ((0, 11), (18, 28))
+
+
+def test_a_rule_sees_its_context(mapping_model):
+    result = headway.Parser(mapping_model).parse("um Kim um")
+    assert [terminal.form for terminal in result.derivation.terminals()] == ["um", "Kim"]
+
+
+def test_a_generic_entry_serves_only_where_the_filter_leaves_it(mapping_model):
+    assert items(mapping_model, "Kim Zoë zoë") == {(0, 3, "kim"), (4, 7, "guess")}
+    result = headway.Parser(mapping_model).parse("Kim saw Zoë", n=0, strategy="guided")
+    assert [[ep.carg for ep in a.mrs.rels if ep.carg] for a in result.analyses] == [["Kim", "Zoë"]]
+
+
+@pytest.mark.parametrize("name", ["A\\b", "A<b>", "A]b[", "A\\", "A😀", "A'b"])
+def test_text_stays_text_in_the_mrs_and_the_derivation(mapping_model, name):
+    result = headway.Parser(mapping_model).parse(f"{name} slept")
+    assert result.mrs.rels[1].carg == name
+    assert result.derivation.terminals()[0].form == name.replace("\\", "\\\\")
+
+
+def test_a_chart_dependency_needs_its_provider(tmp_path):
+    entry = 'rely := intransitive-verb & [ ORTH < "rely" >, KEY.PRED "rely", NEEDS "_in_p_rel" ].'
+    config = small_grammar(
+        tmp_path,
+        types="verb-word :+ [ NEEDS string ].",
+        lexicon=entry,
+        config='chart-dependencies := "NEEDS" "KEY PRED".',
+    )
+    model = compiled(config)
+    assert (0, 4, "rely") in items(model, "rely in")
+    assert (0, 4, "rely") not in items(model, "rely with")

@@ -1,0 +1,29 @@
+"""These tests use real grammars and treebanks, from a folder `shared` beside the checkout."""
+
+import os
+
+import pytest
+from support import SHARED
+
+import headway
+from headway.pipeline.model import Model
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared():
+    if not (SHARED / "erg").is_dir():
+        missing = pytest.fail if os.environ.get("HEADWAY_REQUIRE_SHARED") else pytest.skip
+        missing("needs the grammars and treebanks in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def erg_file(shared, tmp_path_factory):
+    path = tmp_path_factory.mktemp("erg") / "erg.hw"
+    headway.compile(shared / "erg/ace/config.tdl", path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def erg(erg_file):
+    return Model.open(erg_file)

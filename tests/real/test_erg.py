@@ -1,0 +1,71 @@
+import re
+
+import oracles
+import pytest
+from delphin import mrs
+
+import headway
+from headway.pipeline.model import Model
+from headway.treebank.evaluation import evaluate
+from headway.treebank.profiles import read_gold
+
+
+@pytest.fixture(scope="module")
+def golds(shared):
+    """Every tenth dev item that can be replayed."""
+    table = (shared / "redwoods/not-replayable.tsv").read_text().splitlines()
+    skipped = {tuple(line.split("\t")[:2]) for line in table}
+    profiles = sorted((shared / "redwoods/dev").iterdir())
+    return [g for p in profiles for g in read_gold(p) if (p.name, g.id) not in skipped][::10]
+
+
+@pytest.mark.parametrize(
+    ("check", "share"), [("replay", 1), ("tokens", 0.995), ("lattice", 0.98), ("cfg", 1)]
+)
+def test_a_stage_reproduces_the_gold_data(erg, golds, check, share):
+    differences = [d for gold in golds if (d := oracles.CHECKS[check](erg, gold))]
+    assert len(golds) > 400
+    assert len(differences) <= (1 - share) * len(golds), differences
+
+
+def test_the_shipped_weights_are_attached_and_accurate(erg, shared):
+    tables = evaluate(headway.Parser(erg), [shared / "redwoods/dev/hike"])
+    assert float(re.search(r"^  all +\d+ +\S+ +\S+ +(\S+)", tables, re.MULTILINE)[1]) > 88
+
+
+@pytest.mark.parametrize("strategy", ["guided", "greedy", "chart"])
+def test_each_strategy_parses_unknown_words(erg, strategy):
+    result = headway.Parser(erg).parse("Zorblat's wug didn't frobnicate.", strategy=strategy)
+    assert result.status == "parsed"
+    assert mrs.is_well_formed(result.mrs)
+    assert {"neg", "poss", "_wug/nn_u_unknown"} <= {ep.predicate for ep in result.mrs.rels}
+
+
+def test_an_ungrammatical_sentence_is_answered_but_not_called_parsed(erg):
+    parser, text = headway.Parser(erg), "Him are the of ) saw."
+    assert parser.parse(text).status in ("repaired", "fragments")
+    assert parser.parse(text).mrs.rels
+    assert parser.parse(text, strict=True).status == "no_parse"
+
+
+def test_results_depend_on_neither_threads_nor_caches(erg, golds):
+    texts = [gold.text for gold in golds[::5]]
+    forgetful = headway.Parser(Model(erg.store, cache_bytes=0))
+    assert list(headway.Parser(erg).pipe(texts, jobs=2)) == list(forgetful.pipe(texts))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'He said <a\\b> "x\\" ]y[ twice.',
+        "Это 测试 😀 \x00\x07 done",
+        "- " * 120,
+        "cats, " * 110 + "and dogs",
+        "(" * 100,
+        "⌊/ /⌋",
+    ],
+)
+def test_awkward_text_gets_an_answer_that_reads_back(erg, text):
+    result = headway.Parser(erg).parse(text)
+    assert result.mrs.top
+    assert result.derivation.terminals()

@@ -1,0 +1,108 @@
+"""Small grammars, sentences and profiles for the tests."""
+
+import random
+import shutil
+from pathlib import Path
+
+from delphin import tsdb
+
+from headway.pipeline.artifacts import artifacts
+from headway.pipeline.compiler import compile_grammar
+from headway.pipeline.model import Model
+from headway.pipeline.progress import Progress
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+RELATIONS = """\
+item:
+  i-id :integer :key
+  i-input :string
+
+parse:
+  parse-id :integer :key
+  i-id :integer :key
+  p-input :string
+
+result:
+  parse-id :integer :key
+  derivation :string
+  mrs :string
+"""
+
+
+def small_grammar(folder, **additions):
+    """Copy the small grammar, add text to the files named by stem, and return its config."""
+    shutil.copytree(artifacts() / "small-english", folder, dirs_exist_ok=True)
+    for stem, text in additions.items():
+        path = next(folder.glob(f"{stem}.*"), folder / f"{stem}.tdl")
+        with path.open("a", encoding="utf-8") as file:
+            file.write(f"{text}\n")
+    return folder / "config.tdl"
+
+
+def compiled(config):
+    return Model(compile_grammar(config, Progress(False)))
+
+
+def sentence(generator):
+    """Make a grammatical sentence, often an ambiguous one."""
+
+    def phrase(depth):
+        if generator.random() < 0.3:
+            return generator.choice(["Kim", "Sandy", "New York", "it"])
+        words = [generator.choice(["the", "some"]), *generator.choice([[], ["old"], ["big"]])]
+        words.append(generator.choice(["dog", "cats", "park", "saw", "watches", "telescope"]))
+        return " ".join(words + attachments(depth - 1))
+
+    def attachments(depth):
+        count = generator.randrange(2) if depth > 0 else 0
+        return [f"{generator.choice(['in', 'with'])} {phrase(depth)}" for _ in range(count)]
+
+    verbs = ["saw", "watched", "had seen", "chased"]
+    rest = generator.choice(["slept", *(f"{verb} {phrase(2)}" for verb in verbs)])
+    return " ".join([phrase(1), rest, *attachments(1)])
+
+
+def sentences(count, seed=0):
+    generator = random.Random(seed)
+    return [sentence(generator) for _ in range(count)]
+
+
+def scrambled(count, seed=0):
+    """Make sentences with a word dropped, doubled or moved. Most are not grammatical."""
+    generator = random.Random(seed)
+    for text in sentences(count, seed):
+        words = text.split()
+        word = words[at := generator.randrange(len(words))]
+        if generator.random() < 0.7:
+            del words[at]
+        if generator.random() < 0.7:
+            words.insert(generator.randrange(len(words) + 1), word)
+        yield " ".join(words)
+
+
+def preferred(result):
+    """Choose a reading as a treebank might: `with` goes with verbs, and `in` with nouns."""
+    return min(
+        result.analyses, key=lambda a: (a.udf.count("with_np") + a.udf.count("in_vp"), a.udf)
+    )
+
+
+def write_profile(folder, items):
+    """Write a profile of (text, derivation, MRS) items, each word tagged with its last letter."""
+    folder.mkdir()
+    (folder / "relations").write_text(RELATIONS)
+    tables = {"item": [], "parse": [], "result": []}
+    for number, (text, udf, mrs) in enumerate(items, 1):
+        tokens, start = [], 0
+        for n, word in enumerate(text.split()):
+            span = f"<{start}:{start + len(word)}>"
+            tokens.append(f'({n}, {n}, {n + 1}, {span}, 1, "{word}", 0, "null", "{word[-1]}" 1.0)')
+            start += len(word) + 1
+        tables["item"].append([number, text])
+        tables["parse"].append([number, number, " ".join(tokens)])
+        tables["result"].append([number, udf, mrs])
+    for name, rows in tables.items():
+        text = "".join(tsdb.join(list(map(str, row))) + "\n" for row in rows)
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder

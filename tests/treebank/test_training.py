@@ -1,0 +1,58 @@
+import pytest
+from support import compiled, sentences, small_grammar, write_profile
+
+import headway
+from headway.grammar.store import Store
+from headway.pipeline.model import Model
+from headway.treebank import training
+
+
+def test_an_interrupted_run_resumes_to_the_same_model(
+    small_file, profile, trained_file, tmp_path, monkeypatch, capsys
+):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    output = tmp_path / "out.hw"
+    with monkeypatch.context() as patch:
+        patch.setattr(training.Training, "_train_parser", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            training.train(small_file, [profile], output)
+    assert not output.exists()
+    training.train(small_file, [profile], output, jobs=2, progress=True)
+    assert "forests (from an earlier run)" in capsys.readouterr().err
+    assert output.read_bytes() == trained_file.read_bytes()
+    assert [path.name for path in tmp_path.iterdir()] == ["out.hw"]
+
+
+def test_trees_that_do_not_fit_are_skipped_and_counted(small, small_file, tmp_path, capsys):
+    udf = small.parse("Kim slept").analyses[0].udf
+    items = [
+        ("Kim slept", tree, "")
+        for tree in (udf, udf.replace("kim", "gone"), udf.replace("past", "plural"))
+    ]
+    gold = write_profile(tmp_path / "gold", items)
+    training.train(small_file, [gold], tmp_path / "out.hw", dev=[gold], progress=True)
+    assert "1 usable, 2 skipped" in capsys.readouterr().err
+    with pytest.raises(headway.HeadwayError, match="no derivation"):
+        training.train(small_file, [write_profile(tmp_path / "bad", items[1:])], tmp_path / "x.hw")
+
+
+def test_the_pos_tagger_learns_the_recorded_tags(trained_file):
+    with Model.open(trained_file).worker() as worker:
+        words = worker.tokenize("the old cats chased Sandy")
+    assert [tags[0][0] for *_, tags in words] == list("edsdy")
+
+
+def test_weights_outlive_a_change_to_the_lexicon(trained, trained_file, tmp_path):
+    config = small_grammar(tmp_path, types="new-noun := count-noun.")
+    lexicon = tmp_path / "lexicon.tdl"
+    entry = 'ant_n := new-noun & [ ORTH < "ant" >, KEY.PRED "_ant_n_1_rel" ].\n'
+    lexicon.write_text(entry + lexicon.read_text())
+    weights = {
+        k: v for k, v in Store.open(trained_file).sections.items() if k.startswith("weights/")
+    }
+    larger = headway.Parser(Model(Store({}, compiled(config).store.sections | weights)))
+    texts = sentences(30, seed=10)
+    assert list(larger.pipe(texts)) == list(trained.pipe(texts))
+    assert larger.parse("the ants slept").status == "parsed"
