@@ -49,8 +49,9 @@ def indra_differences(grammar: Path) -> Iterator[str]:
         for row in csv.DictReader(table, delimiter="\t"):
             text = texts(grammar / "gold" / row["profile"])[row["i-id"]]
             result = parser.parse(text, n=0, strategy="chart", strict=True)
-            if len(result.analyses) != int(row["ace_readings"]):
-                yield f"{text!r}: {len(result.analyses)}, not {row['ace_readings']} ({result.error})"
+            found, wanted = len(result.analyses), int(row["ace_readings"])
+            if found != wanted:
+                yield f"{text!r}: {found} readings, not {wanted} ({result.error})"
 
 
 def main() -> None:

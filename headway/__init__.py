@@ -13,7 +13,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from headway.errors import GrammarError, HeadwayError, ModelError
 from headway.pipeline.compiler import compile
 from headway.pipeline.parser import Parser, load
-from headway.pipeline.results import Analysis, Repair, Result
+from headway.pipeline.results import Analysis, Predicate, Relation, Repair, Result
 
 __version__ = "0.1.0"
 
@@ -23,6 +23,8 @@ __all__ = [
     "HeadwayError",
     "ModelError",
     "Parser",
+    "Predicate",
+    "Relation",
     "Repair",
     "Result",
     "compile",

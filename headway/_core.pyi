@@ -2,10 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-_Words = NDArray[np.uint32]
+_Words = memoryview
 _Sections = Mapping[str, _Words]
 _Word = tuple[str, int, int, list[tuple[str, float]]]
 _Item = tuple[int, int, str, list[str]]
@@ -70,6 +67,7 @@ class Options:
     seconds: float
     passes: list[Pass]
     fallback: Pass
+    beam_margin: float
     joint: bool
     theta: float
     max_sequences: int
@@ -95,7 +93,9 @@ class Outcome:
 class Model:
     def __init__(self, sections: _Sections, /) -> None: ...
     def lexical_type(self, entry: str, /) -> str | None: ...
-    def phrase_rules(self) -> list[str]: ...
+    def spelling(self, entry: str, /) -> list[str]: ...
+    def phrase_rules(self) -> dict[str, int]:
+        """Return each phrase rule's head daughter."""
 
 class Worker:
     def __init__(self, model: Model, cache_bytes: int, /) -> None: ...
@@ -107,6 +107,18 @@ class Worker:
 # treebank/bindings.cpp
 
 def replay(worker: Worker, nodes: Sequence[_Node], /) -> Outcome: ...
+def inspect(
+    worker: Worker, nodes: Sequence[_Node], paths: Sequence[Sequence[str]], /
+) -> (
+    tuple[
+        list[list[tuple[str, int] | None]],
+        list[list[tuple[str, list[tuple[str, int]]]]],
+        list[tuple[int, int]],
+    ]
+    | None
+):
+    """Return the parts of an `Inspection`, or None if the derivation does not unify."""
+
 def cfg_accepts(worker: Worker, nodes: Sequence[_Node], /) -> bool: ...
 def lattice_example(
     worker: Worker, words: Sequence[_Word], nodes: Sequence[_Node], /

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from delphin import tsdb
 
-from headway.pipeline.artifacts import artifacts
 from headway.pipeline.compiler import compile_grammar
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress
@@ -32,7 +31,7 @@ result:
 
 def small_grammar(folder, **additions):
     """Copy the small grammar, add text to the files named by stem, and return its config."""
-    shutil.copytree(artifacts() / "small-english", folder, dirs_exist_ok=True)
+    shutil.copytree(Path(__file__).parent / "data/small-english", folder, dirs_exist_ok=True)
     for stem, text in additions.items():
         path = next(folder.glob(f"{stem}.*"), folder / f"{stem}.tdl")
         with path.open("a", encoding="utf-8") as file:

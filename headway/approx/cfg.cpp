@@ -28,7 +28,14 @@ Symbol Cfg::symbol(Ref sign) {
   }
 }
 
-Symbol Cfg::terminal(Graph sign) {
+Symbol Cfg::terminal(const Item& item) {
+  if (!item.outline) return symbol(item.sign);
+  const u64 key = reinterpret_cast<std::uintptr_t>(item.outline.data());
+  const Symbol known = outlines_.find(key);
+  return known != Memo::kAbsent ? known : outlines_.insert(key, symbol(item.outline));
+}
+
+Symbol Cfg::symbol(Graph sign) {
   unifier_.reset();
   return symbol(unifier_.load(sign));
 }
@@ -126,7 +133,7 @@ void Cfg::forget() {
   graphs_.clear();
   facts_.clear();
   demands_.clear();
-  for (Memo* memo : {&index_, &productions_, &demands_index_}) memo->clear();
+  for (Memo* memo : {&index_, &productions_, &outlines_, &demands_index_}) memo->clear();
 }
 
 }  // namespace headway

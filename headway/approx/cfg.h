@@ -6,8 +6,9 @@
 // on what came before: nothing may be decided by them.
 #pragma once
 
-#include "headway/approx/memo.h"
 #include "headway/approx/restrictor.h"
+#include "headway/grammar/derivation.h"
+#include "headway/grammar/memo.h"
 
 namespace headway {
 
@@ -36,7 +37,8 @@ class Cfg {
 
   // Each of these uses the scratch space, and returns kNone where there is no such symbol.
   Symbol symbol(Ref sign);
-  Symbol terminal(Graph sign);
+  Symbol symbol(Graph sign);
+  Symbol terminal(const Item& item);
   Symbol mother(u32 rule, Symbol left, Symbol right = kNone);
   // The mother by default unification, and how much was overridden for it.
   std::pair<Symbol, u32> forced_mother(u32 rule, Symbol left, Symbol right);
@@ -92,6 +94,7 @@ class Cfg {
   std::vector<Graph> graphs_;
   std::vector<Facts> facts_;
   Memo index_, productions_;
+  Memo outlines_;  // By their addresses, so this must forget when their owner does.
   // What a rule, given its head daughter, demands of the other one.
   Memo demands_index_;
   std::vector<Span<u32>> demands_;

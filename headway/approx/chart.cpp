@@ -80,6 +80,12 @@ float Chart::room(u32 start, u32 end) const {
   return edges.empty() ? kInfinity : edges_[edges.front()].cost + pruning_.cell;
 }
 
+// The same for a step that is being proposed.
+float Chart::allowance(u32 start, u32 end) const {
+  if (pruning_.step == kInfinity) return room(start, end);
+  return std::min(room(start, end), frontier_ + pruning_.step - cell(start, end).outside);
+}
+
 bool Chart::may_fill(u32 edge, u32 rule, u32 daughter) {
   return grammar_.feeds(edges_[edge].producer, rule, daughter) &&
          cfg_.may_fill(edges_[edge].symbol, rule, daughter);
@@ -100,6 +106,7 @@ bool Chart::parse(float margin) {
       break;
     }
     agenda_.pop();
+    frontier_ = task.priority;
     perform(task);
   }
   return goal_ != kNone;
@@ -111,7 +118,7 @@ void Chart::perform(const Task& task) {
   const auto [start, end] = span(step);
   Symbol mother = task.mother;
   if (step.is_leaf()) {
-    mother = cfg_.terminal(lattice_.items[step.left].sign);
+    mother = cfg_.terminal(lattice_.items[step.left]);
   } else if (step.rule != kAccept) {
     if (task.cost + daughters_cost(step) > room(start, end)) return;
     const Symbol left = edges_[step.left].symbol;
@@ -178,9 +185,10 @@ void Chart::propose(u32 edge) {
     const float cost = root == kNone ? pruning_.repair : costs_.roots[root];
     if (cost < kInfinity) push({kAccept, edge, kNone, root == kNone}, cost);
   }
+  const float limit = allowance(start, end) - edges_[edge].cost;
   for (const u32 rule : grammar_.unary_rules) {
     const float cost = costs_.unary(rule, start, end);
-    if (cost <= pruning_.step && (spans || !grammar_.rules[rule].spanning_only) &&
+    if (cost <= limit && (spans || !grammar_.rules[rule].spanning_only) &&
         may_fill(edge, rule, 0)) {
       push({rule, edge}, cost);
     }
@@ -195,8 +203,8 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
   if (lefts.empty() || rights.empty()) return;
   const Edge &first_left = edges_[lefts[0]], &first_right = edges_[rights[0]];
   const u32 start = first_left.start, end = first_right.end;
-  const float limit =
-      std::min(pruning_.step, room(start, end) - first_left.cost - first_right.cost);
+  const float allowed = allowance(start, end);
+  const float limit = std::min(pruning_.step, allowed - first_left.cost - first_right.cost);
   costs_.each_binary(start, first_left.end, end, limit, [&](u32 rule, float cost) {
     const u32 head = grammar_.rules[rule].head;
     if (grammar_.rules[rule].spanning_only && (start != 0 || end != last_)) return;
@@ -205,6 +213,7 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
     for (const u32 head_edge : head == 0 ? lefts : rights) {
       if (!may_fill(head_edge, rule, head)) continue;
       for (const u32 other : head == 0 ? rights : lefts) {
+        if (cost + edges_[head_edge].cost + edges_[other].cost > allowed) break;
         const bool fits = may_fill(other, rule, 1 - head);
         if (!fits && !repairs) continue;
         push({rule, head == 0 ? head_edge : other, head == 0 ? other : head_edge, !fits},
@@ -233,7 +242,7 @@ bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
     Symbol symbol = kNone;
     float cost = 0;
     if (step.is_leaf()) {
-      symbol = cfg_.terminal(lattice_.items[step.left].sign);
+      symbol = cfg_.terminal(lattice_.items[step.left]);
       cost = std::ranges::find(leaves, step.left, &Leaf::item)->cost;
     } else {
       step.left = built[step.left];

@@ -15,7 +15,7 @@ struct Leaf {
 };
 
 struct Pruning {
-  float step = kInfinity;    // The most that one rule application may cost.
+  float step = kInfinity;    // The most that one rule may add to the estimated cost of a parse.
   float cell = kInfinity;    // How much more than the best edge of its span an edge may cost.
   u32 cell_edges = kNone;    // The most edges over one span.
   float repair = kInfinity;  // What it costs to apply a rule by default unification.
@@ -70,6 +70,7 @@ class Chart {
   std::pair<u32, u32> span(const Step& step) const;
   float daughters_cost(const Step& step) const;
   float room(u32 start, u32 end) const;
+  float allowance(u32 start, u32 end) const;
   bool may_fill(u32 edge, u32 rule, u32 daughter);
 
   void estimate_outside(Span<Leaf> leaves);
@@ -96,6 +97,7 @@ class Chart {
   u32 goal_ = kNone;
   std::priority_queue<Task> agenda_;
   u32 pushed_ = 0;
+  float frontier_ = 0;  // The priority of the task in hand.
 };
 
 }  // namespace headway

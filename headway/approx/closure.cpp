@@ -29,6 +29,7 @@ Closure::Closure(const Grammar& grammar, const Restrictor& restrictor)
       cfg_(grammar, restrictor, {}, workspace_),
       fillers_(grammar.rules.size()) {
   for (u32 entry = 0; entry < grammar.entry_names.size(); ++entry) {
+    workspace_.unifier.reset();
     entries_.push_back(cfg_.symbol(grammar.instantiate(workspace_.unifier, entry)));
   }
   terminals_ = cfg_.size();

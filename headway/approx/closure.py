@@ -21,7 +21,10 @@ class CfgSize:
     closed: bool
 
     def __str__(self) -> str:
-        return f"{self.terminals:,} terminals, {self.nonterminals:,} nonterminals, {self.rules:,} rules"
+        counts = (
+            f"{getattr(self, name):,} {name}" for name in ("terminals", "nonterminals", "rules")
+        )
+        return ", ".join(counts)
 
 
 def approximate(

@@ -12,7 +12,7 @@ class RuleCosts {
       : roots(grammar.roots.size()),
         rules_(size32(grammar.rules)),
         values_(std::size_t{3} * rules_ * vertices),
-        by_split_(vertices, grammar.binary_rules) {}
+        by_split_(vertices, {grammar.binary_rules.begin(), grammar.binary_rules.end()}) {}
 
   // For a phrase that begins, has its daughters meet, or ends at a vertex.
   float& begin(u32 vertex, u32 rule) { return values_[(3 * vertex) * rules_ + rule]; }
@@ -29,17 +29,21 @@ class RuleCosts {
   // Call once the costs are set.
   void sort() {
     for (u32 vertex = 0; vertex < by_split_.size(); ++vertex) {
-      std::ranges::sort(by_split_[vertex], {},
-                        [&](u32 r) { return std::pair(split(vertex, r), r); });
+      for (u64& entry : by_split_[vertex])
+        entry |= u64{std::bit_cast<u32>(split(vertex, u32(entry)))} << 32;
+      std::ranges::sort(by_split_[vertex]);
     }
   }
 
   // Calls `visit(rule, cost)` for the binary rules that cost at most `limit`, which it may lower.
   template <class Visit>
   void each_binary(u32 start, u32 split, u32 end, const float& limit, Visit visit) const {
-    for (const u32 rule : by_split_[split]) {
-      if (values_[(3 * split + 1) * rules_ + rule] > limit) break;
-      const float cost = binary(rule, start, split, end);
+    const float *begins = &values_[(3 * start) * rules_], *ends = &values_[(3 * end + 2) * rules_];
+    for (const u64 entry : by_split_[split]) {
+      const u32 rule = u32(entry);
+      const float at_split = std::bit_cast<float>(u32(entry >> 32));
+      if (at_split > limit) break;
+      const float cost = begins[rule] + ends[rule] + at_split;
       if (cost <= limit) visit(rule, cost);
     }
   }
@@ -49,7 +53,8 @@ class RuleCosts {
  private:
   u32 rules_;
   std::vector<float> values_;
-  std::vector<std::vector<u32>> by_split_;
+  // At each vertex: the bits of a split cost, which sort as it does, and then its binary rule.
+  std::vector<std::vector<u64>> by_split_;
 };
 
 }  // namespace headway

@@ -10,8 +10,8 @@ constexpr u32 kMaxStepsPerStem = 50'000, kMaxRulesPerItem = 64;
 void ItemFinder::add_items(Lattice& lattice) {
   std::vector<Symbol> tokens;
   for (const Token& token : lattice.tokens)
-    tokens.push_back(token.graph ? cfg_.terminal(token.graph) : kNone);
-  const Stems found = lexicon_.look_up(unifier_, lattice);
+    tokens.push_back(token.graph ? cfg_.symbol(token.graph) : kNone);
+  const Stems found = lexicon_.look_up(workspace_, lattice);
   for (const Stem& stem : found.stems) {
     const Symbol symbol = with_tokens(stem, tokens);
     const Span<Spelling> spellings = found.spellings[stem.tokens.back()];
@@ -55,7 +55,8 @@ void ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spel
                             u32 spelling_rules, Lattice& lattice) {
   if (++steps_ > kMaxStepsPerStem)
     throw LimitError("the grammar's lexical rules made too many items");
-  if (spelling == 0) lattice.items.push_back({stem, stem.entry, chain_, stem.tokens, {}});
+  if (spelling == 0)
+    lattice.items.push_back({stem, stem.entry, chain_, stem.tokens, {}, cfg_.graph(symbol)});
   if (chain_.size() == kMaxRulesPerItem) return;
   const auto follow = [&](u32 rule, Symbol result, u32 next_spelling, u32 next_count) {
     chain_.push_back(rule);

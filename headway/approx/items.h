@@ -12,8 +12,13 @@ namespace headway {
 class ItemFinder {
  public:
   // `entries` has the symbol in `cfg` of each entry.
-  ItemFinder(const Lexicon& lexicon, Cfg& cfg, Span<Symbol> entries, Unifier& unifier)
-      : lexicon_(lexicon), grammar_(cfg.grammar), cfg_(cfg), entries_(entries), unifier_(unifier) {}
+  ItemFinder(const Lexicon& lexicon, Cfg& cfg, Span<Symbol> entries, LexicalSpace& workspace)
+      : lexicon_(lexicon),
+        grammar_(cfg.grammar),
+        cfg_(cfg),
+        entries_(entries),
+        workspace_(workspace),
+        unifier_(workspace.unifier) {}
 
   // Adds the items to a lattice of tokens, sorted by their start.
   void add_items(Lattice& lattice);
@@ -35,6 +40,7 @@ class ItemFinder {
   const Grammar& grammar_;
   Cfg& cfg_;
   Span<Symbol> entries_;
+  LexicalSpace& workspace_;
   Unifier& unifier_;
   Memo stems_;
   std::unordered_map<Symbol, std::vector<Change>> plain_changes_;

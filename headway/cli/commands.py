@@ -28,6 +28,7 @@ def parse(args: Namespace) -> None:
         jobs=args.jobs,
         n=args.n,
         strategy=args.strategy,
+        preset=args.preset,
         strict=args.strict,
         timeout=args.timeout,
     )
@@ -55,13 +56,34 @@ def replay(args: Namespace) -> None:
 
 
 def evaluate(args: Namespace) -> None:
+    from headway.pipeline.model import Model
     from headway.treebank.evaluation import evaluate
 
-    parser = headway.load(args.model)
-    print(evaluate(parser, args.profiles, args.strategy, args.jobs, progress=True))
+    model = Model.open(args.model)
+    print(
+        evaluate(
+            model, args.profiles, args.strategy, args.preset, args.source, args.jobs, progress=True
+        )
+    )
 
 
-def _write(format: str, results: Iterable[tuple[str, headway.Result]]) -> None:
+def acquire(args: Namespace) -> None:
+    from headway.treebank.acquisition.acquire import acquire
+
+    acquire(
+        args.model, args.profiles, args.output, args.dev, args.grammar, args.jobs, progress=True
+    )
+
+
+def fetch(args: Namespace) -> None:
+    from headway.pipeline.fetching import fetch
+
+    path = fetch(args.name, args.url, progress=True)
+    print(f"Wrote {path}. Use it with -m {args.name}.", file=sys.stderr)
+
+
+def _write(format: str | None, results: Iterable[tuple[str, headway.Result]]) -> None:
+    render = FORMATS[format or ("text" if sys.stdout.isatty() else "jsonl")]
     for identifier, result in results:
-        sys.stdout.buffer.write(FORMATS[format](identifier, result).encode())
+        sys.stdout.buffer.write(render(identifier, result).encode())
         sys.stdout.buffer.flush()

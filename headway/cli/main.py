@@ -4,11 +4,13 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import headway
 from headway.cli import commands
 from headway.cli.formats import FORMATS
-from headway.pipeline.strategies import STRATEGIES
+from headway.pipeline.cache import FETCHABLE
+from headway.pipeline.strategies import PRESETS, STRATEGIES
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -58,38 +60,52 @@ def _arguments() -> ArgumentParser:
     train = command(commands.train, "train a model on gold profiles")
     replay = command(commands.replay, "rebuild gold derivations, and print their MRSs")
     evaluate = command(commands.evaluate, "score a model against gold profiles")
+    acquire = command(commands.acquire, "acquire and train a compact grammar from gold profiles")
+    fetch = command(commands.fetch, "download a grammar, and compile it for use by its name")
 
-    parse.add_argument(
-        "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
+    def option(parsers: Sequence[ArgumentParser], *names: str, **settings: Any) -> None:
+        for parser in parsers:
+            parser.add_argument(*names, **settings)
+
+    option([parse], "file", nargs="?", default="-", metavar="FILE", help="default: standard input")
+    option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
+    option([train, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
+    option([fetch], "name", choices=FETCHABLE)
+    option([parse, evaluate], "-m", "--model", help="a file, or erg; default: the built-in model")
+    option([train, replay, acquire], "-m", "--model", required=True, help="the profiles' grammar")
+    option([compile, train, acquire], "-o", "--output", required=True, metavar="MODEL")
+    option(
+        [parse, replay], "-f", "--format", choices=FORMATS, help="default: text, or jsonl to a file"
     )
-    compile.add_argument("config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
-    for parser in (train, replay, evaluate):
-        parser.add_argument("profiles", nargs="+", metavar="PROFILE", help="a gold profile")
-    for parser in (parse, evaluate):
-        parser.add_argument("-m", "--model", help="default: the built-in English model")
-        parser.add_argument(
-            "--strategy", choices=STRATEGIES, help="default: guided if the model has weights"
-        )
-    for parser in (train, replay):
-        parser.add_argument("-m", "--model", required=True, help="a compiled grammar")
-    for parser in (compile, train):
-        parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the new model")
-    for parser in (parse, replay):
-        parser.add_argument("-f", "--format", choices=FORMATS, default="text", help="default: text")
-    for parser, jobs in ((parse, 1), (evaluate, 1), (train, min(os.cpu_count() or 1, 4))):
-        parser.add_argument(
-            "-j", "--jobs", type=_at_least(1), default=jobs, metavar="N", help=f"threads ({jobs})"
-        )
-    parse.add_argument("-n", type=_at_least(0), default=1, help="analyses to give; 0 for all (1)")
-    parse.add_argument("--strict", action="store_true", help="turn the fallbacks off")
-    parse.add_argument(
-        "--timeout", type=float, metavar="SECONDS", help="fall back after this long on a sentence"
+    option([parse], "-n", type=_at_least(0), default=1, help="analyses to give, or 0 for all")
+    option(
+        [parse, evaluate], "--strategy", choices=STRATEGIES, help="default: guided, given weights"
     )
-    train.add_argument(
+    option([parse, evaluate], "--preset", choices=PRESETS, help="default: balanced")
+    option([parse], "--strict", action="store_true", help="turn the fallbacks off")
+    option([parse], "--timeout", type=float, metavar="SECONDS", help="fall back after this long")
+    for parsers, jobs in (([parse, evaluate], 1), ([train, acquire], min(os.cpu_count() or 1, 4))):
+        option(
+            parsers,
+            "-j",
+            "--jobs",
+            type=_at_least(1),
+            default=jobs,
+            metavar="N",
+            help=f"default: {jobs}",
+        )
+    option(
+        [train, acquire],
         "--dev",
         nargs="+",
         default=[],
         metavar="PROFILE",
-        help="profiles to choose the best epoch by",
+        help="to pick the best epoch",
     )
+    option(
+        [evaluate], "--source", metavar="MODEL", help="the profiles' grammar, for an acquired model"
+    )
+    option([acquire], "--formalism", choices=["hpsg"], default="hpsg")
+    option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
+    option([fetch], "--url", help="a mirror of the release's archive")
     return top

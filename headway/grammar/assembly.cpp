@@ -14,11 +14,12 @@ Assembly::Assembly(const Grammar& grammar, const Semantics& semantics, Workspace
 
 Ref Assembly::build(const Tree& tree) {
   const std::vector<Extent> spans = extents(lattice_, tree);
-  std::vector<Ref> signs;
+  signs.clear();
   for (failed_step = 0; failed_step < tree.size(); ++failed_step) {
     const Step& step = tree[failed_step];
-    const Ref sign = step.is_leaf() ? unifier_.load(lattice_.items[step.left].sign)
-                                    : combine(step, spans[failed_step], signs);
+    const Ref sign = step.is_leaf()
+                         ? assemble(grammar_, unifier_, lattice_, lattice_.items[step.left])
+                         : combine(step, spans[failed_step]);
     if (sign == kNone) return kNone;
     note_origins(sign, step.is_leaf() ? semantics_.lexical_rels : semantics_.rule_rels,
                  spans[failed_step]);
@@ -29,7 +30,7 @@ Ref Assembly::build(const Tree& tree) {
   return copier_.acyclic(signs.back()) ? signs.back() : kNone;
 }
 
-Ref Assembly::combine(const Step& step, const Extent& extent, const std::vector<Ref>& signs) {
+Ref Assembly::combine(const Step& step, const Extent& extent) {
   const Rule& rule = grammar_.rules[step.rule];
   const Ref loaded = unifier_.load(rule.graph);
   const std::array daughters{step.left, step.right};

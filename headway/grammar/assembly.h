@@ -31,10 +31,11 @@ class Assembly {
   std::unordered_map<Ref, Extent> origins() const;
 
   u32 failed_step = kNone;
+  std::vector<Ref> signs;  // Of each step of the last tree.
   std::vector<Repair> repairs;
 
  private:
-  Ref combine(const Step& step, const Extent& extent, const std::vector<Ref>& signs);
+  Ref combine(const Step& step, const Extent& extent);
   void note_origins(Ref sign, Path rels, const Extent& extent);
 
   const Grammar& grammar_;

@@ -4,23 +4,28 @@
 
 namespace headway {
 
-bool build(const Grammar& grammar, Workspace& workspace, const Lattice& lattice, Item& item) {
-  if (item.sign || item.refused) return !item.refused;
-  item.refused = true;
-  Unifier& unifier = workspace.unifier;
+Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item) {
+  if (item.sign) return unifier.load(item.sign);
   std::vector<Graph> tokens;
   for (const u32 token : item.tokens) {
     if (lattice.tokens[token].graph) tokens.push_back(lattice.tokens[token].graph);
   }
   Ref sign = grammar.instantiate(unifier, item.entry);
-  if (!grammar.attach_tokens(unifier, sign, tokens)) return false;
+  if (!grammar.attach_tokens(unifier, sign, tokens)) return kNone;
   for (const u32 rule : item.rules) {
     const Ref loaded = unifier.load(grammar.rules[rule].graph);
-    if (!unifier.unify(grammar.daughter(unifier, loaded, 0), sign)) return false;
+    if (!unifier.unify(grammar.daughter(unifier, loaded, 0), sign)) return kNone;
     sign = grammar.mother(unifier, loaded);
   }
-  item.sign = workspace.keep(sign);
-  item.refused = !item.sign;
+  return sign;
+}
+
+bool build(const Grammar& grammar, Workspace& workspace, const Lattice& lattice, Item& item) {
+  if (!item.sign && !item.refused) {
+    workspace.unifier.reset();
+    item.sign = workspace.keep(assemble(grammar, workspace.unifier, lattice, item));
+    item.refused = !item.sign;
+  }
   return !item.refused;
 }
 

@@ -23,6 +23,7 @@ struct Item : Extent {
   u32 entry = kNone;
   std::vector<u32> rules, tokens;
   Graph sign;            // Null until it is built.
+  Graph outline = {};    // A restricted sign that subsumes it, where that is known.
   bool refused = false;  // It failed to build, or was filtered out.
 
   u32 producer() const { return rules.empty() ? kNone : rules.back(); }
@@ -38,6 +39,8 @@ struct Lattice {
   u32 last_vertex() const { return size32(places) - 1; }
 };
 
+// An item's sign in scratch space, or kNone if it has none.
+Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item);
 // Gives an item its sign, unless that was tried before. False if it is refused.
 bool build(const Grammar& grammar, Workspace& workspace, const Lattice& lattice, Item& item);
 

@@ -47,7 +47,10 @@ class Describer:
             for kind in ("list", "cons", "null", "diff-list")
         }
 
-    def describe(self, definition: Definition, is_type: bool = False) -> Description:
+    def describe(
+        self, definition: Definition, is_type: bool = False, is_entry: bool = False
+    ) -> Description:
+        self._is_entry = is_entry
         self._out = Description(definition)
         self._path: list[str] = []
         self._tags: dict[object, int] = {}
@@ -127,7 +130,7 @@ class Describer:
         self._emit(Operation.TYPE, self.hierarchy.ids[name])
 
     def _string(self, text: str) -> None:
-        if "${" in text:
+        if "${" in text and not self._is_entry:
             self._out.templates.append((tuple(self._path), text))
             self._type("string")
         else:

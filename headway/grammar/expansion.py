@@ -15,15 +15,8 @@ MAX_FEATURES = 2048
 MAX_FEATURES_OF_A_TYPE = 255
 
 # The kinds of instance that parsing uses. Roots are named one by one.
-_STATUSES = (
-    "rule",
-    "lex-rule",
-    "lex-entry",
-    "generic-lex-entry",
-    "token-mapping-rule",
-    "lexical-filtering-rule",
-    "idiom-rule",
-)
+_RULES = ("rule", "lex-rule", "token-mapping-rule", "lexical-filtering-rule", "idiom-rule")
+_ENTRIES = ("lex-entry", "generic-lex-entry")
 
 
 class Expansion:
@@ -40,10 +33,13 @@ class Expansion:
             self.hierarchy.ids[name]: describer.describe(definition, is_type=True)
             for name, definition in source.types.items()
         }
-        self.instances = {
-            status: [describer.describe(definition) for definition in source.instances(status)]
-            for status in _STATUSES
-        }
+        self.instances: dict[str, list[Description]] = {}
+        for status in (*_RULES, *_ENTRIES):
+            self.instances[status] = [
+                describer.describe(d, is_entry=status in _ENTRIES) for d in source.instances(status)
+            ]
+            if status in _RULES:
+                self._first_free_string = len(self.hierarchy) + len(describer.strings)
         for key in ("parsing-roots", "non-idiom-root"):
             roots = [source.instance(name, config.place(key)) for name in config.values(key)]
             self.instances[key] = [describer.describe(root) for root in roots]
@@ -124,6 +120,7 @@ class Expansion:
             names(self.features),
             introducers,
             names(self._strings),
+            self._first_free_string,
             hierarchy.ids["string"],
             self.setting_type("cons-type", "*cons*"),
             self.setting_type("null-type", "*null*"),

@@ -82,7 +82,6 @@ u32 Grammar::first_root(Unifier& unifier, Ref sign) const {
 }
 
 Ref Grammar::instantiate(Unifier& unifier, u32 entry) const {
-  unifier.reset();
   const Ref sign = unifier.make(kTop);
   return describe(unifier, sign, entry_code[entry]) ? sign : kNone;
 }

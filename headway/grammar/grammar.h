@@ -44,7 +44,7 @@ struct Grammar {
   u32 first_root(Unifier& unifier, Ref sign) const;
   // Starts afresh and applies a rule to stored signs. Returns the mother, or kNone.
   Ref apply(Unifier& unifier, u32 rule, Graph left, Graph right = {}) const;
-  // Starts afresh and builds an entry's sign, with no tokens yet.
+  // An entry's sign, with no tokens yet.
   Ref instantiate(Unifier& unifier, u32 entry) const;
   bool attach_tokens(Unifier& unifier, Ref sign, Span<Graph> tokens) const;
 

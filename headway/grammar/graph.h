@@ -6,6 +6,8 @@
 // feature's most general value.
 #pragma once
 
+#include <bit>
+
 #include "headway/grammar/base.h"
 
 namespace headway {
@@ -51,7 +53,8 @@ class Graph {
   Span<u32> words() const { return {words_, 2 + 2 * words_[0] + words_[1]}; }
   u32 size() const { return words_[0]; }
   u32 root() const { return size() - 1; }
-  Node node(u32 index) const { return {words_[2 + 2 * index], words_[3 + 2 * index]}; }
+  static u32 type_index(u32 node) { return 2 + 2 * node; }
+  Node node(u32 index) const { return {words_[type_index(index)], words_[type_index(index) + 1]}; }
   Span<Arc> all_arcs() const { return {words_ + 2 + 2 * words_[0], words_[1]}; }
   Span<Arc> arcs(u32 index) const {
     return all_arcs().subspan(node(index).first(), node(index).count());
@@ -59,9 +62,16 @@ class Graph {
 
   bool operator==(Graph other) const { return std::ranges::equal(words(), other.words()); }
   u64 hash() const {
-    u64 hash = 0;
-    for (const u32 word : words()) hash = (hash + word) * 0x9E3779B97F4A7C15ULL;
-    return mix(hash, 1);
+    // Two lanes of two words each, since one multiplication must wait for the last.
+    const Span<u32> all = words();
+    u64 a = 0, b = 1;
+    std::size_t at = 0;
+    for (; at + 4 <= all.size(); at += 4) {
+      a = (std::rotl(a, 23) + (u64{all[at]} << 32 | all[at + 1])) * 0x9E3779B97F4A7C15ULL;
+      b = (std::rotl(b, 23) + (u64{all[at + 2]} << 32 | all[at + 3])) * 0xC2B2AE3D27D4EB4FULL;
+    }
+    for (; at < all.size(); ++at) a = mix(a, all[at]);
+    return mix(a, b);
   }
 
  private:

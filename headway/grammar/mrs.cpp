@@ -68,6 +68,10 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
     if (role == semantics_.pred || role == semantics_.label) continue;
     if (contains(semantics_.hidden_roles, role)) continue;
     const Ref value = unifier_.get(relation, role);
+    if (semantics_.omits_unbound_roles && !types.is_string(unifier_.type(value)) &&
+        !bound_.contains(unifier_.find(value))) {
+      continue;
+    }
     rels_.append(U" ").append(types.feature_names[role]).append(U": ");
     if (types.feature_names[role] == U"CARG") {
       append_quoted(rels_, unifier_.name(unifier_.type(value)));
@@ -89,9 +93,12 @@ void MrsWriter::write_constraints(Text& out, Ref sign, Path list, Feature left, 
 }
 
 void MrsWriter::write_sign(const Part& part) {
-  for (const Ref relation : Semantics::members(unifier_, part.sign, semantics_.rels)) {
-    write_relation(relation, part.extent);
+  const std::vector<Ref> relations = Semantics::members(unifier_, part.sign, semantics_.rels);
+  for (const Ref relation : semantics_.omits_unbound_roles ? Span<Ref>(relations) : Span<Ref>()) {
+    const Ref own = unifier_.get(relation, semantics_.intrinsic);
+    if (own != kNone) bound_.insert(unifier_.find(own));
   }
+  for (const Ref relation : relations) write_relation(relation, part.extent);
   write_constraints(hcons_, part.sign, semantics_.hcons, semantics_.harg, semantics_.larg);
   write_constraints(icons_, part.sign, semantics_.icons, semantics_.icons_left,
                     semantics_.icons_right);

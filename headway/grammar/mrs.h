@@ -1,6 +1,8 @@
 // Reads the MRS off signs in scratch space, and writes it as SimpleMRS.
 #pragma once
 
+#include <unordered_set>
+
 #include "headway/grammar/assembly.h"
 
 namespace headway {
@@ -37,6 +39,7 @@ class MrsWriter {
   std::unordered_map<Ref, Extent> origins_;
   std::vector<Part> parts_;
   std::unordered_map<Ref, Text> names_;
+  std::unordered_set<Ref> bound_;  // The variables that some relation has as its own.
   u32 variable_count_ = 0;
   Text rels_, hcons_, icons_;
 };

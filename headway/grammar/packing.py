@@ -4,10 +4,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-import numpy as np
-from numpy.typing import NDArray
-
-Words = NDArray[np.uint32]
+Words = memoryview  # Of the format "I".
 Sections = dict[str, Words]
 
 NONE = 0xFFFFFFFF
@@ -21,7 +18,11 @@ def pack(*values: object) -> Words:
     """
     words = array("I")
     _append(words, values)
-    return np.frombuffer(words, dtype=np.uint32)
+    return memoryview(words)
+
+
+def as_words(data: bytes | memoryview) -> Words:
+    return memoryview(data).cast("I") if data else pack()
 
 
 def _append(words: "array[int]", value: object) -> None:

@@ -70,11 +70,13 @@ Semantics::Semantics(const Sections& sections) : vpm(sections["vpm"]) {
   for (Path* path : {&top, &index, &rels, &hcons, &icons, &lexical_rels, &rule_rels}) {
     *path = in.words();
   }
-  for (Feature* feature : {&pred, &label, &cfrom, &cto, &harg, &larg, &icons_left, &icons_right}) {
+  for (Feature* feature :
+       {&pred, &label, &intrinsic, &cfrom, &cto, &harg, &larg, &icons_left, &icons_right}) {
     *feature = in.word();
   }
   hidden_roles = in.words();
   invents_top = in.word();
+  omits_unbound_roles = in.word();
 
   in = sections["idioms"];
   if (const Span<u32> root = in.words(); !root.empty()) non_idiom_root = Graph(root.data());

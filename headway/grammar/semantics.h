@@ -19,9 +19,9 @@ struct Semantics {
   Vpm vpm;
   Path top, index, rels, hcons, icons;  // From a sign.
   Path lexical_rels, rule_rels;
-  Feature pred, label, cfrom, cto, harg, larg, icons_left, icons_right;
+  Feature pred, label, intrinsic, cfrom, cto, harg, larg, icons_left, icons_right;
   Span<Feature> hidden_roles;
-  bool invents_top;
+  bool invents_top, omits_unbound_roles;
 
   Graph non_idiom_root;
   Span<Type> idiomatic;          // Predicates.

@@ -32,10 +32,18 @@ def semantic_sections(grammar: Expansion) -> Sections:
             below("mrs-icons-list", "ICONS") if config.enabled("enable-icons") else [],
             grammar.setting_path("lex-rels-path") or rels,
             grammar.setting_path("rule-rels-path", "C-CONT RELS"),
-            (pred, label, *spans, grammar.features.get("HARG"), grammar.features.get("LARG")),
+            (
+                pred,
+                label,
+                grammar.features.get("ARG0"),
+                *spans,
+                grammar.features.get("HARG"),
+                grammar.features.get("LARG"),
+            ),
             (feature("icons-left", "IARG1"), feature("icons-right", "IARG2")),
             hidden,
             config.enabled("invent-ltop", "yes"),
+            config.enabled("mrs-omit-unbound-roles"),
         ),
     }
     return sections | _idiom_sections(grammar, pred)

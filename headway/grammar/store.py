@@ -12,11 +12,9 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from headway.errors import ModelError, Place
 from headway.files import StrPath, replacing
-from headway.grammar.packing import Sections
+from headway.grammar.packing import Sections, as_words
 
 FORMAT_VERSION = 1
 
@@ -31,6 +29,11 @@ class Store:
 
     facts: dict[str, Any]
     sections: Sections
+
+    def without_weights(self) -> Sections:
+        return {
+            name: words for name, words in self.sections.items() if not name.startswith("weights/")
+        }
 
     def save(self, path: StrPath, compress: bool = False) -> None:
         """Write the file. A compressed one is smaller, but is unpacked instead of mapped."""
@@ -70,8 +73,8 @@ class Store:
             for name, (offset, length) in index["sections"].items():
                 chunk = data[start + offset : start + offset + length]
                 unpacked = zlib.decompress(chunk) if index["compressed"] else chunk
-                sections[name] = np.frombuffer(unpacked, dtype=np.uint32)
-        except (ValueError, KeyError, zlib.error):
+                sections[name] = as_words(unpacked)
+        except (ValueError, KeyError, TypeError, zlib.error):
             raise ModelError("the file is corrupt; make it again", Place(path)) from None
         return cls(index["facts"], sections)
 

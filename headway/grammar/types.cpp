@@ -10,7 +10,8 @@ Types::Types(const Sections& sections) {
   feature_names = in.names();
   introducers = in.words();
   strings = in.names();
-  for (u32* field : {&string, &cons, &null, &first, &rest, &list, &last}) *field = in.word();
+  for (u32* field : {&first_free_string, &string, &cons, &null, &first, &rest, &list, &last})
+    *field = in.word();
 
   in = sections["constraints"];
   const Span<Type> values = in.words();

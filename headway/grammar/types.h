@@ -43,6 +43,7 @@ struct Types {
   Names feature_names;
   Span<Type> introducers;  // The most general type that has each feature.
   Names strings;
+  Type first_free_string;  // From here up, strings are mentioned by no type and no rule.
   Type string, cons, null;
   Feature first, rest, list, last;
 

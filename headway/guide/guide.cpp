@@ -2,19 +2,11 @@
 
 namespace headway {
 
-GuideMaker::GuideMaker(const Grammar& grammar, Reader in)
-    : grammar_(grammar), category_paths_(in.rows()), valence_paths_(in.rows()) {
-  for (const Rule& rule : grammar.rules) rule_keys_.push_back(text_key(rule.name));
-  for (Type type = 0; type < grammar.types.size(); ++type) {
-    type_keys_.push_back(text_key(grammar.types.names[type]));
-  }
-}
-
 Key GuideMaker::read(Graph sign, const std::vector<Path>& paths) const {
   Key all = 1;
   for (const Path path : paths) {
     const Type type = grammar_.types.type_at(sign, path);
-    all = key(all, type < type_keys_.size() ? type_keys_[type] : 0);
+    all = key(all, type < keys_.types.size() ? keys_.types[type] : 0);
   }
   return all;
 }
@@ -42,7 +34,7 @@ Guide GuideMaker::operator()(Forest forest, const Cfg& cfg, const Lattice& latti
     } else {
       const Rule& rule = grammar_.rules[branch.rule];
       const Key kind = key(rule.arity == 1 ? kUnary : kBinary, rule.head);
-      guide.actions.push_back({rule_keys_[branch.rule], kind, rule.head, kNone});
+      guide.actions.push_back({keys_.rules[branch.rule], kind, rule.head, kNone});
     }
   }
   u32 commas = 0;

@@ -36,7 +36,8 @@ struct Guide {
 
 class GuideMaker {
  public:
-  GuideMaker(const Grammar& grammar, Reader in);
+  GuideMaker(const Grammar& grammar, const NameKeys& keys, Reader in)
+      : grammar_(grammar), keys_(keys), category_paths_(in.rows()), valence_paths_(in.rows()) {}
 
   Guide operator()(Forest forest, const Cfg& cfg, const Lattice& lattice,
                    const Observation& seen) const;
@@ -45,8 +46,8 @@ class GuideMaker {
   Key read(Graph sign, const std::vector<Path>& paths) const;
 
   const Grammar& grammar_;
+  const NameKeys& keys_;
   std::vector<Path> category_paths_, valence_paths_;
-  std::vector<Key> rule_keys_, type_keys_;
 };
 
 }  // namespace headway

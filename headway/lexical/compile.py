@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from headway.errors import GrammarError
+from headway.errors import GrammarError, Place
+from headway.files import read_source
 from headway.grammar.expansion import Expansion
 from headway.grammar.packing import Sections, Words, names, pack, table
 from headway.grammar.rules import Rule
@@ -19,6 +20,7 @@ def lexical_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
         "tokens": _token_layout(grammar),
         "token-mapping": pack(compile_mapping(grammar, "token-mapping-rule", regexes)),
         "lexical-filtering": pack(compile_mapping(grammar, "lexical-filtering-rule", regexes)),
+        "lemmas": _lemmas(grammar),
         "morphology": compile_morphology(grammar, rules),
         "chart-dependencies": _chart_dependencies(grammar),
         **_lexicon(grammar),
@@ -29,12 +31,26 @@ def lexical_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
 def _token_layout(grammar: Expansion) -> Words:
     if not grammar.config.enabled("token-mapping"):
         return pack(None)
-    fields = ("form", "from", "to", "id", "postags", "posprobs")
+    fields = ("form", "from", "to", "id", "postags", "posprobs", "lemma")
     paths = [grammar.setting_path(f"token-{field}-path") for field in fields]
     if not paths[0]:
         message = "token mapping needs a token-form-path that the grammar has"
         raise GrammarError(message, grammar.config.place("token-mapping"))
     return pack(grammar.setting_type("token-type", "token"), *paths)
+
+
+def _lemmas(grammar: Expansion) -> Words:
+    """Read lines of a tag, an ending and what replaces it, with tabs between."""
+    rules = {}
+    for path in grammar.config.files("token-lemmas"):
+        text, _ = read_source(path, grammar.config.place("token-lemmas"))
+        for number, line in enumerate(text.split("\n"), 1):
+            match line.split("\t"):
+                case [tag, ending, replacement] if ending[:1] != "^" or replacement[:1] == "^":
+                    rules[f"{tag} {ending}"] = replacement
+                case _ if line.strip():
+                    raise GrammarError("expected: tag, ending, replacement", Place(path, number))
+    return pack(names(rules), names(rules.values()))
 
 
 def _chart_dependencies(grammar: Expansion) -> Words:
@@ -63,7 +79,9 @@ def _lexicon(grammar: Expansion) -> Sections:
         if None in spelling:
             message = f"{definition.name} has no spelling at {grammar.config.value('orth-path')}"
             raise GrammarError(message, definition.place)
-        spellings.append([words.setdefault(lower(str(word)), len(words)) for word in spelling])
+        # ACE looks a word up with the doubled backslashes of its TDL string.
+        written = (lower(str(word)).replace("\\", "\\\\") for word in spelling)
+        spellings.append([words.setdefault(word, len(words)) for word in written])
         by_last_word[spellings[-1][-1]].append(number)
     has_tokens = grammar.config.enabled("token-mapping")
     return {

@@ -17,12 +17,42 @@ Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Charact
 
   Unifier unifier(grammar.types);
   for (u32 entry = entry_words_.size(); entry < grammar.entry_names.size(); ++entry) {
+    unifier.reset();
     const Ref tokens = unifier.get(grammar.instantiate(unifier, entry), grammar.tokens_path);
     generics_.emplace_back(unifier, unifier.get(tokens, grammar.types.first));
+    for (const auto& [path, type] : generics_.back().tests()) {
+      if (!contains(generic_paths_, path)) generic_paths_.push_back(path);
+      if (grammar.types.is_string(type) && !contains(generic_strings_, type))
+        generic_strings_.push_back(type);
+    }
   }
 }
 
-Stems Lexicon::look_up(Unifier& unifier, const Lattice& lattice) const {
+std::vector<Text> Lexicon::spelling(u32 entry) const {
+  std::vector<Text> found;
+  for (const u32 word : entry < entry_words_.size() ? entry_words_[entry] : Span<u32>())
+    found.emplace_back(words_[word]);
+  return found;
+}
+
+Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, Graph token) const {
+  u64 key = 0;
+  for (const std::vector<Feature>& path : generic_paths_) {
+    const Type type = grammar_.types.type_at(token, path);
+    // Strings that no generic entry mentions are all the same to them.
+    const bool is_free =
+        type != kNone && grammar_.types.is_string(type) && !contains(generic_strings_, type);
+    key = mix(key, is_free ? kNone - 1 : type);
+  }
+  const auto [known, is_new] = workspace.generics.try_emplace(key);
+  for (u32 generic = 0; is_new && generic < generics_.size(); ++generic) {
+    if (generics_[generic].pass(workspace.unifier, token))
+      known->second.push_back(entry_words_.size() + generic);
+  }
+  return known->second;
+}
+
+Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
   Stems found;
   // At each vertex, the tokens that end there and the words that they are.
   std::vector<std::vector<std::pair<u32, u32>>> ending(lattice.places.size());
@@ -48,6 +78,7 @@ Stems Lexicon::look_up(Unifier& unifier, const Lattice& lattice) const {
     found.spellings.push_back(repeats ? found.spellings.back()
                                       : morphology_.analyze(characters_.lower(token.form)));
     const std::vector<Spelling>& spellings = found.spellings.back();
+    const std::size_t first_native = found.stems.size();
     tokens = {number};
     for (u32 spelling = 0; spelling < spellings.size(); ++spelling) {
       const u32 word = words_.find(spellings[spelling].text);
@@ -55,24 +86,27 @@ Stems Lexicon::look_up(Unifier& unifier, const Lattice& lattice) const {
       if (spelling == 0) ending[token.end].emplace_back(number, word);
       for (const u32 entry : entries_by_last_word_[word]) match(match, entry, spelling);
     }
-    for (u32 generic = 0; token.graph && generic < generics_.size(); ++generic) {
-      if (!generics_[generic].pass(unifier, token.graph)) continue;
-      found.stems.push_back({token, entry_words_.size() + generic, {number}, kNone});
+    const std::size_t end_native = found.stems.size();
+    for (const u32 entry : token.graph ? generic_entries(workspace, token.graph) : Span<u32>()) {
+      const auto doubles = [&](const Stem& native) {
+        return native.tokens.size() == 1 &&
+               grammar_.entry_types[native.entry] == grammar_.entry_types[entry];
+      };
+      if (std::ranges::none_of(Span<Stem>(found.stems).first(end_native).subspan(first_native),
+                               doubles)) {
+        found.stems.push_back({token, entry, {number}, kNone});
+      }
     }
   }
   return found;
 }
 
-bool Lexicon::admit(Workspace& workspace, Matcher& matcher, Lattice& lattice,
-                    Span<u32> items) const {
-  // A filter may take an item away for the sake of a rival, so then its rivals are built too.
+bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<u32> items) const {
+  // A filter may take an item away for the sake of a rival, so then all of them are built.
   std::vector<u8> is_involved(lattice.items.size());
   for (const u32 number : items) {
-    Item& item = lattice.items[number];
-    if (!build(grammar_, workspace, lattice, item) || is_involved[number] ||
-        !filters_.may_consume(workspace.unifier, matcher, item.sign)) {
-      continue;
-    }
+    const Item& item = lattice.items[number];
+    if (is_involved[number] || !filters_.may_consume(workspace.unifier, item.outline)) continue;
     for (u32 other = 0; other < lattice.items.size(); ++other) {
       const Item& rival = lattice.items[other];
       is_involved[other] |=
@@ -89,15 +123,16 @@ bool Lexicon::admit(Workspace& workspace, Matcher& matcher, Lattice& lattice,
     involved.push_back(&item);
     mapped.edges.push_back({item.sign, item.start, item.end});
   }
-  filters_.apply(workspace, matcher, mapped, 4 * size32(involved));
+  filters_.apply(workspace, mapped, 4 * size32(involved));
   for (std::size_t i = 0; i < involved.size(); ++i) involved[i]->refused = !mapped.edges[i].alive;
   return std::ranges::none_of(items, [&](u32 number) { return lattice.items[number].refused; });
 }
 
-void Lexicon::admit_all(Workspace& workspace, Matcher& matcher, Lattice& lattice) const {
+void Lexicon::admit_all(LexicalSpace& workspace, Lattice& lattice) const {
   std::vector<u32> all(lattice.items.size());
   std::iota(all.begin(), all.end(), 0);
-  admit(workspace, matcher, lattice, all);
+  for (Item& item : lattice.items) build(grammar_, workspace, lattice, item);
+  admit(workspace, lattice, all);
   for (const Dependency& dependency : dependencies_) {
     meet_dependency(workspace.unifier, dependency, lattice);
   }

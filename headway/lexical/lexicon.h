@@ -23,15 +23,17 @@ class Lexicon {
  public:
   Lexicon(const Sections& sections, const Grammar& grammar, const Characters& characters);
 
-  // Of an entry with several words, only the last may be inflected.
-  Stems look_up(Unifier& unifier, const Lattice& lattice) const;
+  // Of an entry with several words, only the last may be inflected. A generic entry is
+  // left out where the token has a native one of the same type.
+  Stems look_up(LexicalSpace& workspace, const Lattice& lattice) const;
+  // The words of an entry, in lower case. A generic entry has none.
+  std::vector<Text> spelling(u32 entry) const;
   u32 max_spelling_rules() const { return morphology_.max_rules(); }
 
-  // Builds the signs of the given items and applies the lexical filtering rules to them. False if
-  // any of them is refused.
-  bool admit(Workspace& workspace, Matcher& matcher, Lattice& lattice, Span<u32> items) const;
-  // The same for every item, and then the chart dependencies.
-  void admit_all(Workspace& workspace, Matcher& matcher, Lattice& lattice) const;
+  // Applies the lexical filtering rules to the given items. False if any of them is refused.
+  bool admit(LexicalSpace& workspace, Lattice& lattice, Span<u32> items) const;
+  // Builds every item, and applies those rules and the chart dependencies.
+  void admit_all(LexicalSpace& workspace, Lattice& lattice) const;
 
  private:
   struct Dependency {
@@ -39,6 +41,7 @@ class Lexicon {
     Path needs, provides;
   };
 
+  Span<u32> generic_entries(LexicalSpace& workspace, Graph token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;
 
   const Grammar& grammar_;
@@ -48,7 +51,9 @@ class Lexicon {
   std::vector<Dependency> dependencies_;
   Names words_;
   Table entries_by_last_word_, entry_words_;
-  std::vector<Probes> generics_;  // These entries follow the native ones.
+  std::vector<Probes> generics_;                     // These entries follow the native ones.
+  std::vector<std::vector<Feature>> generic_paths_;  // All that they test of a token.
+  std::vector<Type> generic_strings_;
 };
 
 }  // namespace headway

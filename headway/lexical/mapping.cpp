@@ -16,13 +16,14 @@ bool matches(const Unifier& unifier, Matcher& matcher, const MappingRule::Patter
 // with all that are older, so every combination is tried once and outputs get their turn.
 class Application {
  public:
-  Application(const MappingRule& rule, const Characters& characters, Workspace& workspace,
-              Matcher& matcher, MappingLattice& lattice)
+  Application(const MappingRule& rule, const Characters& characters, LexicalSpace& workspace,
+              MappingLattice& lattice)
       : rule_(rule),
         characters_(characters),
         workspace_(workspace),
         unifier_(workspace.unifier),
-        matcher_(matcher),
+        matcher_(workspace.matcher),
+        firings_(workspace.firings),
         lattice_(lattice),
         fillers_(rule.slots.size()),
         chosen_(rule.slots.size(), kNone) {}
@@ -93,23 +94,38 @@ class Application {
     return text;
   }
 
-  void fire() {
+  bool unify() {
     unifier_.reset();
     const Ref rule = unifier_.load(rule_.graph);
-    for (u32 slot = 0; slot < chosen_.size(); ++slot) {
+    for (u32 slot = 0; slot < inputs_.size(); ++slot) {
       const Ref place = unifier_.get(rule, rule_.slots[slot].path);
-      if (!unifier_.unify(place, unifier_.load(lattice_.edges[chosen_[slot]].graph))) return;
+      if (!unifier_.unify(place, unifier_.load(inputs_[slot]))) return false;
     }
-    for (const MappingRule::Template& form : rule_.templates) {
-      if (!unifier_.constrain(unifier_.get(rule, form.path), unifier_.string(fill_in(form))))
-        return;
+    for (u32 i = 0; i < strings_.size(); ++i) {
+      if (!unifier_.constrain(unifier_.get(rule, rule_.templates[i].path), strings_[i]))
+        return false;
     }
-    std::vector<Edge> outputs;
     for (const MappingRule::Output& output : rule_.outputs) {
       const Graph graph = workspace_.keep(unifier_.get(rule, output.path));
-      if (!graph) return;
-      outputs.push_back(place(output, graph, outputs));
+      if (!graph) return false;
+      graphs_.push_back(graph);
     }
+    return true;
+  }
+
+  void fire() {
+    inputs_.clear();
+    strings_.clear();
+    graphs_.clear();
+    for (const u32 edge : chosen_) inputs_.push_back(lattice_.edges[edge].graph);
+    for (const auto& form : rule_.templates) strings_.push_back(unifier_.string(fill_in(form)));
+    if (!firings_.recall(&rule_, inputs_, strings_, workspace_.arena, graphs_,
+                         [&] { return unify(); })) {
+      return;
+    }
+    outputs_.clear();
+    for (std::size_t i = 0; i < graphs_.size(); ++i)
+      outputs_.push_back(place(rule_.outputs[i], graphs_[i], outputs_));
 
     // An edge that comes out as it went in stays the same edge, or the rule would never stop.
     for (u32 slot = 0; slot < chosen_.size(); ++slot) {
@@ -117,9 +133,9 @@ class Application {
       const auto is_same = [&](const Edge& output) {
         return output.start == edge.start && output.end == edge.end && output.graph == edge.graph;
       };
-      if (std::erase_if(outputs, is_same) == 0 && rule_.slots[slot].consumed) edge.alive = false;
+      if (std::erase_if(outputs_, is_same) == 0 && rule_.slots[slot].consumed) edge.alive = false;
     }
-    lattice_.edges.insert(lattice_.edges.end(), outputs.begin(), outputs.end());
+    lattice_.edges.insert(lattice_.edges.end(), outputs_.begin(), outputs_.end());
   }
 
   Edge place(const MappingRule::Output& output, Graph graph, std::vector<Edge>& earlier) {
@@ -144,9 +160,13 @@ class Application {
   Workspace& workspace_;
   Unifier& unifier_;
   Matcher& matcher_;
+  Firings& firings_;
   MappingLattice& lattice_;
   std::vector<std::vector<u32>> fillers_;  // For each slot, the edges so far that may fill it.
   std::vector<u32> chosen_;
+  std::vector<Graph> inputs_, graphs_;
+  std::vector<Type> strings_;
+  std::vector<Edge> outputs_;
 };
 
 }  // namespace
@@ -182,19 +202,17 @@ Mapping::Mapping(const Types& types, const Characters& characters, Reader in)
   }
 }
 
-bool Mapping::may_consume(Unifier& unifier, Matcher& matcher, Graph graph) const {
-  for (const MappingRule& rule : rules_) {
-    for (u32 slot = 0; slot < rule.slots.size(); ++slot) {
-      if (rule.slots[slot].consumed && rule.may_fill(unifier, matcher, slot, graph)) return true;
-    }
-  }
-  return false;
+bool Mapping::may_consume(Unifier& unifier, Graph graph) const {
+  const auto takes = [&](const MappingRule::Slot& slot) {
+    return slot.consumed && slot.probes.pass(unifier, graph);
+  };
+  return std::ranges::any_of(
+      rules_, [&](const auto& rule) { return std::ranges::any_of(rule.slots, takes); });
 }
 
-void Mapping::apply(Workspace& workspace, Matcher& matcher, MappingLattice& lattice,
-                    u32 max_edges) const {
+void Mapping::apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const {
   for (const MappingRule& rule : rules_) {
-    Application(rule, characters_, workspace, matcher, lattice).run(max_edges);
+    Application(rule, characters_, workspace, lattice).run(max_edges);
   }
 }
 

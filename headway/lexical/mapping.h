@@ -1,11 +1,21 @@
 // Chart mapping (Adolphs et al. 2008): rewrites a lattice of feature structures, rule by rule.
 #pragma once
 
-#include "headway/grammar/grammar.h"
+#include "headway/lexical/firings.h"
 #include "headway/lexical/probes.h"
 #include "headway/lexical/regex.h"
 
 namespace headway {
+
+// What one thread needs to make lattices.
+struct LexicalSpace : Workspace {
+  LexicalSpace(const Types& types, const Characters& characters)
+      : Workspace(types), matcher(characters), firings(types.first_free_string) {}
+
+  Matcher matcher;
+  Firings firings;
+  std::unordered_map<u64, std::vector<u32>> generics;  // The entries that each kind of token takes.
+};
 
 struct MappingLattice {
   struct Edge {
@@ -77,9 +87,9 @@ class Mapping {
   Mapping(const Types& types, const Characters& characters, Reader in);
 
   // Throws LimitError if the rules make more than `max_edges` edges.
-  void apply(Workspace& workspace, Matcher& matcher, MappingLattice& lattice, u32 max_edges) const;
-  // False if no rule can consume an edge with this graph.
-  bool may_consume(Unifier& unifier, Matcher& matcher, Graph graph) const;
+  void apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const;
+  // False if no rule can consume an edge that this graph subsumes.
+  bool may_consume(Unifier& unifier, Graph graph) const;
   // True if every rule looks only at edges that share one span.
   bool is_local() const { return is_local_; }
 

@@ -23,6 +23,9 @@ class Probes {
     }
   }
 
+  using Test = std::pair<std::vector<Feature>, Type>;
+  const std::vector<Test>& tests() const { return probes_; }
+
   bool pass(Unifier& unifier, Graph graph) const {
     return std::ranges::all_of(probes_, [&](const auto& probe) {
       const Type found = unifier.types.type_at(graph, probe.first);
@@ -32,7 +35,7 @@ class Probes {
 
  private:
   static constexpr std::size_t kMaxVisits = 200;
-  std::vector<std::pair<std::vector<Feature>, Type>> probes_;
+  std::vector<Test> probes_;
 };
 
 }  // namespace headway

@@ -25,10 +25,13 @@ Text probability_text(float probability) {
 }  // namespace
 
 TokenMapper::TokenMapper(const Sections& sections, const Types& types, const Characters& characters)
-    : mapping_(types, characters, sections["token-mapping"]) {
+    : characters_(characters),
+      mapping_(types, characters, sections["token-mapping"]),
+      lemmas_(sections["lemmas"]) {
   Reader in = sections["tokens"];
   type_ = in.word();
-  for (Path* path : {&form_, &from_, &to_, &id_, &tags_, &probabilities_}) *path = in.words();
+  for (Path* path : {&form_, &from_, &to_, &id_, &tags_, &probabilities_, &lemma_})
+    *path = in.words();
 }
 
 Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
@@ -42,6 +45,7 @@ Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
   };
 
   set(at(form_), unifier.string(word.form));
+  if (!lemma_.empty()) set(at(lemma_), unifier.string(lemmas_(characters_, word)));
   set(at(from_), unifier.string(decimal(word.from)));
   set(at(to_), unifier.string(decimal(word.to)));
   const Ref rest = fill(unifier, unifier.get(at(id_), types.list), {decimal(id)});
@@ -69,14 +73,13 @@ void TokenMapper::read(const Unifier& unifier, Token& token) const {
   if (const auto to = text(to_)) token.to = parse_offset(*to);
 }
 
-Lattice TokenMapper::map(Workspace& workspace, Matcher& matcher,
-                         const std::vector<Word>& words) const {
+Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words) const {
   MappingLattice mapped{{}, {0}, size32(words)};
   for (u32 i = 0; i < words.size(); ++i) {
     mapped.edges.push_back({type_ == kNone ? Graph() : make(workspace, words[i], i), i, i + 1});
     mapped.offsets.push_back(i + 1);
   }
-  if (type_ != kNone) mapping_.apply(workspace, matcher, mapped, kMaxEdgesPerWord * size32(words));
+  if (type_ != kNone) mapping_.apply(workspace, mapped, kMaxEdgesPerWord * size32(words));
   std::erase_if(mapped.edges, [](const auto& edge) { return !edge.alive; });
 
   // Vertices that mapping left unused are dropped, and the rest numbered left to right.

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "headway/grammar/derivation.h"
+#include "headway/lexical/lemmas.h"
 #include "headway/lexical/mapping.h"
-#include "headway/lexical/repp.h"
 
 namespace headway {
 
@@ -12,16 +12,18 @@ class TokenMapper {
   TokenMapper(const Sections& sections, const Types& types, const Characters& characters);
 
   // A lattice with its tokens and vertices, and no items yet.
-  Lattice map(Workspace& workspace, Matcher& matcher, const std::vector<Word>& words) const;
+  Lattice map(LexicalSpace& workspace, const std::vector<Word>& words) const;
   // Reads a token's form and offsets off its graph, where it has them.
   void read(const Unifier& unifier, Token& token) const;
 
  private:
   Graph make(Workspace& workspace, const Word& word, u32 id) const;
 
+  const Characters& characters_;
   Mapping mapping_;
+  Lemmas lemmas_;
   Type type_;  // kNone if the grammar has no token structures.
-  Path form_, from_, to_, id_, tags_, probabilities_;
+  Path form_, from_, to_, id_, tags_, probabilities_, lemma_;
 };
 
 }  // namespace headway

@@ -59,13 +59,19 @@ struct WeightTable {
 
   // The scores of the labels from 0 up.
   void score_row(Span<Key> features, std::span<float> out) const {
-    std::ranges::fill(out, 0.0F);
-    for (const Key feature : features) {
-      const T* __restrict row = values + (feature & mask);
-      float* __restrict sums = out.data();
-      for (std::size_t i = 0; i < out.size(); ++i) sums[i] += row[i];
+    // The bytes of up to 256 features add up in 16 bits.
+    using Narrow = std::conditional_t<std::is_integral_v<T>, std::int16_t, float>;
+    constexpr std::size_t kPiece = 1024;
+    for (std::size_t first = 0; first < out.size(); first += kPiece) {
+      const std::size_t count = std::min(kPiece, out.size() - first);
+      Narrow sums[kPiece];
+      std::fill_n(sums, count, Narrow{0});
+      for (const Key feature : features) {
+        const T* row = values + (feature & mask) + first;
+        for (std::size_t i = 0; i < count; ++i) sums[i] = static_cast<Narrow>(sums[i] + row[i]);
+      }
+      for (std::size_t i = 0; i < count; ++i) out[first + i] = static_cast<float>(sums[i]) * scale;
     }
-    for (float& sum : out) sum *= scale;
   }
 
   const T* values = nullptr;

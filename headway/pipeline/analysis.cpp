@@ -25,6 +25,7 @@ std::vector<RepairRecord> records(const Unifier& unifier, const std::vector<Repa
 Text explain(const Grammar& grammar, const Unifier& unifier, const Step& step) {
   const Clash& clash = unifier.clash;
   if (clash.left == kNone) return U"the sign is cyclic";
+  if (step.is_leaf()) return U"an entry does not take its tokens and lexical rules";
   const std::vector<Feature> path(clash.reversed_path.rbegin(), clash.reversed_path.rend());
   return Text(grammar.rules[step.rule].name) + U" fails at " + path_text(grammar.types, path) +
          U": " + Text(unifier.name(clash.left)) + U" clashes with " +
@@ -78,6 +79,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
       continue;
     }
     assembly.repairs.resize(repairs);
+    if (tree.back().is_leaf()) continue;
     for (const u32 daughter : {tree.back().right, tree.back().left}) {
       if (daughter != kNone) waiting.push_back(subtree(tree, daughter));
     }

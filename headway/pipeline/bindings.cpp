@@ -9,7 +9,7 @@ namespace headway {
 namespace {
 
 std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
-  std::vector<Word> words = worker.model.repp.tokenize(worker.matcher, line);
+  std::vector<Word> words = worker.model.repp.tokenize(worker.workspace.matcher, line);
   worker.tag(words);
   std::vector<WordRecord> records;
   for (const Word& word : words) {
@@ -25,8 +25,8 @@ std::vector<std::pair<ItemRecord, float>> lexical_items(Worker& worker,
   std::vector<Word> words = to_words(records);
   Sentence sentence = worker.tag(words);
   Lattice lattice = worker.lattice(words);
-  worker.model.lexicon.admit_all(worker.workspace, worker.matcher, lattice);
-  const Observation seen(worker.model.grammar, lattice, std::move(sentence));
+  worker.model.lexicon.admit_all(worker.workspace, lattice);
+  const Observation seen(worker.model.grammar, worker.model.keys, lattice, std::move(sentence));
   const std::vector<float> scores = supertag_scores(worker.model.supertag_weights, seen);
   std::vector<std::pair<ItemRecord, float>> items;
   for (u32 item = 0; item < lattice.items.size(); ++item) {
@@ -63,6 +63,7 @@ void bind_options(nb::module_& module) {
       .def_rw("seconds", &Options::seconds)
       .def_rw("passes", &Options::passes)
       .def_rw("fallback", &Options::fallback)
+      .def_rw("beam_margin", &Options::beam_margin)
       .def_rw("joint", &Options::joint)
       .def_rw("theta", &Options::theta)
       .def_rw("max_sequences", &Options::max_sequences)
@@ -103,12 +104,16 @@ void bind_pipeline(nb::module_& module) {
   nb::class_<BoundModel>(module, "Model")
       .def(nb::init<SectionArrays>())
       .def("lexical_type", &lexical_type)
+      .def("spelling",
+           [](const BoundModel& model, const Text& entry) {
+             return model.lexicon.spelling(model.grammar.entry_names.find(entry));
+           })
       .def("phrase_rules", [](const BoundModel& model) {
-        std::vector<Text> names;
+        std::map<Text, u32> heads;
         for (const Rule& rule : model.grammar.rules) {
-          if (!rule.lexical) names.emplace_back(rule.name);
+          if (!rule.lexical) heads.emplace(rule.name, rule.head);
         }
-        return names;
+        return heads;
       });
   nb::class_<Worker>(module, "Worker")
       .def(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from headway.files import StrPath, read_source
 from headway.grammar.config import Config, read_config
 from headway.grammar.store import Store
-from headway.pipeline.artifacts import artifacts
+from headway.pipeline.artifacts import shipped_for
 from headway.pipeline.progress import Progress
 
 if TYPE_CHECKING:
@@ -88,10 +88,8 @@ def _version(config: Config) -> str:
 
 def _add_shipped(config: Config, version: str) -> "Sections":
     """Add the settings that ship for this version of the grammar, and return its weights."""
-    for path in sorted(artifacts().glob("*/settings.tdl")):
-        shipped = read_config(path)
-        if shipped.value("grammar-version") == version:
-            config.add_defaults(shipped)
-            weights = path.with_name("weights.hww")
-            return Store.open(weights).sections if weights.is_file() else {}
-    return {}
+    if not (folder := shipped_for(version)):
+        return {}
+    config.add_defaults(read_config(folder / "settings.tdl"))
+    weights = folder / "weights.hw"
+    return Store.open(weights).sections if weights.is_file() else {}

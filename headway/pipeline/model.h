@@ -14,6 +14,7 @@ namespace headway {
 struct Model {
   explicit Model(const Sections& sections)
       : grammar(sections),
+        keys(grammar),
         semantics(sections),
         characters(sections["characters"]),
         repp(sections["repp"]),
@@ -26,11 +27,12 @@ struct Model {
         stored_packing(sections["packing-cfg"]),
         supertag_weights(weights(sections["weights/supertags"])),
         rule_model(grammar, sections["weights/rules"]),
-        make_guide(grammar, sections["guide-paths"]),
+        make_guide(grammar, keys, sections["guide-paths"]),
         parser_weights(weights(sections["weights/parser"])) {}
   Model(const Model&) = delete;
 
   Grammar grammar;
+  NameKeys keys;
   Semantics semantics;
   Characters characters;
   Repp repp;
@@ -53,19 +55,19 @@ class Worker {
   // The caches of productions are emptied between sentences once they pass `cache_bytes`.
   Worker(const Model& loaded, std::size_t cache_bytes)
       : model(loaded),
-        workspace(loaded.grammar.types),
-        matcher(loaded.characters),
+        workspace(loaded.grammar.types, loaded.characters),
         cfg(loaded.grammar, loaded.cfg_restrictor, loaded.stored_cfg, workspace),
         packing(loaded.grammar, loaded.packing_restrictor, loaded.stored_packing, workspace),
-        items_(loaded.lexicon, packing, loaded.stored_packing.entries, workspace.unifier),
+        items_(loaded.lexicon, packing, loaded.stored_packing.entries, workspace),
         cache_bytes_(cache_bytes) {}
 
   void next_sentence() {
     workspace.next_sentence();
-    if (cfg.bytes() + packing.bytes() <= cache_bytes_) return;
+    if (cfg.bytes() + packing.bytes() + workspace.firings.bytes() <= cache_bytes_) return;
     cfg.forget();
     packing.forget();
     items_.forget();
+    workspace.firings.forget();
   }
 
   // Tags the words that have no tag yet.
@@ -78,25 +80,24 @@ class Worker {
 
   // Its items are not built yet.
   Lattice lattice(const std::vector<Word>& words) {
-    Lattice lattice = model.token_mapper.map(workspace, matcher, words);
+    Lattice lattice = model.token_mapper.map(workspace, words);
     items_.add_items(lattice);
     return lattice;
   }
 
-  // Only likely items get a sign. Where one is refused, less likely ones move up.
+  // Where the lexical filters refuse a likely item, less likely ones move up.
   std::vector<Leaf> leaves(Lattice& lattice, const Observation& seen, Span<float> scores,
                            float beta) {
     while (true) {
       const std::vector<Leaf> found = likely_leaves(lattice, seen, scores, beta);
       std::vector<u32> items;
       for (const Leaf& leaf : found) items.push_back(leaf.item);
-      if (model.lexicon.admit(workspace, matcher, lattice, items)) return found;
+      if (model.lexicon.admit(workspace, lattice, items)) return found;
     }
   }
 
   const Model& model;
-  Workspace workspace;
-  Matcher matcher;
+  LexicalSpace workspace;
   Cfg cfg;
   Cfg packing;  // Under the packing restrictor alone, for lexical rules and the chart parser.
 

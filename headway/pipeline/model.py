@@ -9,10 +9,9 @@ from headway.errors import ModelError, Place
 from headway.files import StrPath
 from headway.grammar.store import Store
 from headway.pipeline.artifacts import artifacts
-from headway.pipeline.compiler import compile_grammar
-from headway.pipeline.progress import Progress
+from headway.pipeline.cache import FETCHABLE, cached_model
 
-CACHE_BYTES = 400_000_000
+CACHE_BYTES = 300_000_000
 
 
 class Model:
@@ -24,9 +23,13 @@ class Model:
 
     @classmethod
     def open(cls, path: StrPath | None) -> "Model":
-        """Open a model file, or with None the built-in model."""
+        """Open a model file, a fetched model by its name, or with None the built-in model."""
         if path is None:
-            return cls(compile_grammar(artifacts() / "small-english/config.tdl", Progress(False)))
+            path = artifacts() / "english/model.hw"
+        elif path in FETCHABLE and not Path(path).is_file():
+            name, path = path, cached_model(str(path))
+            if not path.is_file():
+                raise ModelError(f"the model {name} is not here yet; run `headway fetch {name}`")
         store = Store.open(path)
         if store.facts.get("kind") != "model":
             message = "this file holds no grammar; make a model with `headway compile`"

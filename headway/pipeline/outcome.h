@@ -27,6 +27,7 @@ struct Options {
   u32 max_sequences = 1;
   float forest_margin = 0;
   u32 beam = 1;
+  float beam_margin = kInfinity;
 };
 
 enum class Status { kParsed, kRepaired, kFragments, kNoParse, kRejected };

@@ -91,7 +91,7 @@ class SentenceParser {
   }
 
   bool prepare(TextView line) {
-    std::vector<Word> words = model_.repp.tokenize(worker_.matcher, line);
+    std::vector<Word> words = model_.repp.tokenize(worker_.workspace.matcher, line);
     outcome_.tokens = size32(words);
     lap(kTokenizing);
     if (words.empty() || words.size() > options_.max_tokens) {
@@ -104,9 +104,9 @@ class SentenceParser {
     Sentence sentence = worker_.tag(words);
     lap(kTagging);
     lattice_ = worker_.lattice(words);
-    if (options_.exhaustive) model_.lexicon.admit_all(worker_.workspace, worker_.matcher, lattice_);
+    if (options_.exhaustive) model_.lexicon.admit_all(worker_.workspace, lattice_);
     lap(kLattice);
-    seen_ = Observation(model_.grammar, lattice_, std::move(sentence));
+    seen_ = Observation(model_.grammar, model_.keys, lattice_, std::move(sentence));
     scores_ = supertag_scores(model_.supertag_weights, seen_);
     costs_.emplace(model_.rule_model.costs(seen_));
     lap(kSupertagging);
@@ -228,6 +228,7 @@ class SentenceParser {
   void search(const Guide& guide, u32 width, u32 count, float score, Demand demand) {
     Transitions system(guide);
     Beam beam(system, model_.parser_weights, width, banned_);
+    if (width == options_.beam) beam.margin = options_.beam_margin;
     while (beam.advance()) {
     }
     lap(kDisambiguation);

@@ -17,7 +17,7 @@ _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff]")
 
 
 def load(model: StrPath | None = None) -> "Parser":
-    """Load a model file, or the built-in English model."""
+    """Load a model file, a fetched model such as "erg", or by default the built-in one."""
     return Parser(Model.open(model))
 
 
@@ -33,6 +33,7 @@ class Parser:
         *,
         n: int = 1,
         strategy: str | None = None,
+        preset: str | None = None,
         strict: bool = False,
         timeout: float | None = None,
     ) -> Result:
@@ -41,13 +42,14 @@ class Parser:
         Args:
             text: The sentence. Offsets in the result refer to it as given.
             n: The most analyses to return, or 0 for all.
-            strategy: "guided", or "chart" for the exhaustive parser. The default is "guided" if
-                the model has weights.
+            strategy: "guided"; "greedy" for the configuration of Matsuzaki et al. (2007); or
+                "chart" for the exhaustive parser, which is the default for a model with no weights.
+            preset: How widely to search: "fast", "balanced" (the default) or "accurate".
             strict: Turns the fallbacks off.
             timeout: Seconds after which the search gives up and falls back. Without it, only the
                 work budget applies, and results do not depend on the machine.
         """
-        return self._parse(self._options(n, strategy, strict, timeout), text)
+        return self._parse(self._options(n, strategy, preset, strict, timeout), text)
 
     def pipe(
         self,
@@ -56,23 +58,26 @@ class Parser:
         jobs: int = 1,
         n: int = 1,
         strategy: str | None = None,
+        preset: str | None = None,
         strict: bool = False,
         timeout: float | None = None,
     ) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
         if isinstance(texts, str):
             raise TypeError("pipe takes an iterable of sentences; use parse for one")
-        options = self._options(n, strategy, strict, timeout)
+        options = self._options(n, strategy, preset, strict, timeout)
         return ordered_map(partial(self._parse, options), texts, jobs)
 
     def _options(
-        self, n: int, strategy: str | None, strict: bool, timeout: float | None
+        self, n: int, strategy: str | None, preset: str | None, strict: bool, timeout: float | None
     ) -> _core.Options:
         if n < 0:
             raise HeadwayError(f"n must be 0 or more, not {n}")
         if timeout is not None and not timeout > 0:
             raise HeadwayError(f"timeout must be more than 0, not {timeout}")
-        options = strategies.options(strategy or ("guided" if self._model.is_trained else "chart"))
+        options = strategies.options(
+            strategy or ("guided" if self._model.is_trained else "chart"), preset
+        )
         options.results, options.strict = min(n, 2**31), strict
         options.seconds = min(timeout or 0, 1e6)
         return options

@@ -23,6 +23,28 @@ STAGES = (
 
 
 @dataclass(frozen=True)
+class Predicate:
+    """A predicate's type, the word that it is the sense of, and that word's offsets.
+
+    One that stands for a construction, and not for a word, has its type as its word.
+    """
+
+    type: str
+    word: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`argument` has the role `role`, such as ARG1 or MOD, in `predicate`."""
+
+    predicate: Predicate
+    role: str
+    argument: Predicate
+
+
+@dataclass(frozen=True)
 class Repair:
     """A constraint that default unification overrode.
 
@@ -88,6 +110,13 @@ class Result:
     def derivation(self) -> Any:
         """The best analysis's `delphin.derivation.Derivation`, or None."""
         return self.analyses[0].derivation if self.analyses else None
+
+    @property
+    def relations(self) -> tuple[Relation, ...]:
+        """The best analysis's predicate-argument relations."""
+        from headway.pipeline.relations import relations
+
+        return relations(self.mrs, self.text) if self.analyses else ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record that `-f jsonl` writes, less its `id`."""

@@ -10,13 +10,15 @@ from headway.errors import HeadwayError
 
 STRATEGIES = ("guided", "greedy", "chart")
 
+PRESETS = ("fast", "balanced", "accurate")
+
 MAX_TOKENS = 250
 MAX_CHARACTERS = 5000
 
 BEAM = 8
 
 
-def options(strategy: str) -> _core.Options:
+def options(strategy: str, preset: str | None = None) -> _core.Options:
     chosen = _core.Options()
     chosen.max_tokens = MAX_TOKENS
     chosen.fallback = _core.Pass(

@@ -48,7 +48,6 @@ void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Fea
                   std::vector<float>& row) {
   vertex_features(seen, vertex, features);
   weights.score_row(features, row);
-  normalize(std::span(row).first(row.size() / 3));
 }
 
 }  // namespace
@@ -109,6 +108,7 @@ void learn_rules(Maxent& model, const Observation& seen, Span<Phrase> gold, cons
       splits |= phrase.split == vertex;
     }
     score_vertex(model.table(), seen, vertex, features, row);
+    normalize(std::span(row).first(count));
     for (std::size_t at = 0; at < row.size(); ++at) {
       const float odds = row[at] < -8 ? 0 : std::exp(std::min(row[at], 20.0F));
       row[at] = at >= count ? odds / (1 + odds) - targets[at] : splits ? odds - targets[at] : 0;

@@ -116,17 +116,26 @@ void score_vertex(const Table& weights, const Observation& seen, u32 first, u32 
 
 }  // namespace
 
-Observation::Observation(const Grammar& grammar, const Lattice& lattice, Sentence words)
+NameKeys::NameKeys(const Grammar& grammar) {
+  for (const Rule& rule : grammar.rules) rules.push_back(text_key(rule.name));
+  for (Type type = 0; type < grammar.types.size(); ++type)
+    types.push_back(text_key(grammar.types.names[type]));
+  for (u32 entry = 0; entry < grammar.entry_names.size(); ++entry) {
+    entries.push_back(key(text_key(grammar.entry_names[entry]), 0));
+  }
+}
+
+Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice,
+                         Sentence words)
     : sentence(std::move(words)), places(lattice.places) {
   std::vector<Candidate> all;
   for (const Item& item : lattice.items) {
     Key chain = 1, form = 0;
-    for (const u32 rule : item.rules) chain = key(chain, text_key(grammar.rules[rule].name));
+    for (const u32 rule : item.rules) chain = key(chain, keys.rules[rule]);
     for (auto word = first_word(item.start); word <= last_word(item.end); ++word) {
       form = key(form, sentence[word].lower);
     }
-    const Key type = text_key(grammar.types.names[grammar.entry_types[item.entry]]);
-    const Key entry = key(text_key(grammar.entry_names[item.entry]), 0);
+    const Key type = keys.types[grammar.entry_types[item.entry]], entry = keys.entries[item.entry];
     all.push_back({u16(item.start), u16(item.end), entry, type, chain, form});
   }
   const auto order = [](const Candidate& c) {

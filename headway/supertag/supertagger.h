@@ -18,10 +18,17 @@ struct Candidate {
   bool operator==(const Candidate&) const = default;
 };
 
+// The keys of a grammar's names.
+struct NameKeys {
+  explicit NameKeys(const Grammar& grammar);
+
+  std::vector<Key> rules, types, entries;
+};
+
 // A sentence as the statistical models see it.
 struct Observation {
   Observation() = default;
-  Observation(const Grammar& grammar, const Lattice& lattice, Sentence words);
+  Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice, Sentence words);
 
   // The words that a span of the lattice begins and ends in.
   std::ptrdiff_t first_word(u32 start) const { return places[start] / 2; }

@@ -20,14 +20,14 @@ std::vector<GoldNode> to_nodes(const NodeRecords& records) {
   return nodes;
 }
 
-// Calls `use` with a derivation whose items are built. Returns why not, if it cannot.
+// Calls `use` with a derivation and its tokens. Returns why not, if it cannot.
 template <class Use>
 Text with_gold(Worker& worker, const NodeRecords& records, Use use) {
   worker.next_sentence();
   const std::vector<GoldNode> nodes = to_nodes(records);
   try {
     GoldTree gold(worker.model.grammar, nodes);
-    build_items(worker, gold);
+    read_tokens(worker, gold);
     use(gold);
     return {};
   } catch (const GoldError& error) {
@@ -52,10 +52,22 @@ Outcome replay(Worker& worker, const NodeRecords& records) {
 bool cfg_accepts(Worker& worker, const NodeRecords& records) {
   bool accepts = false;
   with_gold(worker, records, [&](GoldTree& gold) {
+    for (Item& item : gold.lattice.items) {
+      if (!build(worker.model.grammar, worker.workspace, gold.lattice, item)) return;
+    }
     gold.lattice.places.resize(gold.lattice.items.back().end + 1);
-    accepts = align(worker, gold, gold.lattice).has_value();
+    accepts = align(worker.cfg, gold, gold.lattice).has_value();
   });
   return accepts;
+}
+
+auto inspect_gold(Worker& worker, const NodeRecords& records,
+                  const std::vector<std::vector<Text>>& paths) {
+  Inspection found;
+  const Text error = with_gold(worker, records,
+                               [&](const GoldTree& gold) { found = inspect(worker, gold, paths); });
+  return error.empty() ? std::optional(std::tuple(found.values, found.relations, found.scopes))
+                       : std::nullopt;
 }
 
 template <class Make>
@@ -172,6 +184,7 @@ void bind_learners(nb::module_& module) {
 
 void bind_treebank(nb::module_& module) {
   module.def("replay", &replay, WithoutGil());
+  module.def("inspect", &inspect_gold, WithoutGil());
   module.def("cfg_accepts", &cfg_accepts, WithoutGil());
   module.def("lattice_example", &make_lattice_example);
   module.def("forest_example", &make_forest_example);

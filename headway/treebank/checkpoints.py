@@ -3,12 +3,12 @@
 import hashlib
 import shutil
 from collections.abc import Callable, Iterable
+from itertools import accumulate, pairwise
 from pathlib import Path
 
-import numpy as np
-
 from headway.errors import HeadwayError, ModelError
-from headway.grammar.packing import Sections
+from headway.files import StrPath
+from headway.grammar.packing import Sections, as_words, pack
 from headway.grammar.store import Store
 from headway.pipeline.progress import Progress, Stage
 
@@ -25,6 +25,10 @@ class Checkpoints:
             folder.mkdir(exist_ok=True)
         except OSError as error:
             raise HeadwayError(f"cannot write {folder}: {error.strerror}") from None
+
+    @classmethod
+    def beside(cls, output: StrPath, inputs: Iterable[bytes], progress: Progress) -> "Checkpoints":
+        return cls(Path(f"{output}.training"), inputs, progress)
 
     def stage(self, name: str, total: int, make: Callable[[Stage], Sections]) -> Sections:
         path = self.folder / f"{name.lower().replace(' ', '-')}.stage"
@@ -48,12 +52,9 @@ class Checkpoints:
 def to_sections(blobs: list[bytes]) -> Sections:
     """Lay out runs of bytes of any lengths."""
     data = b"".join([*blobs, bytes(-sum(map(len, blobs)) % 4)])
-    sizes = np.array([len(blob) for blob in blobs], dtype=np.uint32)
-    return {"sizes": sizes, "data": np.frombuffer(data, dtype=np.uint32)}
+    return {"sizes": pack(*map(len, blobs)), "data": as_words(data)}
 
 
 def from_sections(sections: Sections) -> list[bytes]:
-    data, ends = sections["data"].view(np.uint8), np.cumsum(sections["sizes"], dtype=np.int64)
-    return [
-        data[end - size : end].tobytes() for size, end in zip(sections["sizes"], ends, strict=True)
-    ]
+    data = sections["data"].cast("B") if sections["data"] else b""
+    return [bytes(data[a:b]) for a, b in pairwise(accumulate(sections["sizes"], initial=0))]

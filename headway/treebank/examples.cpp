@@ -13,7 +13,7 @@ struct Aligned {
     try {
       const GoldTree gold(model.grammar, nodes);
       lattice = worker.lattice(words);
-      tree = align(worker, gold, lattice);
+      tree = align(worker.cfg, gold, lattice);
       if (tree &&
           Assembly(model.grammar, model.semantics, worker.workspace, lattice).build(*tree) ==
               kNone) {
@@ -23,7 +23,7 @@ struct Aligned {
     } catch (const LimitError&) {
       tree.reset();
     }
-    if (tree) seen = Observation(model.grammar, lattice, std::move(seen.sentence));
+    if (tree) seen = Observation(model.grammar, model.keys, lattice, std::move(seen.sentence));
   }
 
   Lattice lattice;
@@ -70,9 +70,9 @@ LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
     if (step.is_leaf()) {
       example.candidates.push_back(seen.candidate_of[step.left]);
     } else {
-      example.phrases.push_back(
-          {text_key(worker.model.grammar.rules[step.rule].name), spans[at].start,
-           step.right == kNone ? kNone : spans[step.left].end, spans[at].end});
+      example.phrases.push_back({worker.model.keys.rules[step.rule], spans[at].start,
+                                 step.right == kNone ? kNone : spans[step.left].end,
+                                 spans[at].end});
     }
   }
   return example;

@@ -1,5 +1,6 @@
 #include "headway/treebank/gold.h"
 
+#include "headway/grammar/assembly.h"
 #include "headway/grammar/avm.h"
 
 namespace headway {
@@ -35,8 +36,7 @@ GoldTree::GoldTree(const Grammar& grammar, const std::vector<GoldNode>& nodes) {
   if (stack.size() != 1) throw GoldError{U"the derivation is not one tree"};
 }
 
-void build_items(Worker& worker, GoldTree& gold) {
-  const Grammar& grammar = worker.model.grammar;
+void read_tokens(Worker& worker, GoldTree& gold) {
   Workspace& workspace = worker.workspace;
   Unifier& unifier = workspace.unifier;
   Lattice& lattice = gold.lattice;
@@ -52,16 +52,58 @@ void build_items(Worker& worker, GoldTree& gold) {
       if (!token.graph) throw GoldError{U"a token of " + node.name + U" is not well-formed"};
       worker.model.token_mapper.read(unifier, token);
     }
-    if (!build(grammar, workspace, lattice, item)) {
-      throw GoldError{node.name + U" does not take its tokens and lexical rules"};
+  }
+}
+
+Inspection inspect(Worker& worker, const GoldTree& gold,
+                   const std::vector<std::vector<Text>>& paths) {
+  const Semantics& semantics = worker.model.semantics;
+  Unifier& unifier = worker.workspace.unifier;
+  const Types& types = unifier.types;
+  Assembly assembly(worker.model.grammar, semantics, worker.workspace, gold.lattice);
+  const Ref top = assembly.build(gold.tree);
+  if (top == kNone) throw GoldError{U"the derivation does not unify"};
+  const auto at = [&](Ref node, const auto& path) {
+    node = unifier.get(node, path);
+    return node == kNone ? kNone : unifier.find(node);
+  };
+  std::vector<std::vector<Feature>> numbered;
+  for (const std::vector<Text>& path : paths) {
+    numbered.emplace_back();
+    for (const Text& feature : path) numbered.back().push_back(types.feature_names.find(feature));
+  }
+
+  Inspection found;
+  for (std::size_t step = 0; step < gold.tree.size(); ++step) {
+    auto& values = found.values.emplace_back();
+    for (const Path path : numbered) {
+      const Ref value = at(assembly.signs[step], path);
+      values.push_back(value == kNone ? Inspection::Value()
+                                      : std::pair(Text(unifier.name(unifier.type(value))), value));
+    }
+    if (!gold.tree[step].is_leaf()) continue;
+    auto& relations = found.relations.emplace_back();
+    for (const Ref relation :
+         Semantics::members(unifier, assembly.signs[step], semantics.lexical_rels)) {
+      const Ref predicate = at(relation, semantics.pred);
+      if (predicate == kNone) continue;
+      auto& roles = relations.emplace_back(unifier.name(unifier.type(predicate)), 0).second;
+      for (const Feature role : types.features[unifier.type(relation)]) {
+        if (role != semantics.pred && !contains(semantics.hidden_roles, role)) {
+          roles.emplace_back(types.feature_names[role], at(relation, role));
+        }
+      }
     }
   }
+  for (const Ref scope : Semantics::members(unifier, top, semantics.hcons)) {
+    found.scopes.emplace_back(at(scope, semantics.harg), at(scope, semantics.larg));
+  }
+  return found;
 }
 
 // One gold item may be in the lattice several times, with different tokens, of which only some
 // fit the tree. So each gold step gets the list of all its distinct instances.
-std::optional<Tree> align(Worker& worker, const GoldTree& gold, Lattice& lattice) {
-  Cfg& cfg = worker.cfg;
+std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice) {
   struct Instance {
     Symbol symbol;
     u32 start, end, left, right;
@@ -79,13 +121,12 @@ std::optional<Tree> align(Worker& worker, const GoldTree& gold, Lattice& lattice
     if (step.is_leaf()) {
       const Item& wanted = gold.lattice.items[step.left];
       for (u32 number = 0; number < lattice.items.size(); ++number) {
-        Item& item = lattice.items[number];
+        const Item& item = lattice.items[number];
         const bool is_there = wanted.from >= 0
                                   ? item.from == wanted.from && item.to == wanted.to
                                   : item.start == wanted.start && item.end == wanted.end;
-        if (is_there && item.entry == wanted.entry && item.rules == wanted.rules &&
-            build(cfg.grammar, worker.workspace, lattice, item)) {
-          add({cfg.terminal(item.sign), item.start, item.end, number, kNone});
+        if (is_there && item.entry == wanted.entry && item.rules == wanted.rules) {
+          add({cfg.terminal(item), item.start, item.end, number, kNone});
         }
       }
       continue;

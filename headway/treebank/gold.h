@@ -28,10 +28,25 @@ struct GoldTree {
   std::vector<const GoldNode*> entries;  // For each item.
 };
 
-// Builds the items' signs from the tokens that the derivation records.
-void build_items(Worker& worker, GoldTree& gold);
+// Gives the items the tokens that the derivation records.
+void read_tokens(Worker& worker, GoldTree& gold);
+
+// The signs and the semantics of a derivation. Equal numbers are one node of the feature structure.
+struct Inspection {
+  using Value = std::optional<std::pair<Text, Ref>>;  // Its type and its node.
+  using Relation =
+      std::pair<Text, std::vector<std::pair<Text, Ref>>>;  // A predicate and its roles.
+
+  std::vector<std::vector<Value>> values;        // For each step, at each path.
+  std::vector<std::vector<Relation>> relations;  // For each item.
+  std::vector<std::pair<Ref, Ref>> scopes;       // The handle constraints.
+};
+
+// `paths` have the names of their features. Throws GoldError if the tree does not unify.
+Inspection inspect(Worker& worker, const GoldTree& gold,
+                   const std::vector<std::vector<Text>>& paths);
 
 // The gold tree over the items of `lattice`, if they are there and the CFG has it.
-std::optional<Tree> align(Worker& worker, const GoldTree& gold, Lattice& lattice);
+std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice);
 
 }  // namespace headway

@@ -45,11 +45,11 @@ class Gold:
 
     def words(self) -> list[Word]:
         """Return the recorded tokens with their tags. Some profiles have none."""
-        lattice = tokens.YYTokenLattice.from_string(self.yy)
-        return [
-            (_unescape(token.form), *(token.lnk.data if token.lnk else (-1, -1)), list(token.pos))
-            for token in lattice.tokens
-        ]
+        found = []
+        for token in tokens.YYTokenLattice.from_string(self.yy).tokens:
+            start, end = token.lnk.data if token.lnk else (-1, -1)
+            found.append((_unescape(token.form), start, end, list(token.pos)))
+        return found
 
     def tree(self, with_tokens: bool = True) -> tuple[str | None, list[Node]]:
         """Return the root's name, and the nodes in post-order."""
@@ -78,7 +78,7 @@ def read_gold(profile: StrPath) -> Iterator[Gold]:
 
 def gold_items(model: _core.Model, nodes: list[Node]) -> list[tuple[int, int, str, list[str]]]:
     """Return the offsets, the entry and the lexical rules of each leaf."""
-    phrasal = set(model.phrase_rules())
+    phrasal = model.phrase_rules()
     items: list[tuple[int, int, str, list[str]]] = []
     for node in nodes:
         if node.daughters == 0:
@@ -108,7 +108,7 @@ def _rows(profile: Path, table: str, *columns: str) -> Iterator[tuple[Place, lis
 
 
 def _unescape_field(text: str) -> str:
-    """Do as `tsdb.unescape` does, which takes a character at a time and most of a profile's time."""
+    """Do as `tsdb.unescape` does, which is slow since it takes a character at a time."""
     return "\\".join(part.replace("\\s", "@").replace("\\n", "\n") for part in text.split("\\\\"))
 
 

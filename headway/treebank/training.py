@@ -4,13 +4,10 @@ import json
 import random
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
-from pathlib import Path
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
-import joblib
-
-from headway import __version__, _core
+from headway import _core
 from headway.errors import HeadwayError
 from headway.files import StrPath
 from headway.grammar.packing import Sections, Words, names, pack
@@ -21,7 +18,7 @@ from headway.pipeline.batches import ordered_map
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress, Stage
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
-from headway.treebank.profiles import Node, Word, read_gold
+from headway.treebank.samples import Sample, fingerprint, read_samples
 
 
 class Schedule(NamedTuple):
@@ -31,19 +28,28 @@ class Schedule(NamedTuple):
     levels: int = 127  # Steps on each side of zero. Fewer make the shipped weights smaller.
 
 
-POS = Schedule(bits=21, epochs=4, rate=0.3, levels=63)
-SUPERTAGS = Schedule(bits=23, epochs=4, rate=0.1, levels=63)
-RULES = Schedule(bits=23, epochs=2, rate=0.1, levels=63)
-PARSER = Schedule(bits=23, epochs=5, levels=31)
+class Schedules(NamedTuple):
+    pos: Schedule
+    supertags: Schedule
+    rules: Schedule
+    parser: Schedule
+
+
+FULL = Schedules(
+    pos=Schedule(bits=21, epochs=4, rate=0.3, levels=63),
+    supertags=Schedule(bits=23, epochs=4, rate=0.1, levels=63),
+    rules=Schedule(bits=23, epochs=2, rate=0.1, levels=63),
+    parser=Schedule(bits=23, epochs=5, levels=31),
+)
+# For a grammar with a few schemata, whose model ships whole.
+COMPACT = Schedules(
+    pos=Schedule(bits=21, epochs=3, rate=0.3, levels=31),
+    supertags=Schedule(bits=23, epochs=3, rate=0.1, levels=31),
+    rules=Schedule(bits=22, epochs=2, rate=0.1, levels=31),
+    parser=Schedule(bits=22, epochs=3, levels=31),
+)
 
 _BATCH = 500
-
-
-class Sample(NamedTuple):
-    text: str
-    words: list[Word]
-    root: str | None
-    nodes: list[Node]
 
 
 def train(
@@ -55,26 +61,29 @@ def train(
     progress: bool = False,
 ) -> None:
     """Write `model` to `output` with new weights. Run again after an interruption, it resumes."""
-    folder = Path(output).with_name(Path(output).name + ".training")
-    training = Training(Model.open(model).store, profiles, dev, folder, jobs, Progress(progress))
-    training.run().save(output)
-    training.checkpoints.remove()
+    store = Model.open(model).store
+    checkpoints = Checkpoints.beside(output, fingerprint(store, profiles, dev), Progress(progress))
+    samples = partial(read_samples, checkpoints, "Reading profiles", profiles, jobs)
+    held_out = partial(read_samples, checkpoints, "Reading dev profiles", dev, jobs)
+    Training(store, samples, held_out, checkpoints, jobs).run().save(output)
+    checkpoints.remove()
 
 
 class Training:
+    """The stages of training. Samples are asked for only if an unfinished stage needs them."""
+
     def __init__(
         self,
         model: Store,
-        profiles: Sequence[StrPath],
-        dev: Sequence[StrPath],
-        folder: Path,
+        samples: Callable[[], list[bytes]],
+        dev: Callable[[], list[bytes]],
+        checkpoints: Checkpoints,
         jobs: int,
-        progress: Progress,
+        schedules: Schedules = FULL,
     ) -> None:
-        self.facts = model.facts
-        self.grammar = {k: v for k, v in model.sections.items() if not k.startswith("weights/")}
-        self.profiles, self.dev, self.jobs = profiles, dev, jobs
-        self.checkpoints = Checkpoints(folder, self._inputs(), progress)
+        self.facts, self.grammar = model.facts, model.without_weights()
+        self._samples, self._dev = cache(samples), dev
+        self.checkpoints, self.jobs, self.schedules = checkpoints, jobs, schedules
 
     def run(self) -> Store:
         stage = self.checkpoints.stage
@@ -88,36 +97,13 @@ class Training:
         whole = {name: fitted["all"] for name, fitted in folds.items()}
         return Store(self.facts, self.grammar | tagger | whole | parser)
 
-    def _inputs(self) -> Iterator[bytes]:
-        yield repr((__version__, len(self.profiles))).encode()
-        yield from (words.tobytes() for _, words in sorted(self.grammar.items()))
-        for profile in map(Path, [*self.profiles, *self.dev]):
-            for path in sorted(profile.iterdir()) if profile.is_dir() else ():
-                yield repr((str(path), path.stat().st_size, path.stat().st_mtime_ns)).encode()
-
     def _model(self, weights: Sections) -> Model:
         return Model(Store(self.facts, self.grammar | weights))
-
-    def _read(self, name: str, profiles: Sequence[StrPath]) -> list[bytes]:
-        def read(stage: Stage) -> Sections:
-            parallel = joblib.Parallel(self.jobs, return_as="generator")
-            samples = []
-            for part in parallel(map(joblib.delayed(_read_samples), profiles)):
-                samples += part
-                stage.advance()
-            stage.say(f"{len(samples):,} items")
-            return to_sections(samples)
-
-        return from_sections(self.checkpoints.stage(name, len(profiles), read))
-
-    @cached_property
-    def _samples(self) -> list[bytes]:
-        return self._read("Reading profiles", self.profiles)
 
     @cached_property
     def _lattices(self) -> Sections:
         """Return an example for each sample, and the labels that they have."""
-        samples, model = self._samples, self._model({})
+        samples, model = self._samples(), self._model({})
 
         def make(data: bytes) -> tuple[Sample, bytes, bool]:
             with model.worker() as worker:
@@ -125,7 +111,9 @@ class Training:
                 return sample, *_core.lattice_example(worker, sample.words, sample.nodes)
 
         def build(stage: Stage) -> Sections:
-            examples, usable, tags, rules = [], [], set(), set()
+            examples, usable = [], []
+            tags: set[str] = set()
+            rules: set[str] = set()
             roots: Counter[str] = Counter()
             for number, (sample, example, has_tree) in enumerate(
                 ordered_map(make, samples, self.jobs)
@@ -155,19 +143,26 @@ class Training:
         if not tags:
             stage.say("the profiles have no tags")
             return {}
-        weights = _maxent(POS, examples, lambda model, batch: model.learn_pos(batch, tags), stage)
+        weights = _maxent(
+            self.schedules.pos, examples, lambda model, batch: model.learn_pos(batch, tags), stage
+        )
         return {"weights/pos": pack(names(tags), weights)}
 
     def _train_supertags(self, stage: Stage) -> Sections:
         learn = _core.Maxent.learn_supertags
-        return self._jackknife(lambda part: pack(_maxent(SUPERTAGS, part, learn, stage)))
+        return self._jackknife(
+            lambda part: pack(_maxent(self.schedules.supertags, part, learn, stage))
+        )
 
     def _train_rules(self, stage: Stage) -> Sections:
         rules, roots = self._labels["rules"], self._labels["roots"]
 
         def fit(part: list[bytes]) -> Words:
             weights = _maxent(
-                RULES, part, lambda model, batch: model.learn_rules(batch, rules), stage
+                self.schedules.rules,
+                part,
+                lambda model, batch: model.learn_rules(batch, rules),
+                stage,
             )
             return pack(names(rules), names(roots), list(roots.values()), weights)
 
@@ -181,11 +176,11 @@ class Training:
         return dict(zip(parts, ordered_map(fit, parts.values(), self.jobs), strict=True))
 
     def _forests(self, folds: dict[str, Sections], stage: Stage) -> Sections:
-        samples = [self._samples[number] for number in self._labels["usable"]]
+        samples = [self._samples()[number] for number in self._labels["usable"]]
         parts = {
             "0": _half(samples, 0),
             "1": _half(samples, 1),
-            "all": self._read("Reading dev profiles", self.dev) if self.dev else [],
+            "all": self._dev(),
         }
         stage.expect(sum(map(len, parts.values())))
         options = strategies.options("guided")
@@ -208,10 +203,10 @@ class Training:
         """Keep the last epoch, or with dev profiles the best."""
         examples = from_sections(forests)
         dev = [examples.pop() for _ in range(forests["dev"][0])]
-        perceptron = _core.Perceptron(_bits(PARSER, examples), strategies.BEAM)
+        perceptron = _core.Perceptron(_bits(self.schedules.parser, examples), strategies.BEAM)
         kept: list[tuple[float, int, Words]] = []
-        for epoch in _epochs(PARSER, examples, perceptron.learn, stage):
-            weights = pack(quantize(perceptron.weights(), PARSER.levels))
+        for epoch in _epochs(self.schedules.parser, examples, perceptron.learn, stage):
+            weights = pack(quantize(perceptron.weights(), self.schedules.parser.levels))
             score = _core.branch_f1(weights, strategies.BEAM, dev) if dev else 0
             kept.append((score, epoch, weights))
             if dev:
@@ -219,16 +214,9 @@ class Training:
         return {"weights/parser": max(kept, key=lambda entry: entry[:2])[2]}
 
 
-def _read_samples(profile: StrPath) -> list[bytes]:
-    return [
-        json.dumps((gold.text, gold.words(), *gold.tree(with_tokens=False))).encode()
-        for gold in read_gold(profile)
-    ]
-
-
 def _sample(worker: _core.Worker, data: bytes) -> Sample:
-    text, words, root, nodes = json.loads(data)
-    return Sample(text, words or worker.tokenize(text), root, [Node(*node) for node in nodes])
+    sample = Sample.decode(data)
+    return sample._replace(words=sample.words or worker.tokenize(sample.text))
 
 
 def _half(items: list[bytes], which: int) -> list[bytes]:

@@ -34,8 +34,24 @@ def parse(run, small_file, tmp_path):
 def test_standard_input_is_parsed_with_the_built_in_model():
     command = [sys.executable, "-m", "headway", "parse"]
     done = subprocess.run(command, input=b"Spring has come.\n", capture_output=True, check=True)
-    assert b"parsed" in done.stdout
-    assert b"_come_v" in done.stdout
+    assert json.loads(done.stdout)["status"] == "parsed"
+
+
+def test_a_terminal_gets_a_tree_with_its_relations(run, small_file, tmp_path, monkeypatch):
+    (tmp_path / "in.txt").write_text("Kim \x1b slept")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    _, out, _ = run("parse", "-m", small_file, tmp_path / "in.txt")
+    assert '└─ past sleep_v "slept"' in out
+    assert re.search(r"^sleep +ARG1 +Kim +_sleep_v_1$", out, re.MULTILINE)
+    assert "\x1b" not in out
+
+
+def test_pas_has_a_line_for_each_relation_and_a_block_for_each_sentence(run, small_file, tmp_path):
+    (tmp_path / "in.txt").write_text("the dogs slept\n\n")
+    assert run("parse", "-m", small_file, "-f", "pas", tmp_path / "in.txt")[1] == (
+        "1\t_the_q\tthe\t0:3\tBV\t_dog_n_1\tdog\t4:8\n"
+        "1\t_sleep_v_1\tsleep\t9:14\tARG1\t_dog_n_1\tdog\t4:8\n\n\n"
+    )
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -93,7 +109,7 @@ def test_evaluate_prints_the_tables_and_tells_models_apart(run, small_file, trai
         ["parse", "absent"],
         ["parse", "-m", "absent"],
         ["compile", "absent", "-o", "out.hw"],
-        ["evaluate", "absent"],
+        ["replay", "-m", "absent", "absent"],
     ],
 )
 def test_a_missing_file_is_one_line_that_names_it(run, arguments):

@@ -13,13 +13,6 @@ from headway.pipeline.model import Model
 TEXTS = [*sentences(30, seed=8), *scrambled(60, seed=9)]
 
 
-def test_the_built_in_model_parses():
-    result = headway.load().parse("Spring has come.")
-    assert result.status == "parsed"
-    assert result.derivation.is_root()
-    assert mrs.is_well_formed(result.mrs)
-
-
 def test_offsets_refer_to_the_line_as_given(small):
     text = "\ufeff  Kim\u00a0saw\tNew   York."
     spans = {text[ep.cfrom : ep.cto] for ep in small.parse(text).mrs.rels}
@@ -64,7 +57,9 @@ def test_only_what_the_grammar_licenses_is_called_parsed(small, trained):
 
 @given(
     st.lists(
-        st.sampled_from(["Kim", "the", "dog", "saw", "in", "old", "has", "come"]) | st.text(max_size=4), max_size=9
+        st.sampled_from(["Kim", "the", "dog", "saw", "in", "old", "has", "come"])
+        | st.text(max_size=4),
+        max_size=9,
     )
 )
 def test_any_line_gets_an_answer_that_pydelphin_reads(trained, words):

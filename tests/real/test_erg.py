@@ -29,8 +29,8 @@ def test_a_stage_reproduces_the_gold_data(erg, golds, check, share):
 
 
 def test_the_shipped_weights_are_attached_and_accurate(erg, shared):
-    tables = evaluate(headway.Parser(erg), [shared / "redwoods/dev/hike"])
-    assert float(re.search(r"^  all +\d+ +\S+ +\S+ +(\S+)", tables, re.MULTILINE)[1]) > 88
+    tables = evaluate(erg, [shared / "redwoods/dev/hike"])
+    assert float(re.search(r"^  all +\d+ +\S+ +\S+ +\S+ +(\S+)", tables, re.MULTILINE)[1]) > 88
 
 
 @pytest.mark.parametrize("strategy", ["guided", "greedy", "chart"])

@@ -1,0 +1,29 @@
+// Guesses a word's lemma from its tag and its ending, for grammars whose generic entries need one.
+#pragma once
+
+#include "headway/lexical/repp.h"
+
+namespace headway {
+
+class Lemmas {
+ public:
+  explicit Lemmas(Reader in) : endings_(in.names()), replacements_(in.names()) {}
+
+  // The longest listed ending decides. A word with none is its own lemma, capitals and all.
+  Text operator()(const Characters& characters, const Word& word) const {
+    if (word.tags.empty()) return word.form;
+    const Text form = U'^' + characters.lower(word.form);
+    for (std::size_t start = 0; start <= form.size(); ++start) {
+      const u32 found = endings_.find(word.tags[0].name + U' ' + form.substr(start));
+      if (found == kNone) continue;
+      const Text lemma = (form.substr(0, start) + Text(replacements_[found])).substr(1);
+      return lemma.empty() ? word.form : lemma;
+    }
+    return word.form;
+  }
+
+ private:
+  Names endings_, replacements_;  // An ending follows its tag and a space.
+};
+
+}  // namespace headway

@@ -1,0 +1,1 @@
+"""Acquires a lexicalized grammar from the derivations of another."""

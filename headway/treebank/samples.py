@@ -1,0 +1,66 @@
+"""Gold items, cut down to what training needs."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import joblib
+
+from headway import __version__
+from headway.files import StrPath
+from headway.grammar.packing import Sections
+from headway.grammar.store import Store
+from headway.pipeline.progress import Stage
+from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
+from headway.treebank.profiles import Gold, Node, Word, read_gold
+
+
+class Sample(NamedTuple):
+    """Samples are kept encoded, which takes a tenth of the memory."""
+
+    text: str
+    words: list[Word]
+    root: str | None
+    nodes: list[Node]
+
+    @classmethod
+    def of(cls, gold: Gold) -> "Sample":
+        return cls(gold.text, gold.words(), *gold.tree(with_tokens=False))
+
+    def encode(self) -> bytes:
+        return json.dumps(self).encode()
+
+    @classmethod
+    def decode(cls, data: bytes) -> "Sample":
+        text, words, root, nodes = json.loads(data)
+        return cls(text, words, root, [Node(*node) for node in nodes])
+
+
+def read_samples(
+    checkpoints: Checkpoints, name: str, profiles: Sequence[StrPath], jobs: int
+) -> list[bytes]:
+    def read(stage: Stage) -> Sections:
+        samples = []
+        for part in joblib.Parallel(jobs, return_as="generator")(
+            map(joblib.delayed(_read), profiles)
+        ):
+            samples += part
+            stage.advance()
+        stage.say(f"{len(samples):,} items")
+        return to_sections(samples)
+
+    return from_sections(checkpoints.stage(name, len(profiles), read)) if profiles else []
+
+
+def _read(profile: StrPath) -> list[bytes]:
+    return [Sample.of(gold).encode() for gold in read_gold(profile)]
+
+
+def fingerprint(model: Store, *groups: Sequence[StrPath]) -> Iterator[bytes]:
+    """Yield what changes when a model's grammar or a profile does."""
+    yield repr((__version__, list(map(len, groups)))).encode()
+    yield from (words.tobytes() for _, words in sorted(model.without_weights().items()))
+    for profile in (Path(profile) for group in groups for profile in group):
+        for path in sorted(profile.iterdir()) if profile.is_dir() else ():
+            yield repr((str(path), path.stat().st_size, path.stat().st_mtime_ns)).encode()

@@ -1,0 +1,57 @@
+import re
+
+import pytest
+
+import headway
+from headway.cli.main import main
+from headway.pipeline.progress import Stage
+from headway.treebank.acquisition.conversion import convert
+from headway.treebank.acquisition.reading import TreeReader
+from headway.treebank.acquisition.tree import Binary, Change, Role, Unary, Word
+from headway.treebank.profiles import read_gold
+from headway.treebank.samples import Sample
+
+
+@pytest.fixture(scope="module")
+def samples(shared):
+    return [Sample.of(gold) for gold in read_gold(shared / "redwoods/dev/hike")]
+
+
+def nodes(tree):
+    yield tree
+    if not isinstance(tree, Word):
+        yield from nodes(tree.head)
+    if isinstance(tree, Binary):
+        yield from nodes(tree.other)
+
+
+def test_headed_trees_cover_their_tokens_and_use_every_role(erg, samples):
+    reader, kinds = TreeReader(erg), set()
+    for sample in samples[:200]:
+        found = list(nodes(reader.read(sample)))
+        spans = sorted((node.start, node.end) for node in found if isinstance(node, Word))
+        assert [n for span in spans for n in range(*span)] == list(range(len(sample.words)))
+        kinds |= {node.role for node in found if isinstance(node, Binary)}
+        kinds |= {node.change for node in found if isinstance(node, Unary)}
+    assert kinds == {*Role, *Change}
+
+
+def test_nearly_all_trees_convert_and_unify(erg_file, samples):
+    conversion = convert(erg_file, [sample.encode() for sample in samples], 1, Stage("", 0, False))
+    assert sum(map(bool, conversion.samples)) >= 0.95 * len(samples)
+    assert "finite_subj-1_comp-infinitive-2-by0_le" in conversion.templates
+
+
+def test_acquire_makes_a_model_that_parses_and_can_be_scored(erg_file, shared, tmp_path, capsys):
+    profile, model = str(shared / "redwoods/dev/hike"), str(tmp_path / "english.hw")
+    grammar = tmp_path / "grammar"
+    arguments = ["-m", str(erg_file), "--formalism", "hpsg", profile, "-o", model]
+    assert main(["acquire", *arguments, "--grammar", str(grammar)]) == 0
+    assert re.search(r"trees \(\d+\.\d%\).*templates.*rules; closed", capsys.readouterr().err, re.DOTALL)
+    assert "content-word" in (grammar / "templates.tdl").read_text()
+    assert headway.load(model).parse("The trail follows the river.").status == "parsed"
+
+    assert main(["evaluate", "-m", model, profile]) == 1
+    assert "--source" in capsys.readouterr().err
+    assert main(["evaluate", "-m", model, profile, "--source", str(erg_file)]) == 0
+    assert float(re.search(r"^  all +\d+ +\S+ +\S+ +(\S+)", capsys.readouterr().out, re.MULTILINE)[1]) > 75
