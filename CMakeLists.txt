@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18...3.30)
 project(headway LANGUAGES CXX)
 
 option(HEADWAY_STRICT "Treat compiler warnings as errors" OFF)
+set(HEADWAY_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -18,6 +19,10 @@ target_precompile_headers(_core PRIVATE <algorithm> <chrono> <cmath> <map> <opti
 if(NOT MSVC)
   # Fused multiply-adds would round differently from one processor to the next.
   target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno)
+  if(HEADWAY_SANITIZE)
+    target_compile_options(_core PRIVATE -O1 -g1 -fsanitize=${HEADWAY_SANITIZE} -fno-sanitize-recover=all)
+    target_link_options(_core PRIVATE -fsanitize=${HEADWAY_SANITIZE})
+  endif()
   if(HEADWAY_STRICT)
     target_compile_options(_core PRIVATE -Werror)
   endif()

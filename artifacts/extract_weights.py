@@ -9,4 +9,6 @@ from headway.grammar.store import Store
 
 model = Store.open(sys.argv[1])
 weights = {name: model.sections[name] for name in model.sections.keys() - model.without_weights()}
-Store({"kind": "weights", "grammar": model.facts["grammar"]}, weights).save(sys.argv[2], compress=True)
+Store({"kind": "weights", "grammar": model.facts["grammar"]}, weights).save(
+    sys.argv[2], compress=True
+)

@@ -19,9 +19,9 @@ from typing import Any
 from delphin import mrs
 from delphin.codecs import simplemrs
 
-from headway import _core
+from headway import Parser, _core
 from headway.pipeline.model import Model
-from headway.treebank.profiles import Gold, gold_items, read_gold
+from headway.treebank.profiles import Gold, Word, gold_items, read_gold
 from headway.treebank.replay import replay
 
 
@@ -69,9 +69,15 @@ def check_tokens(model: Model, gold: Gold) -> str | None:
     return None if found == wanted else f"{[*extra]} in place of {[*missing]}"
 
 
-def check_lattice(model: Model, gold: Gold) -> str | None:
+def lattice(model: Model, words: list[Word]) -> list[tuple[Any, float]]:
+    """Return every item that survives filtering, with the supertagger's log probability."""
+    options = Parser(model)._options("supertags", strategy="chart")
     with model.worker() as worker:
-        found = [item for item, _ in worker.lexical_items(gold.words())]
+        return worker.parse(options, "", words=words).items
+
+
+def check_lattice(model: Model, gold: Gold) -> str | None:
+    found = [item for item, _ in lattice(model, gold.words())]
     missing = [item for item in gold_items(model.core, gold.tree()[1]) if item not in found]
     return f"lacks {missing}" if missing else None
 

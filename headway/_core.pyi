@@ -61,13 +61,15 @@ class Pass:
 class Options:
     exhaustive: bool
     strict: bool
+    labels: bool
+    stop: int
     trace: bool
     results: int
     max_tokens: int
     seconds: float
     passes: list[Pass]
     fallback: Pass
-    beam_margin: float
+    last_resort: Pass
     joint: bool
     theta: float
     max_sequences: int
@@ -77,14 +79,20 @@ class Options:
 class Analysis:
     derivation: str
     mrs: str
+    tree: str
+    unknown_words: list[str]
     score: float
-    repairs: list[tuple[str, int, int, str, str, str]]
+    repairs: list[tuple[str, int, int, str, str, str, tuple[int, int]]]
 
 class Outcome:
     status: int
     error: str
     analyses: list[Analysis]
-    tokens: int
+    words: list[_Word]
+    items: list[tuple[_Item, float]]
+    look_ups: int
+    misses: int
+    tokens: list[tuple[int, int, int, int, str]]
     sequences: int
     seconds: list[float]
     chosen: list[_Item]
@@ -92,21 +100,26 @@ class Outcome:
 
 class Model:
     def __init__(self, sections: _Sections, /) -> None: ...
-    def lexical_type(self, entry: str, /) -> str | None: ...
+    def type_of(self, entry: str, /) -> str | None: ...
     def spelling(self, entry: str, /) -> list[str]: ...
     def phrase_rules(self) -> dict[str, int]:
         """Return each phrase rule's head daughter."""
 
 class Worker:
     def __init__(self, model: Model, cache_bytes: int, /) -> None: ...
-    def parse(self, options: Options, line: str, /) -> Outcome: ...
+    def parse(
+        self,
+        options: Options,
+        line: str,
+        origins: Sequence[tuple[int, int]] = (),
+        words: Sequence[_Word] | None = None,
+        items: Sequence[tuple[_Item, float]] | None = None,
+    ) -> Outcome: ...
     def tokenize(self, line: str, /) -> list[_Word]: ...
-    def lexical_items(self, words: Sequence[_Word], /) -> list[tuple[_Item, float]]:
-        """Return the whole lattice, with the supertagger's log probabilities."""
 
 # treebank/bindings.cpp
 
-def replay(worker: Worker, nodes: Sequence[_Node], /) -> Outcome: ...
+def replay(worker: Worker, nodes: Sequence[_Node], labels: bool = False) -> Outcome: ...
 def inspect(
     worker: Worker, nodes: Sequence[_Node], paths: Sequence[Sequence[str]], /
 ) -> (

@@ -27,3 +27,7 @@ class GrammarError(HeadwayError):
 
 class ModelError(HeadwayError):
     """A model file cannot be used."""
+
+
+class GuessWarning(UserWarning):
+    """Input was ambiguous, and was read in the likeliest way."""

@@ -94,13 +94,16 @@ Symbol Cfg::derive(u32 rule, Symbol left, Symbol right) {
 
 Symbol Cfg::mother(u32 rule, Symbol left, Symbol right) {
   const u64 key = production(rule, left, right);
+  ++look_ups;
   if (left < stored_.symbols.size() && (right == kNone || right < stored_.symbols.size())) {
     const Symbol found = Memo::find(stored_.productions, key);
     if (found != Memo::kAbsent) return found;
     if (stored_.closed) return kNone;
   }
   const Symbol found = productions_.find(key);
-  return found != Memo::kAbsent ? found : productions_.insert(key, derive(rule, left, right));
+  if (found != Memo::kAbsent) return found;
+  ++misses;
+  return productions_.insert(key, derive(rule, left, right));
 }
 
 std::pair<Symbol, u32> Cfg::forced_mother(u32 rule, Symbol left, Symbol right) {

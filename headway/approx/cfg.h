@@ -34,6 +34,7 @@ class Cfg {
   Cfg(const Grammar& grammar, const Restrictor& restrictor, StoredCfg stored, Workspace& workspace);
 
   const Grammar& grammar;
+  u64 look_ups = 0, misses = 0;  // Of productions.
 
   // Each of these uses the scratch space, and returns kNone where there is no such symbol.
   Symbol symbol(Ref sign);

@@ -32,6 +32,7 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
   constexpr float kDear = 1000;
   const u32 size = last_ + 1;
   std::vector<float> inside(cells_.size(), kDear), joins;
+  joins.reserve(std::size_t{size} * size * size / 6);
   for (const Leaf& leaf : leaves) {
     float& best = inside[lattice_.items[leaf.item].start * size + lattice_.items[leaf.item].end];
     best = std::min(best, leaf.cost);
@@ -40,15 +41,13 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
     for (u32 start = 0, end = width; end < size; ++start, ++end) {
       float& best = inside[start * size + end];
       for (u32 split = start + 1; split < end; ++split) {
-        float join = std::min(pruning_.step, kDear);
-        costs_.each_binary(start, split, end, join,
-                           [&](u32, float cost) { join = cost - kRounding; });
-        joins.push_back(std::max(join, 0.0F));
+        joins.push_back(std::min({costs_.least_binary(start, split, end), pruning_.step, kDear}));
         best = std::min(best,
                         joins.back() + inside[start * size + split] + inside[split * size + end]);
       }
     }
   }
+  budget_.spend(joins.size() / 2);
   cell(0, last_).outside = 0;
   for (u32 width = last_; width >= 2; --width) {
     for (u32 end = last_; end >= width; --end) {
@@ -204,12 +203,13 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
   const Edge &first_left = edges_[lefts[0]], &first_right = edges_[rights[0]];
   const u32 start = first_left.start, end = first_right.end;
   const float allowed = allowance(start, end);
+  u64 work = 1;
   const float limit = std::min(pruning_.step, allowed - first_left.cost - first_right.cost);
   costs_.each_binary(start, first_left.end, end, limit, [&](u32 rule, float cost) {
     const u32 head = grammar_.rules[rule].head;
     if (grammar_.rules[rule].spanning_only && (start != 0 || end != last_)) return;
     const bool repairs = pruning_.repair < kInfinity;
-    budget_.spend(1);
+    work += 1 + (lefts.size() + rights.size()) / 4;
     for (const u32 head_edge : head == 0 ? lefts : rights) {
       if (!may_fill(head_edge, rule, head)) continue;
       for (const u32 other : head == 0 ? rights : lefts) {
@@ -221,6 +221,7 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
       }
     }
   });
+  budget_.spend(work);
 }
 
 bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
@@ -329,7 +330,13 @@ void Chart::add_best_tree(u32 edge, Tree& tree) const {
   tree.push_back(step);
 }
 
-std::vector<Tree> Chart::fragments(float penalty) const {
+std::vector<Tree> Chart::fragments(float penalty) {
+  // A budget may have run out before some leaves had their turn.
+  for (; !agenda_.empty(); agenda_.pop()) {
+    const Task& task = agenda_.top();
+    if (task.step.is_leaf())
+      add(cfg_.terminal(lattice_.items[task.step.left]), task.step, task.cost, false);
+  }
   // Leaving a stretch out is dearer than any cover of it.
   constexpr float kGapCost = 100;
   std::vector<float> best(last_ + 1, 0);

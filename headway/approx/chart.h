@@ -35,7 +35,7 @@ class Chart {
   // The steps of all trees within `margin` of the best, and of any inserted tree.
   Forest forest(float margin) const;
   // The best trees that cover the most of the lattice, left to right, each at a further `penalty`.
-  std::vector<Tree> fragments(float penalty) const;
+  std::vector<Tree> fragments(float penalty);
 
  private:
   struct Edge {

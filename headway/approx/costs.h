@@ -35,9 +35,22 @@ class RuleCosts {
     }
   }
 
-  // Calls `visit(rule, cost)` for the binary rules that cost at most `limit`, which it may lower.
+  // No binary rule costs less here. It looks at the few likeliest, and bounds the rest.
+  float least_binary(u32 start, u32 split, u32 end) const {
+    constexpr u32 kLikeliest = 8;
+    float least = kInfinity;
+    u32 count = 0;
+    for (const u64 entry : by_split_[split]) {
+      const float at_split = std::bit_cast<float>(u32(entry >> 32));
+      if (at_split >= least || ++count > kLikeliest) return std::min(least, at_split);
+      least = std::min(least, at_split + unary(u32(entry), start, end));
+    }
+    return least;
+  }
+
+  // Calls `visit(rule, cost)` for the binary rules that cost at most `limit`.
   template <class Visit>
-  void each_binary(u32 start, u32 split, u32 end, const float& limit, Visit visit) const {
+  void each_binary(u32 start, u32 split, u32 end, float limit, Visit visit) const {
     const float *begins = &values_[(3 * start) * rules_], *ends = &values_[(3 * end + 2) * rules_];
     for (const u64 entry : by_split_[split]) {
       const u32 rule = u32(entry);

@@ -12,6 +12,7 @@ void ItemFinder::add_items(Lattice& lattice) {
   for (const Token& token : lattice.tokens)
     tokens.push_back(token.graph ? cfg_.symbol(token.graph) : kNone);
   const Stems found = lexicon_.look_up(workspace_, lattice);
+  lattice.items.reserve(2 * found.stems.size());
   for (const Stem& stem : found.stems) {
     const Symbol symbol = with_tokens(stem, tokens);
     const Span<Spelling> spellings = found.spellings[stem.tokens.back()];
@@ -22,7 +23,8 @@ void ItemFinder::add_items(Lattice& lattice) {
       add_chains(stem, symbol, spellings, spelling, 0, lattice);
     }
   }
-  std::ranges::stable_sort(lattice.items, {}, &Item::start);
+  if (!std::ranges::is_sorted(lattice.items, {}, &Item::start))
+    std::ranges::stable_sort(lattice.items, {}, &Item::start);
 }
 
 Symbol ItemFinder::with_tokens(const Stem& stem, Span<Symbol> tokens) {
@@ -56,7 +58,8 @@ void ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spel
   if (++steps_ > kMaxStepsPerStem)
     throw LimitError("the grammar's lexical rules made too many items");
   if (spelling == 0)
-    lattice.items.push_back({stem, stem.entry, chain_, stem.tokens, {}, cfg_.graph(symbol)});
+    lattice.items.push_back(
+        {stem, stem.entry, workspace_.arena.keep(chain_), stem.tokens, {}, cfg_.graph(symbol)});
   if (chain_.size() == kMaxRulesPerItem) return;
   const auto follow = [&](u32 rule, Symbol result, u32 next_spelling, u32 next_count) {
     chain_.push_back(rule);

@@ -1,78 +1,118 @@
-"""The commands. Each imports what it needs, so that `parse` starts at once."""
+"""The commands. Each imports what only it needs, so that `parse` starts at once."""
 
 import sys
 from argparse import Namespace
-from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from itertools import tee
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import headway
-from headway.cli.formats import FORMATS
-from headway.cli.lines import Line, read_lines
+from headway.cli.formats import FORMATS, Format
+from headway.cli.inputs import Input, read_input
+from headway.cli.outputs import ResumableFile, Write, to_standard_output
+from headway.errors import HeadwayError, Place
+from headway.pipeline.cluster import Job, run_on_cluster
+from headway.pipeline.compiler import compile_grammar
+from headway.pipeline.model import Model
+from headway.pipeline.parser import Parser, Settings, load
+from headway.pipeline.progress import Progress, Stage
+from headway.pipeline.reports import BatchReport, compile_figures, write_report
+from headway.pipeline.results import Result
+from headway.pipeline.sentences import Sentence
+
+if TYPE_CHECKING:
+    from headway.treebank.profiles import Profile
 
 
 def parse(args: Namespace) -> None:
-    parser = headway.load(args.model)
-    lines: deque[Line] = deque()
-
-    def texts() -> Iterator[str]:
-        for line in read_lines(args.file):
-            lines.append(line)
-            yield "" if line.error else line.text
-
-    def checked(result: headway.Result) -> headway.Result:
-        line = lines.popleft()
-        return headway.Result(line.text, "rejected", line.error) if line.error else result
-
-    results = parser.pipe(
-        texts(),
-        jobs=args.jobs,
-        n=args.n,
-        strategy=args.strategy,
-        preset=args.preset,
-        strict=args.strict,
-        timeout=args.timeout,
+    if args.stop_after and (args.format not in (None, "jsonl") or args.report):
+        raise HeadwayError("--stop-after writes only jsonl, and no report")
+    if args.resume and not args.output:
+        raise HeadwayError("--resume needs the file that was being written: -o FILE")
+    _check_targets([args.file, args.model], args.output, args.report)
+    format, model = (
+        _format("jsonl" if args.stop_after else args.format, args.output),
+        Model.open(args.model),
     )
-    _write(args.format, ((str(n), checked(result)) for n, result in enumerate(results, 1)))
+    settings = Settings(n=args.n, strategy=args.strategy, preset=args.preset, strict=args.strict)
+    settings.update({"labels": format.has_labels, "timeout": args.timeout})
+    job = Job(args.model, settings, args.stop_after)
+
+    inputs = read_input(args.file, args.input, args.encoding, args.language if args.split else None)
+    identity = (model.store.checksum, settings, args.stop_after, args.format)
+    output = _output(args.output, format, identity, inputs if args.resume else None)
+    inputs, ahead = tee(inputs)
+    sentences = (sentence for _, sentence in ahead)
+    if args.scheduler:
+        results = run_on_cluster(args.scheduler, job, sentences)
+    else:
+        results = job.run(Parser(model), sentences, args.jobs)
+
+    report = BatchReport() if args.report else None
+    # With several analyses to a sentence, a blank line tells where the next sentence starts.
+    between = "\n" * (format.is_one_a_line and args.n != 1)
+    with output as write:
+        for result, given in zip(_counted(results, args.output), inputs, strict=False):
+            write(given, format.render(given[0], result) + between)
+            if report and isinstance(result, Result):
+                report.add(given[0], result)
+    if report:
+        write_report(args.report, "parse", report.figures())
+
+
+def explain(args: Namespace) -> None:
+    from headway.pipeline.explanation import explain
+
+    print(explain(load(args.model), args.sentence))
 
 
 def compile(args: Namespace) -> None:
-    headway.compile(args.config, args.output, progress=True)
+    _check_targets([args.config], args.output, args.report)
+    progress = Progress(True)
+    model = compile_grammar(Path(args.config), progress, args.encoding)
+    model.save(args.output)
+    if args.report:
+        write_report(args.report, "compile", compile_figures(progress, model.facts["cfg"]))
 
 
 def train(args: Namespace) -> None:
     from headway.treebank.training import train
 
-    train(args.model, args.profiles, args.output, args.dev, args.jobs, progress=True)
-
-
-def replay(args: Namespace) -> None:
-    from headway.pipeline.model import Model
-    from headway.treebank.profiles import read_gold
-    from headway.treebank.replay import replay
-
-    model = Model.open(args.model)
-    golds = (gold for profile in args.profiles for gold in read_gold(profile))
-    _write(args.format, ((gold.id, replay(model, gold)) for gold in golds))
-
-
-def evaluate(args: Namespace) -> None:
-    from headway.pipeline.model import Model
-    from headway.treebank.evaluation import evaluate
-
-    model = Model.open(args.model)
-    print(
-        evaluate(
-            model, args.profiles, args.strategy, args.preset, args.source, args.jobs, progress=True
-        )
-    )
+    profiles, dev = _profiles(args.profiles, args), _profiles(args.dev, args)
+    train(args.model, profiles, args.output, dev, args.jobs, progress=True)
 
 
 def acquire(args: Namespace) -> None:
     from headway.treebank.acquisition.acquire import acquire
 
-    acquire(
-        args.model, args.profiles, args.output, args.dev, args.grammar, args.jobs, progress=True
-    )
+    _check_targets([args.model], args.output)
+    profiles, dev = _profiles(args.profiles, args), _profiles(args.dev, args)
+    acquire(args.model, profiles, args.output, dev, args.grammar, args.jobs, progress=True)
+
+
+def replay(args: Namespace) -> None:
+    from headway.treebank.profiles import read_gold
+    from headway.treebank.replay import replay
+
+    _check_targets([args.model], args.output)
+    model, format = Model.open(args.model), _format(args.format, args.output)
+    golds = (gold for profile in _profiles(args.profiles, args) for gold in read_gold(profile))
+    with _output(args.output, format, None, None) as write:
+        for gold in golds:
+            result = replay(model, gold, format.has_labels)
+            write((gold.id, Sentence(gold.text)), format.render(gold.id, result))
+
+
+def evaluate(args: Namespace) -> None:
+    from headway.treebank.evaluation import evaluate, tables
+
+    _check_targets([args.model, args.source], args.report)
+    model, profiles = Model.open(args.model), _profiles(args.profiles, args)
+    figures = evaluate(model, profiles, args.strategy, args.preset, args.source, args.jobs, True)
+    print(tables(figures))
+    if args.report:
+        write_report(args.report, "evaluate", figures)
 
 
 def fetch(args: Namespace) -> None:
@@ -82,8 +122,55 @@ def fetch(args: Namespace) -> None:
     print(f"Wrote {path}. Use it with -m {args.name}.", file=sys.stderr)
 
 
-def _write(format: str | None, results: Iterable[tuple[str, headway.Result]]) -> None:
-    render = FORMATS[format or ("text" if sys.stdout.isatty() else "jsonl")]
-    for identifier, result in results:
-        sys.stdout.buffer.write(render(identifier, result).encode())
-        sys.stdout.buffer.flush()
+def _profiles(paths: list[str], args: Namespace) -> "list[Profile]":
+    from headway.treebank.profiles import Profile
+
+    return [Profile.of(Profile(Path(path), args.encoding)) for path in paths]
+
+
+def _check_targets(sources: list[str | None], *targets: str | None) -> None:
+    """Refuse before the work, and not after it, what cannot or must not be written."""
+    taken = {Path(source).resolve() for source in sources if source}
+    for target in (Path(target) for target in targets if target):
+        if not target.parent.is_dir():
+            raise HeadwayError(f"cannot write {target}: there is no folder {target.parent}")
+        if target.resolve() in taken:
+            raise HeadwayError("this file is also an input or another output", Place(target))
+        taken.add(target.resolve())
+
+
+def _format(name: str | None, output: str | None) -> Format:
+    if name == "profile":
+        from headway.treebank.profile_writer import check_target
+
+        if not output:
+            raise HeadwayError("-f profile needs a folder to write: -o FOLDER")
+        check_target(Path(output))
+    elif output and Path(output).exists() and not Path(output).is_file():
+        raise HeadwayError("this is not a plain file; leave -o out and redirect", Place(output))
+    return FORMATS[name or ("text" if sys.stdout.isatty() and not output else "jsonl")]
+
+
+def _output(
+    path: str | None, format: Format, identity: object, resumed: Iterator[Input] | None
+) -> AbstractContextManager[Write]:
+    if not path:
+        return to_standard_output(format)
+    file = ResumableFile(Path(path), format, identity)
+    if resumed and (count := file.resume(resumed)):
+        print(f"Resuming after {count:,} sentences.", file=sys.stderr)
+    return file.open()
+
+
+def _counted(
+    results: Iterable[Result | Sentence], output: str | None
+) -> Iterator[Result | Sentence]:
+    """Show a progress bar on a terminal, unless the results are going there too."""
+    bar = Stage("Parsing", None, sys.stderr.isatty() and bool(output or not sys.stdout.isatty()))
+    bar.expect(0)
+    try:
+        for result in results:
+            yield result
+            bar.advance()
+    finally:
+        bar.close()

@@ -2,21 +2,30 @@
 
 import json
 import re
+import sys
+import warnings
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from importlib import import_module
+from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
-from headway.pipeline.results import Predicate, Result
+from headway.pipeline.results import Analysis, Predicate, Result
+from headway.pipeline.sentences import Sentence, unescape
 
 # JSON may hold these raw, but many programs take them for line ends.
-_LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
+_LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 # A terminal would obey these.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def _jsonl(identifier: str, result: Result) -> str:
+def _jsonl(identifier: str, result: Result | Sentence) -> str:
     line = json.dumps({"id": identifier, **result.to_dict()}, ensure_ascii=False)
-    return (line.translate(_LINE_BREAKS) if not result.text.isascii() else line) + "\n"
+    # Only the text can have them, since analyses are made of it cleaned.
+    if _LINE_BREAKS.search(identifier + result.text):
+        line = _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+    return line + "\n"
 
 
 def _pas(identifier: str, result: Result) -> str:
@@ -39,12 +48,9 @@ def _text(identifier: str, result: Result) -> str:
     status = f"{result.status}: {result.error}" if result.error else result.status
     lines = [f"{identifier}. {_CONTROLS.sub(' ', result.text)}", f"   {status}"]
     for each in _each_analysis(result):
-        for repair in each.analyses[0].repairs:
-            words = _CONTROLS.sub(" ", result.text[repair.start : repair.end])
-            lines.append(
-                f'   {repair.rule} over "{words}": {repair.kept} overrides {repair.lost}'
-                f" at {repair.path or 'the top'}"
-            )
+        lines += (
+            f"   {_CONTROLS.sub(' ', r.describe(result.text))}" for r in each.analyses[0].repairs
+        )
         rows = [
             (r.predicate.word, r.role, r.argument.word, r.predicate.type) for r in each.relations
         ]
@@ -65,7 +71,7 @@ def _tree(node: Any, indent: str = "") -> list[str]:
         chain.append(node.entity)
         (node,) = node.daughters
     if not hasattr(node, "daughters"):
-        return [f'{" ".join(chain)} "{node.form}"']
+        return [f'{" ".join(chain)} "{unescape(node.form)}"']
     lines = [" ".join([*chain, node.entity])]
     for daughter in node.daughters:
         is_last = daughter is node.daughters[-1]
@@ -74,4 +80,91 @@ def _tree(node: Any, indent: str = "") -> list[str]:
     return lines
 
 
-FORMATS: dict[str, Callable[[str, Result], str]] = {"text": _text, "jsonl": _jsonl, "pas": _pas}
+def _mrs_json(analysis: Analysis) -> str:
+    return str(import_module("delphin.codecs.mrsjson").encode(analysis.mrs, indent=None))
+
+
+def _graph(model: str, codec: str, reserved: str = "") -> Callable[[Analysis], str]:
+    """PyDelphin's graph codecs write text as it is, so what they would misread is escaped here."""
+    unsafe = re.compile(rf'[\s"\\<>()\[\]{{}}:;,{reserved}]')
+
+    def encode(analysis: Analysis) -> str:
+        graph = import_module(f"delphin.{model}").from_mrs(analysis.mrs)
+        for node in graph.nodes:
+            node.predicate = unsafe.sub(lambda match: f"%{ord(match[0]):02x}", node.predicate)
+            node.carg = node.carg and re.sub(r'["\\]', r"\\\g<0>", node.carg)
+        return str(import_module(f"delphin.codecs.{codec}").encode(graph, indent=None))
+
+    return encode
+
+
+def _one_a_line(encode: Callable[[Analysis], str]) -> Callable[[str, Result], str]:
+    """A line for each analysis. It is blank where there is none, or one does not convert."""
+
+    def line(identifier: str, analysis: Analysis) -> str:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return encode(analysis)
+        except Exception as error:  # PyDelphin has many ways to refuse a broken MRS.
+            print(f"headway: sentence {identifier} cannot be converted: {error!r}", file=sys.stderr)
+            return ""
+
+    return lambda identifier, result: "\n".join(line(identifier, a) for a in result.analyses) + "\n"
+
+
+def _html(identifier: str, result: Result) -> str:
+    from headway.pipeline.drawing import draw
+
+    return draw(result, identifier)
+
+
+def _html_header() -> str:
+    from headway.pipeline.drawing import STYLE, page
+
+    return page("Headway analyses", STYLE)
+
+
+def _profile_record(identifier: str, result: Result) -> str:
+    record = {"id": identifier, **result.to_dict()}
+    for entry, analysis in zip(record["results"], result.analyses, strict=True):
+        entry["tree"] = analysis.tree
+    return json.dumps(record) + "\n"
+
+
+def _publish_profile(part: Path, path: Path) -> None:
+    from headway.treebank.profile_writer import write_profile
+
+    with part.open("rb") as lines:
+        write_profile(path, map(json.loads, lines))
+    part.unlink()
+
+
+@dataclass(frozen=True)
+class Format:
+    render: Callable[[str, Any], str]
+    header: Callable[[], str] = str
+    footer: str = ""
+    publish: Callable[[Path, Path], object] = Path.replace  # Makes the output of a finished file.
+    has_labels: bool = False
+    is_one_a_line: bool = False
+
+
+def _lines(encode: Callable[[Analysis], str], has_labels: bool = False) -> Format:
+    return Format(_one_a_line(encode), has_labels=has_labels, is_one_a_line=True)
+
+
+FORMATS = {
+    "text": Format(_text),
+    "jsonl": Format(_jsonl),
+    "pas": Format(_pas),
+    "simplemrs": _lines(attrgetter("simplemrs")),
+    "mrs-json": _lines(_mrs_json),
+    "dmrs": _lines(_graph("dmrs", "simpledmrs")),
+    "eds": _lines(_graph("eds", "eds")),
+    "penman": _lines(_graph("dmrs", "dmrspenman", reserved="/~#")),
+    "derivation": _lines(attrgetter("udf")),
+    "tree": _lines(attrgetter("tree"), has_labels=True),
+    "html": Format(_html, _html_header, "</body></html>\n"),
+    "profile": Format(_profile_record, publish=_publish_profile, has_labels=True),
+}

@@ -1,7 +1,6 @@
 """The `headway` command: its arguments, and how it ends."""
 
 import os
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,27 +8,16 @@ from typing import Any
 import headway
 from headway.cli import commands
 from headway.cli.formats import FORMATS
+from headway.cli.inputs import INPUTS
+from headway.cli.running import run
 from headway.pipeline.cache import FETCHABLE
+from headway.pipeline.parser import STOPS
 from headway.pipeline.strategies import PRESETS, STRATEGIES
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _arguments().parse_args(argv)
-    try:
-        args.run(args)
-    except headway.HeadwayError as error:
-        print(f"headway: {error}", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        return 130
-    except OSError as error:
-        # Python would try the broken output again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            return 141
-        print(f"headway: {error}", file=sys.stderr)
-        return 1
-    return 0
+    return run(lambda: args.run(args))
 
 
 def _at_least(least: int) -> Callable[[str], int]:
@@ -48,11 +36,11 @@ def _arguments() -> ArgumentParser:
     top.add_argument("--version", action="version", version=f"headway {headway.__version__}")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(run: Callable[..., None], summary: str) -> ArgumentParser:
+    def command(action: Callable[..., None], summary: str) -> ArgumentParser:
         parser = subparsers.add_parser(
-            run.__name__, help=summary, description=summary, allow_abbrev=False
+            action.__name__, help=summary, description=summary, allow_abbrev=False
         )
-        parser.set_defaults(run=run)
+        parser.set_defaults(run=action)
         return parser
 
     parse = command(commands.parse, "parse sentences, one a line")
@@ -62,16 +50,30 @@ def _arguments() -> ArgumentParser:
     evaluate = command(commands.evaluate, "score a model against gold profiles")
     acquire = command(commands.acquire, "acquire and train a compact grammar from gold profiles")
     fetch = command(commands.fetch, "download a grammar, and compile it for use by its name")
+    explain = command(commands.explain, "say why a sentence does not parse")
 
     def option(parsers: Sequence[ArgumentParser], *names: str, **settings: Any) -> None:
         for parser in parsers:
             parser.add_argument(*names, **settings)
 
-    option([parse], "file", nargs="?", default="-", metavar="FILE", help="default: standard input")
+    option(
+        [parse],
+        "file",
+        nargs="?",
+        default="-",
+        metavar="FILE",
+        help="a file or profile; default: standard input",
+    )
+    option([explain], "sentence", metavar="SENTENCE")
     option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
     option([train, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
     option([fetch], "name", choices=FETCHABLE)
-    option([parse, evaluate], "-m", "--model", help="a file, or erg; default: the built-in model")
+    option(
+        [parse, evaluate, explain],
+        "-m",
+        "--model",
+        help="a file, or erg; default: the built-in model",
+    )
     option([train, replay, acquire], "-m", "--model", required=True, help="the profiles' grammar")
     option([compile, train, acquire], "-o", "--output", required=True, metavar="MODEL")
     option(
@@ -108,4 +110,23 @@ def _arguments() -> ArgumentParser:
     option([acquire], "--formalism", choices=["hpsg"], default="hpsg")
     option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
     option([fetch], "--url", help="a mirror of the release's archive")
+    option([parse], "--input", choices=INPUTS, default="text", help="what each line is")
+    option([parse], "--split", action="store_true", help="split running paragraphs into sentences")
+    option(
+        [parse], "--language", default="en", help="the code of the language to split; default: en"
+    )
+    option(
+        [parse], "--stop-after", choices=STOPS, help="write this stage's result, for --input stage"
+    )
+    option([parse, replay], "-o", "--output", metavar="FILE", help="default: standard output")
+    option([parse], "--resume", action="store_true", help="go on with an unfinished output file")
+    option([parse], "--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    option(
+        [parse, compile, evaluate],
+        "--report",
+        metavar="PATH",
+        help="write JSON, or a page to .html",
+    )
+    readers = [parse, compile, train, replay, evaluate, acquire]
+    option(readers, "--encoding", help="of input that is not Unicode; default: Windows-1252")
     return top

@@ -56,7 +56,7 @@ Ref Assembly::combine(const Step& step, const Extent& extent) {
 
 void Assembly::override_root(Ref sign, const Extent& extent) {
   const Root& root = grammar_.roots.front();
-  unifier_.attempt([&] {
+  unifier_.test([&] {
     for (Override& lost : default_unify(unifier_, sign, unifier_.load(root.graph)).overrides) {
       repairs.push_back({root.name, extent, std::move(lost)});
     }

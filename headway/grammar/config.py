@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from unicodedata import normalize
 
 from headway.errors import GrammarError, Place
 from headway.files import read_source
@@ -30,6 +31,7 @@ class Config:
     """A grammar's settings. One that is set twice keeps its last value."""
 
     path: Path
+    encoding: str | None = None  # Of those of the grammar's files that are not Unicode.
     includes: list[Include] = field(default_factory=list)
     _settings: dict[str, tuple[list[str], Place]] = field(default_factory=dict)
 
@@ -66,12 +68,25 @@ class Config:
     def file(self, key: str) -> Path | None:
         return next(iter(self.files(key)), None)
 
+    def source(self, path: Path, named_at: Place | None = None) -> tuple[str, str]:
+        """Return the text of one of the grammar's files, and its encoding."""
+        return read_source(path, named_at, self.encoding)
+
+    def lines(self, path: Path, named_at: Place | None) -> list[tuple[str, Place]]:
+        """Return the lines that are not blank, with accents composed as they are in sentences."""
+        lines = enumerate(normalize("NFC", self.source(path, named_at)[0]).split("\n"), 1)
+        return [(line, Place(path, number)) for number, line in lines if line.strip()]
+
+    def listed_lines(self, key: str) -> list[tuple[str, Place]]:
+        """Return the lines of the files that a setting names."""
+        return [line for path in self.files(key) for line in self.lines(path, self.place(key))]
+
     def read(self, path: Path, named_at: Place | None = None, depth: int = 0) -> None:
         """Add the settings of a file."""
         if depth > MAX_INCLUDE_DEPTH:
             raise GrammarError(f"files include each other over {MAX_INCLUDE_DEPTH} deep", named_at)
         kinds: list[str] = []
-        for words, place in _statements(path, named_at):
+        for words, place in _statements(self.source(path, named_at)[0], path):
             match words:
                 case [key, ":=", *values] if ":=" not in values:
                     self._settings[key.lower()] = (values, place)
@@ -92,8 +107,8 @@ class Config:
             self._settings.setdefault(key, (values, Place(self.path)))
 
 
-def read_config(path: Path) -> Config:
-    config = Config(path)
+def read_config(path: Path, encoding: str | None = None) -> Config:
+    config = Config(path, encoding)
     config.read(path)
     return config
 
@@ -103,8 +118,7 @@ def tdl_file(path: Path) -> Path:
     return path if path.suffix == ".tdl" or path.is_file() else path.with_name(path.name + ".tdl")
 
 
-def _statements(path: Path, named_at: Place | None) -> list[tuple[list[str], Place]]:
-    text, _ = read_source(path, named_at)
+def _statements(text: str, path: Path) -> list[tuple[list[str], Place]]:
     statements = []
     words: list[str] = []
     line = first_line = 1

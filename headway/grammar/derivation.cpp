@@ -4,6 +4,12 @@
 
 namespace headway {
 
+Text spelling(const Lattice& lattice, Span<u32> tokens) {
+  Text text;
+  for (const u32 token : tokens) text += (text.empty() ? U"" : U" ") + lattice.tokens[token].form;
+  return text;
+}
+
 Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item) {
   if (item.sign) return unifier.load(item.sign);
   std::vector<Graph> tokens;
@@ -77,10 +83,8 @@ void UdfWriter::open(TextView name, const Extent& extent) {
 }
 
 void UdfWriter::write_terminal(Span<u32> tokens) {
-  Text form;
-  for (const u32 token : tokens) form += (form.empty() ? U"" : U" ") + lattice_.tokens[token].form;
   text += U" (";
-  append_quoted(text, form);
+  append_quoted(text, spelling(lattice_, tokens));
   for (const u32 token : tokens) {
     const Graph graph = lattice_.tokens[token].graph;
     if (!graph) continue;

@@ -21,10 +21,11 @@ struct Token : Extent {
 // A lexical entry with its lexical rules, innermost first.
 struct Item : Extent {
   u32 entry = kNone;
-  std::vector<u32> rules, tokens;
-  Graph sign;            // Null until it is built.
-  Graph outline = {};    // A restricted sign that subsumes it, where that is known.
-  bool refused = false;  // It failed to build, or was filtered out.
+  Span<u32> rules, tokens;  // Kept in an arena, since a lattice has hundreds of items.
+  Graph sign;               // Null until it is built.
+  Graph outline = {};       // A restricted sign that subsumes it, where that is known.
+  bool admitted = false;    // The lexical filters have let it pass.
+  bool refused = false;     // It failed to build, or was filtered out.
 
   u32 producer() const { return rules.empty() ? kNone : rules.back(); }
 };
@@ -38,6 +39,9 @@ struct Lattice {
 
   u32 last_vertex() const { return size32(places) - 1; }
 };
+
+// The forms of some tokens, with spaces between.
+Text spelling(const Lattice& lattice, Span<u32> tokens);
 
 // An item's sign in scratch space, or kNone if it has none.
 Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item);

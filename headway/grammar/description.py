@@ -4,14 +4,16 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import partial
 from typing import Any
+from unicodedata import normalize
 
 from delphin import tdl
 
 from headway.errors import GrammarError
 from headway.grammar.config import Config
 from headway.grammar.hierarchy import Hierarchy
-from headway.grammar.source import Definition
+from headway.grammar.source import MAX_DEPTH, Definition
 
 FeaturePath = tuple[str, ...]
 
@@ -37,8 +39,9 @@ class Description:
 class Describer:
     """Describes definitions, and numbers features and strings as it meets them."""
 
-    def __init__(self, hierarchy: Hierarchy, config: Config) -> None:
+    def __init__(self, hierarchy: Hierarchy, config: Config, composes_accents: bool) -> None:
         self.hierarchy = hierarchy
+        self._compose = partial(normalize, "NFC") if composes_accents else str
         self.features: dict[str, int] = {}
         self.first_uses: dict[str, Definition] = {}
         self.strings: dict[str, int] = {}
@@ -69,9 +72,9 @@ class Describer:
         elif isinstance(term, tdl.TypeIdentifier):
             self._type(term.lower())
         elif isinstance(term, tdl.String):
-            self._string(re.sub(r"\\(.)", r"\1", str(term)))
+            self._string(self._compose(re.sub(r"\\(.)", r"\1", str(term))))
         elif isinstance(term, tdl.Regex):
-            self._out.regexes.append((tuple(self._path), f"^(?:{term})$"))
+            self._out.regexes.append((tuple(self._path), self._compose(f"^(?:{term})$")))
             self._type("string")
         elif isinstance(term, tdl.Coreference):
             self._tag((self._part, term.identifier.lower()))
@@ -144,6 +147,9 @@ class Describer:
         if not self._path:
             self._out.top_features.append(feature)
         self._path.append(feature)
+        if len(self._path) > MAX_DEPTH:
+            definition = self._out.definition
+            raise GrammarError(f"{definition.name} nests over {MAX_DEPTH} deep", definition.place)
         self.first_uses.setdefault(feature, self._out.definition)
         self._emit(Operation.ENTER, self.features.setdefault(feature, len(self.features)))
 

@@ -17,6 +17,7 @@ MAX_FEATURES_OF_A_TYPE = 255
 # The kinds of instance that parsing uses. Roots are named one by one.
 _RULES = ("rule", "lex-rule", "token-mapping-rule", "lexical-filtering-rule", "idiom-rule")
 _ENTRIES = ("lex-entry", "generic-lex-entry")
+_OTHERS = ("label", "instance")
 
 
 class Expansion:
@@ -28,13 +29,13 @@ class Expansion:
         source.types.setdefault("string", Definition("string", config.place("grammar-top"), []))
         self.hierarchy = Hierarchy(source.types, top)
 
-        describer = Describer(self.hierarchy, config)
+        describer = Describer(self.hierarchy, config, source.composes_accents)
         self._types = {
             self.hierarchy.ids[name]: describer.describe(definition, is_type=True)
             for name, definition in source.types.items()
         }
         self.instances: dict[str, list[Description]] = {}
-        for status in (*_RULES, *_ENTRIES):
+        for status in (*_RULES, *_ENTRIES, *_OTHERS):
             self.instances[status] = [
                 describer.describe(d, is_entry=status in _ENTRIES) for d in source.instances(status)
             ]

@@ -17,9 +17,9 @@ Grammar::Grammar(const Sections& sections)
     : types(sections), quick_check(sections["quick-check"].rows()) {
   Reader in = sections["rules"];
   rules = in.list<Rule>();
-  roots = in.list<Root>();
   args = in.word();
   deleted_daughters = in.words();
+  roots = sections["roots"].list<Root>();
   filter = sections["rule-filter"].words();
 
   in = sections["lexicon"];
@@ -70,13 +70,9 @@ Ref Grammar::apply(Unifier& unifier, u32 rule, Graph left, Graph right) const {
 
 u32 Grammar::first_root(Unifier& unifier, Ref sign) const {
   for (u32 root = 0; root < roots.size(); ++root) {
-    bool fits = false;
     // A root only tests a sign: what it would add is no part of the analysis.
-    unifier.attempt([&] {
-      fits = unifier.unify(sign, unifier.load(roots[root].graph));
-      return false;
-    });
-    if (fits) return root;
+    if (unifier.test([&] { return unifier.unify(sign, unifier.load(roots[root].graph)); }))
+      return root;
   }
   return kNone;
 }

@@ -3,11 +3,14 @@
 import re
 from dataclasses import dataclass
 
-from headway.errors import GrammarError, Place
-from headway.files import read_source
+from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Sections, pack
+from headway.grammar.packing import Sections, as_words, pack
+from headway.grammar.roots import choose_roots
 from headway.grammar.source import Definition
+
+_MAX_RULES = 2000
+_MAX_QUICK_CHECKS = 1000
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Rule:
 
 def expand_rules(grammar: Expansion) -> list[Rule]:
     args = grammar.path(["ARGS"])
-    rules = []
+    rules: list[Rule] = []
     for status in ("rule", "lex-rule"):
         for instance in grammar.instances[status]:
             definition, graph = instance.definition, grammar.expand(instance)
@@ -30,6 +33,8 @@ def expand_rules(grammar: Expansion) -> list[Rule]:
                 allowed = "a lexical rule takes one" if lexical else "a rule takes one or two"
                 message = f"{definition.name} has {len(daughters)} daughters in ARGS; {allowed}"
                 raise GrammarError(message, definition.place)
+            if len(rules) == _MAX_RULES:
+                raise GrammarError(f"the grammar has over {_MAX_RULES} rules", definition.place)
             rules.append(Rule(definition, graph, daughters, lexical))
     return rules
 
@@ -44,10 +49,20 @@ def rule_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
         head = min(listed_heads.get(name, _marked_head(grammar, rule)), arity - 1)
         spelling = rule.definition.affix is not None
         records.append((name, rule.graph, arity, head, rule.lexical, spelling, name in spanning))
-    roots = [(r.definition.name, grammar.expand(r)) for r in grammar.instances["parsing-roots"]]
+    # Any plain instance may be asked for as a root at run time.
+    labels = {label.definition.name for label in grammar.instances["label"]}
+    chosen = grammar.instances["parsing-roots"]
+    roots = {
+        r.definition.name: grammar.expand(r)
+        for r in chosen + grammar.instances["instance"]
+        if r.definition.name not in labels
+    }
+    offered = {f"root/{name}": as_words(graph) for name, graph in roots.items()}
     deleted = grammar.setting_features("deleted-daughters", "ARGS")
     return {
-        "rules": pack(records, roots, grammar.features.get("ARGS"), deleted),
+        "rules": pack(records, grammar.features.get("ARGS"), deleted),
+        "roots": choose_roots(offered, [root.definition.name for root in chosen]),
+        **offered,
         "quick-check": pack(_quick_check_paths(grammar)),
     }
 
@@ -64,20 +79,18 @@ def _marked_head(grammar: Expansion, rule: Rule) -> int:
 def _listed_heads(grammar: Expansion) -> dict[str, int]:
     """Read lines of a rule's name, its number of daughters, and its head counted from 0."""
     heads = {}
-    for path in grammar.config.files("rule-heads"):
-        text, _ = read_source(path, grammar.config.place("rule-heads"))
-        for number, line in enumerate(text.split("\n"), 1):
-            if match := re.fullmatch(r"\s*(\S+)\s+\d+\s+(\d+)\s*", line):
-                heads[match[1].lower()] = int(match[2])
-            elif line.strip() and not line.startswith(";"):
-                raise GrammarError("expected: rule, arity, head", Place(path, number))
+    for line, place in grammar.config.listed_lines("rule-heads"):
+        if match := re.fullmatch(r"\s*(\S+)\s+\d+\s+(\d{1,3})\s*", line):
+            heads[match[1].lower()] = int(match[2])
+        elif not line.startswith(";"):
+            raise GrammarError("expected: rule, arity, head", place)
     return heads
 
 
 def _quick_check_paths(grammar: Expansion) -> list[list[int]]:
     """Read ACE's quick-check code. It only saves time, so a stale or absent file does no harm."""
     file = grammar.config.file("quickcheck-code")
-    text = read_source(file)[0] if file and file.is_file() else ""
+    text = grammar.config.source(file)[0] if file and file.is_file() else ""
     stack: list[str] = []
     ranked = {}
     for feature, rank in re.findall(r"PUSH\(([^)]+)\)|REC\((\d+)\)|\bPOP\b", text):
@@ -87,4 +100,4 @@ def _quick_check_paths(grammar: Expansion) -> list[list[int]]:
             ranked[int(rank)] = grammar.path(stack)
         elif stack:
             stack.pop()
-    return [path for _, path in sorted(ranked.items()) if path is not None]
+    return [path for _, path in sorted(ranked.items()) if path is not None][:_MAX_QUICK_CHECKS]

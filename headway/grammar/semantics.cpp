@@ -88,7 +88,7 @@ Semantics::Semantics(const Sections& sections) : vpm(sections["vpm"]) {
 
 bool Semantics::idioms_hold(Unifier& unifier, Ref sign) const {
   if (!non_idiom_root ||
-      unifier.attempt([&] { return unifier.unify(sign, unifier.load(non_idiom_root)); })) {
+      unifier.test([&] { return unifier.unify(sign, unifier.load(non_idiom_root)); })) {
     return true;
   }
   const std::vector<Ref> relations = members(unifier, sign, rels);

@@ -6,13 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from unicodedata import combining, normalize
 
 from delphin import tdl
 from delphin.exceptions import PyDelphinException
 
 from headway.errors import GrammarError, Place
-from headway.files import read_source
 from headway.grammar.config import MAX_INCLUDE_DEPTH, Config, Include, tdl_file
+
+MAX_DEPTH = 150
+_TOO_DEEP = f"the definition after this line nests over {MAX_DEPTH} deep"
+_FILES = {"grammar-top": "type", "idiom-rules": "idiom-rule", "parse-node-labels": "label"}
 
 
 @dataclass
@@ -34,13 +38,21 @@ class Definition:
 class Source:
     """Definitions by kind and name. A name that is defined twice keeps its last definition."""
 
-    def __init__(self) -> None:
+    def __init__(self, config: Config) -> None:
+        self._config = config
         self.definitions: dict[str, dict[str, Definition]] = defaultdict(dict)
         self.letter_sets: dict[str, str] = {}
 
     @property
     def types(self) -> dict[str, Definition]:
         return self.definitions["type"]
+
+    @property
+    def composes_accents(self) -> bool:
+        """False if an affix starts with a bare accent, which composing would hide in its stem."""
+        rules = self.instances("lex-rule")
+        sides = (side for rule in rules for pattern in rule.patterns for side in pattern)
+        return not any(combining(side[0]) for side in sides if side)
 
     def instances(self, status: str) -> list[Definition]:
         return list(self.definitions[status].values())
@@ -56,7 +68,9 @@ class Source:
             message = f"files include each other over {MAX_INCLUDE_DEPTH} deep"
             raise GrammarError(message, include.place)
         kinds = [include.kind]
-        for event, item, place in _events(include.path, include.place):
+        for event, item, place in _events(
+            include.path, *self._config.source(include.path, include.place)
+        ):
             if event == "BeginEnvironment":
                 is_type = isinstance(item, tdl.TypeEnvironment)
                 kinds.append("type" if is_type else getattr(item, "status", "config"))
@@ -66,7 +80,7 @@ class Source:
                 path = tdl_file(include.path.parent / item.value)
                 self.read(Include(path, kinds[-1], place), depth + 1)
             elif event in ("LetterSet", "WildCard"):
-                self.letter_sets[item.var] = item.characters
+                self.letter_sets[item.var] = normalize("NFC", item.characters)
             elif isinstance(item, tdl.TypeDefinition):
                 self._define(item, self.definitions[kinds[-1]], place)
 
@@ -78,7 +92,8 @@ class Source:
                 raise GrammarError(f"{name} is added to before it is defined", place)
             known[name].parts.append(terms)
         elif isinstance(item, tdl.LexicalRuleDefinition):
-            known[name] = Definition(name, place, [terms], item.affix_type, item.patterns)
+            patterns = [(normalize("NFC", a), normalize("NFC", b)) for a, b in item.patterns]
+            known[name] = Definition(name, place, [terms], item.affix_type, patterns)
         else:
             known[name] = Definition(name, place, [terms])
 
@@ -88,17 +103,18 @@ def read_grammar(config: Config) -> Source:
     config.required("grammar-top")
     includes = [
         Include(path, kind, config.place(key))
-        for key, kind in (("grammar-top", "type"), ("idiom-rules", "idiom-rule"))
+        for key, kind in _FILES.items()
         for path in config.files(key)
+        # Labels only adorn trees, so a grammar may come without the file.
+        if kind != "label" or path.is_file()
     ]
-    source = Source()
+    source = Source(config)
     for include in includes + config.includes:
         source.read(include)
     return source
 
 
-def _events(path: Path, named_at: Place) -> Iterator[tuple[str, Any, Place]]:
-    text, encoding = read_source(path, named_at)
+def _events(path: Path, text: str, encoding: str) -> Iterator[tuple[str, Any, Place]]:
     events, line = [], 1
     try:
         with warnings.catch_warnings():
@@ -109,7 +125,18 @@ def _events(path: Path, named_at: Place) -> Iterator[tuple[str, Any, Place]]:
         at = error.lineno or text.count("\n") + 1 if "end of input" in str(error) else error.lineno
         cause = error.message or "unexpected character"
         raise GrammarError(f"invalid TDL: {cause}", Place(path, at or line)) from None
-    except (PyDelphinException, AssertionError, IndexError, TypeError, RecursionError) as error:
+    except RecursionError:
+        raise GrammarError(_TOO_DEEP, Place(path, line)) from None
+    except (
+        PyDelphinException,
+        AssertionError,
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+    ) as error:
+        if "recursion" in str(error).lower():
+            raise GrammarError(_TOO_DEEP, Place(path, line)) from None
         cause = str(error) or "unexpected token"
         raise GrammarError(f"invalid TDL after this line: {cause}", Place(path, line)) from None
     return iter(events)

@@ -29,6 +29,7 @@ class Store:
 
     facts: dict[str, Any]
     sections: Sections
+    checksum: int | None = None  # Of the file that it came from.
 
     def without_weights(self) -> Sections:
         return {
@@ -76,7 +77,7 @@ class Store:
                 sections[name] = as_words(unpacked)
         except (ValueError, KeyError, TypeError, zlib.error):
             raise ModelError("the file is corrupt; make it again", Place(path)) from None
-        return cls(index["facts"], sections)
+        return cls(index["facts"], sections, checksum)
 
 
 def _map(path: StrPath) -> memoryview:

@@ -5,7 +5,9 @@
 // scratch space is copied out. Each thread has its own Unifier.
 #pragma once
 
+#include <tuple>
 #include <unordered_map>
+#include <utility>
 
 #include "headway/grammar/types.h"
 
@@ -56,6 +58,18 @@ class Unifier {
   // Runs `change`, and undoes all that it did if it returns false.
   template <class Change>
   bool attempt(Change change);
+  // Runs `change` only to learn what it returns.
+  template <class Change>
+  bool test(Change change) {
+    const auto counts = std::pair(node_count_, arc_count_);
+    bool holds = false;
+    attempt([&] {
+      holds = change();
+      return false;
+    });
+    std::tie(node_count_, arc_count_) = counts;
+    return holds;
+  }
 
   Ref find(Ref node) const {
     while (nodes_[node].arcs == kForwarded) node = nodes_[node].type;

@@ -4,7 +4,6 @@ import re
 from enum import IntEnum
 
 from headway.errors import GrammarError, Place
-from headway.files import read_source
 from headway.grammar.expansion import Expansion
 from headway.grammar.packing import NONE, Words, pack
 
@@ -22,15 +21,15 @@ class _Test(IntEnum):
 
 def compile_vpm(grammar: Expansion) -> Words:
     key = "variable-property-mapping"
-    path = grammar.config.file(key)
-    text = read_source(path, grammar.config.place(key))[0] if path else _DEFAULT
+    given = grammar.config.listed_lines(key) or [
+        (line, Place(key)) for line in _DEFAULT.split("\n")
+    ]
     sorts: list[object] = []
     blocks: list[object] = []
     lines, widths = sorts, (1, 1)
-    for number, line in enumerate(text.split("\n"), 1):
+    for line, place in given:
         if not (line := line.partition(";")[0].strip()):
             continue
-        place = Place(path or key, number)
         if not (match := _LINE.fullmatch(line)):
             raise GrammarError("expected 'PATHS : NAMES' or 'values <> values'", place)
         left, operator, right = match[1].split(), match[2], match[3].split()

@@ -45,8 +45,6 @@ class Beam {
     for (const u32 state : current) expand(state);
     std::ranges::stable_sort(successors_, std::greater(), &State::score);
     successors_.resize(std::min<std::size_t>(successors_.size(), width_));
-    while (!successors_.empty() && successors_.back().score < successors_.front().score - margin)
-      successors_.pop_back();
     current.clear();
     for (const State& successor : successors_) {
       current.push_back(successor.move.branch == kNone
@@ -61,7 +59,6 @@ class Beam {
     return size32(states) - 1;
   }
 
-  float margin = kInfinity;  // States that fall further behind the best are dropped.
   std::vector<State> states;
   std::vector<u32> current;  // Best first.
 

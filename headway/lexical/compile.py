@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 
-from headway.errors import GrammarError, Place
-from headway.files import read_source
+from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
 from headway.grammar.packing import Sections, Words, names, pack, table
 from headway.grammar.rules import Rule
@@ -42,14 +41,12 @@ def _token_layout(grammar: Expansion) -> Words:
 def _lemmas(grammar: Expansion) -> Words:
     """Read lines of a tag, an ending and what replaces it, with tabs between."""
     rules = {}
-    for path in grammar.config.files("token-lemmas"):
-        text, _ = read_source(path, grammar.config.place("token-lemmas"))
-        for number, line in enumerate(text.split("\n"), 1):
-            match line.split("\t"):
-                case [tag, ending, replacement] if ending[:1] != "^" or replacement[:1] == "^":
-                    rules[f"{tag} {ending}"] = replacement
-                case _ if line.strip():
-                    raise GrammarError("expected: tag, ending, replacement", Place(path, number))
+    for line, place in grammar.config.listed_lines("token-lemmas"):
+        match line.split("\t"):
+            case [tag, ending, replacement] if ending[:1] != "^" or replacement[:1] == "^":
+                rules[f"{tag} {ending}"] = replacement
+            case _:
+                raise GrammarError("expected: tag, ending, replacement", place)
     return pack(names(rules), names(rules.values()))
 
 

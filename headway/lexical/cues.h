@@ -63,10 +63,18 @@ struct Sentence {
   }
 
   // The different values of one cue among up to `count` words, from `at` by `step`.
-  Features bag(Key Cues::* cue, std::ptrdiff_t at, int step, int count) const {
-    Features found;
-    for (; count > 0 && at >= 0 && at < size(); --count, at += step) {
-      if (!contains(found, (*this)[at].*cue)) found.push_back((*this)[at].*cue);
+  struct Bag {
+    const Key* begin() const { return keys.data(); }
+    const Key* end() const { return keys.data() + size; }
+
+    std::array<Key, 12> keys;
+    std::size_t size = 0;
+  };
+  Bag bag(Key Cues::* cue, std::ptrdiff_t at, int step, std::size_t count) const {
+    Bag found;
+    for (count = std::min(count, found.keys.size()); count > 0 && at >= 0 && at < size();
+         --count, at += step) {
+      if (!contains(found, (*this)[at].*cue)) found.keys[found.size++] = (*this)[at].*cue;
     }
     return found;
   }

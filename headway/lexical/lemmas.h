@@ -13,8 +13,10 @@ class Lemmas {
   Text operator()(const Characters& characters, const Word& word) const {
     if (word.tags.empty()) return word.form;
     const Text form = U'^' + characters.lower(word.form);
+    Text key = word.tags[0].name + U' ' + form;
     for (std::size_t start = 0; start <= form.size(); ++start) {
-      const u32 found = endings_.find(word.tags[0].name + U' ' + form.substr(start));
+      if (start > 0) key.erase(word.tags[0].name.size() + 1, 1);
+      const u32 found = endings_.find(key);
       if (found == kNone) continue;
       const Text lemma = (form.substr(0, start) + Text(replacements_[found])).substr(1);
       return lemma.empty() ? word.form : lemma;

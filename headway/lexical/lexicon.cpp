@@ -62,7 +62,9 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
     const Token& first = lattice.tokens[tokens.back()];
     if (tokens.size() == words.size()) {
       const Extent extent = first.through(lattice.tokens[tokens.front()]);
-      return found.stems.push_back({extent, entry, {tokens.rbegin(), tokens.rend()}, spelling});
+      const std::span<u32> kept = workspace.arena.keep(tokens);
+      std::ranges::reverse(kept);
+      return found.stems.push_back({extent, entry, kept, spelling});
     }
     for (const auto& [token, word] : ending[first.start]) {
       if (word != words[words.size() - tokens.size() - 1]) continue;
@@ -94,7 +96,7 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
       };
       if (std::ranges::none_of(Span<Stem>(found.stems).first(end_native).subspan(first_native),
                                doubles)) {
-        found.stems.push_back({token, entry, {number}, kNone});
+        found.stems.push_back({token, entry, workspace.arena.keep(tokens), kNone});
       }
     }
   }
@@ -106,13 +108,17 @@ bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<u32> items) 
   std::vector<u8> is_involved(lattice.items.size());
   for (const u32 number : items) {
     const Item& item = lattice.items[number];
-    if (is_involved[number] || !filters_.may_consume(workspace.unifier, item.outline)) continue;
+    if (item.admitted || is_involved[number] ||
+        !filters_.may_consume(workspace.unifier, item.outline))
+      continue;
     for (u32 other = 0; other < lattice.items.size(); ++other) {
       const Item& rival = lattice.items[other];
       is_involved[other] |=
           !filters_.is_local() || (rival.start == item.start && rival.end == item.end);
     }
   }
+
+  for (const u32 number : items) lattice.items[number].admitted = true;
 
   MappingLattice mapped{{}, {}, lattice.last_vertex()};
   for (u32 vertex = 0; vertex <= lattice.last_vertex(); ++vertex) mapped.offsets.push_back(vertex);

@@ -10,7 +10,7 @@ namespace headway {
 // An entry that some tokens may spell. Its sign is not built yet.
 struct Stem : Extent {
   u32 entry;
-  std::vector<u32> tokens;
+  Span<u32> tokens;
   u32 spelling;  // Which of the last token's spellings the entry has; kNone for any.
 };
 
@@ -28,6 +28,7 @@ class Lexicon {
   Stems look_up(LexicalSpace& workspace, const Lattice& lattice) const;
   // The words of an entry, in lower case. A generic entry has none.
   std::vector<Text> spelling(u32 entry) const;
+  bool is_generic(u32 entry) const { return entry >= entry_words_.size(); }
   u32 max_spelling_rules() const { return morphology_.max_rules(); }
 
   // Applies the lexical filtering rules to the given items. False if any of them is refused.

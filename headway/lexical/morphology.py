@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
-from headway.errors import GrammarError, Place
-from headway.files import read_source
+from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
 from headway.grammar.packing import Words, names, pack, table
 from headway.grammar.rules import Rule
@@ -69,10 +68,9 @@ def _irregular_forms(grammar: Expansion) -> Iterator[list[str]]:
     config = grammar.config
     usual = config.files("grammar-top")[0].with_name("irregs.tab")
     for path in config.files("irregular-forms") or [usual] * usual.is_file():
-        text, _ = read_source(path, config.place("irregular-forms"))
-        for number, line in enumerate(text.split("\n"), 1):
+        for line, place in config.lines(path, config.place("irregular-forms")):
             fields = lower(line.partition(";")[0]).split()
             if len(fields) == 3:
                 yield fields
             elif len(fields) == 2:
-                raise GrammarError("expected: form, rule, stem", Place(path, number))
+                raise GrammarError("expected: form, rule, stem", place)

@@ -17,9 +17,19 @@ enum Op : u32 {
   kLook,
 };
 
-constexpr u64 kMaxSteps = 40'000'000;
+constexpr u64 kMaxSteps = 20'000'000;
 
 }  // namespace
+
+Regex::Regex(Reader& in)
+    : slots(in.word()), first(in.word()), needed(in.word()), groups(in.words()), code(in.words()) {
+  std::size_t at = 0;
+  while (code[at] == kSave) at += 4;
+  if (code[at] == kRun && code[at + 3] == kNone) leading_run = code[at + 1];
+  for (; at < code.size(); at += 4) {
+    if (code[at] == kBackreference) leading_run = kNone;
+  }
+}
 
 bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   if (regex.needed != kNone) {
@@ -30,7 +40,7 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   }
   regex_ = &regex;
   text_ = text;
-  steps_ = 0;
+  steps_ += text.size() - from;
   slots_.assign(regex.slots, kNone);
   choices_.clear();
   const u32 last = regex.code[4] == kStart ? 0 : size32(text);
@@ -40,6 +50,9 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
       continue;
     }
     if (run(0, at)) return true;
+    while (regex.leading_run != kNone && at < last &&
+           characters_.set(regex.leading_run).has(text[at]))
+      ++at;
   }
   return false;
 }
@@ -79,6 +92,7 @@ bool Matcher::run(u32 pc, u32 at) {
         const Characters::Set set = characters_.set(a);
         const u32 least = at + b, most = at + std::min(c, size - at);
         while (at < most && set.has(text_[at])) ++at;
+        steps_ += (at + b - least) / 4;
         holds = at >= least;
         if (at > least) choices_.push_back({next, at - 1, least});
         break;

@@ -45,24 +45,25 @@ class Characters {
 };
 
 struct Regex {
-  explicit Regex(Reader& in)
-      : slots(in.word()),
-        first(in.word()),
-        needed(in.word()),
-        groups(in.words()),
-        code(in.words()) {}
+  explicit Regex(Reader& in);
 
   u32 slots;
   u32 first, needed;  // Sets that hold a match's first character, and any one of them; or kNone.
   Span<u32> groups, code;
+  // The set of an unbounded run that the pattern starts with, or kNone. If there is no match from
+  // the start of such a run, there is none from inside it.
+  u32 leading_run = kNone;
 };
 
 class Matcher {
  public:
   explicit Matcher(const Characters& characters) : characters_(characters) {}
 
-  // Finds the leftmost match at or after `from`. Throws LimitError if that takes too long.
+  // Finds the leftmost match at or after `from`. Throws LimitError once all the searches since
+  // `restart` have taken too long.
   bool search(const Regex& regex, TextView text, u32 from = 0);
+
+  void restart() { steps_ = 0; }
 
   // The bounds of a group of the last match; both kNone if it took no part.
   std::pair<u32, u32> bounds(u32 group) const {

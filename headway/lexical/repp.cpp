@@ -10,10 +10,6 @@ constexpr std::size_t kMaxLength = 100'000;
 
 // Text in the course of rewriting, with the stretch of the original that each character stands for.
 struct Repp::Line {
-  struct Origin {
-    int from, to;
-  };
-
   void copy(const Line& source, u32 start, u32 end) {
     text.append(source.text, start, end - start);
     origins.insert(origins.end(), source.origins.begin() + start, source.origins.begin() + end);
@@ -90,10 +86,12 @@ void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
   }
 }
 
-std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text) const {
-  Line line{Text(text), {}};
-  for (int i = 0; i < static_cast<int>(text.size()); ++i) line.origins.push_back({i, i + 1});
+std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text, Span<Origin> origins) const {
+  Line line{Text(text), {origins.begin(), origins.end()}};
+  for (int i = static_cast<int>(origins.size()); i < std::ssize(text); ++i)
+    line.origins.push_back({i, i + 1});
   u32 steps = 0;
+  matcher.restart();
   run(matcher, 0, line, steps);
 
   std::vector<Word> words;
@@ -103,7 +101,7 @@ std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text) const {
     if (matcher.search(separator_, line.text, start)) std::tie(end, next) = matcher.bounds(0);
     if (next == start) end = next = start + 1;
     if (end > start) {
-      const Line::Origin origin = line.origin(start, end);
+      const Origin origin = line.origin(start, end);
       words.push_back({line.text.substr(start, end - start), origin.from, origin.to, {}});
     }
     start = next;

@@ -19,11 +19,16 @@ struct Word {
   std::vector<Tag> tags;  // Likeliest first.
 };
 
+// The stretch of the line as given that a character stands for.
+struct Origin {
+  int from, to;
+};
+
 class Repp {
  public:
   explicit Repp(Reader in);
 
-  std::vector<Word> tokenize(Matcher& matcher, TextView line) const;
+  std::vector<Word> tokenize(Matcher& matcher, TextView line, Span<Origin> origins = {}) const;
 
  private:
   struct Piece {

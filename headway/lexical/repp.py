@@ -5,7 +5,6 @@ from enum import IntEnum
 from pathlib import Path
 
 from headway.errors import GrammarError, Place
-from headway.files import read_source
 from headway.grammar.config import MAX_INCLUDE_DEPTH, Config
 from headway.grammar.packing import Words, pack
 from headway.lexical.regex import Regexes
@@ -31,14 +30,14 @@ def compile_repp(config: Config, regexes: Regexes) -> Words:
 
 class _Reader:
     def __init__(self, config: Config, regexes: Regexes) -> None:
-        self.regexes = regexes
+        self.config, self.regexes = config, regexes
         self.modules = {path.stem: path for path in config.files("preprocessor-modules")}
         self.groups: list[list[object]] = []
         self.separator: object = None
 
     def module(self, path: Path, named_at: Place, depth: int) -> int:
         """Read a module, and return the number of the group that holds its top level."""
-        lines = _lines(path, named_at, depth)
+        lines = _lines(self.config, path, named_at, depth)
         top = self._new_group()
         numbers = {line.rstrip(): self._new_group() for line, _ in lines if re.match(r"#\d", line)}
         open_groups = [top]
@@ -77,13 +76,13 @@ class _Reader:
         return self.regexes.compile(match[1], place), pieces
 
 
-def _lines(path: Path, named_at: Place, depth: int) -> _Lines:
+def _lines(config: Config, path: Path, named_at: Place, depth: int) -> _Lines:
     if depth > MAX_INCLUDE_DEPTH:
         raise GrammarError(f"files include each other over {MAX_INCLUDE_DEPTH} deep", named_at)
     lines: _Lines = []
-    for number, line in enumerate(read_source(path, named_at)[0].split("\n"), 1):
+    for line, place in config.lines(path, named_at):
         if line.startswith("<"):
-            lines += _lines(path.parent / line[1:].strip(), Place(path, number), depth + 1)
-        elif line.strip() and not line.startswith(";"):
-            lines.append((line, Place(path, number)))
+            lines += _lines(config, path.parent / line[1:].strip(), place, depth + 1)
+        elif not line.startswith(";"):
+            lines.append((line, place))
     return lines

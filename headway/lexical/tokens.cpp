@@ -74,6 +74,7 @@ void TokenMapper::read(const Unifier& unifier, Token& token) const {
 }
 
 Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words) const {
+  workspace.matcher.restart();
   MappingLattice mapped{{}, {0}, size32(words)};
   for (u32 i = 0; i < words.size(); ++i) {
     mapped.edges.push_back({type_ == kNone ? Graph() : make(workspace, words[i], i), i, i + 1});

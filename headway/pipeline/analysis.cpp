@@ -16,7 +16,7 @@ Text path_text(const Types& types, const Features& path) {
 std::vector<RepairRecord> records(const Unifier& unifier, const std::vector<Repair>& repairs) {
   std::vector<RepairRecord> found;
   for (const auto& [rule, extent, lost] : repairs) {
-    found.push_back({Text(rule), extent.from, extent.to, path_text(unifier.types, lost.path),
+    found.push_back({Text(rule), extent, path_text(unifier.types, lost.path),
                      Text(unifier.name(lost.kept)), Text(unifier.name(lost.lost))});
   }
   return found;
@@ -32,10 +32,19 @@ Text explain(const Grammar& grammar, const Unifier& unifier, const Step& step) {
          Text(unifier.name(clash.right));
 }
 
+void add_unknown_words(const Model& model, const Lattice& lattice, const Tree& tree,
+                       Analysis& analysis) {
+  for (const Step& step : tree) {
+    if (step.is_leaf() && model.lexicon.is_generic(lattice.items[step.left].entry)) {
+      analysis.unknown_words.push_back(spelling(lattice, lattice.items[step.left].tokens));
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tree& tree,
-                                Demand demand, Failure& failure) {
+                                Demand demand, bool with_labels, Failure& failure) {
   const Model& model = worker.model;
   Unifier& unifier = worker.workspace.unifier;
   Assembly assembly(model.grammar, model.semantics, worker.workspace, lattice);
@@ -62,20 +71,26 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   if (root != kNone) udf.close();
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   mrs.add_sign(sign, whole);
-  return Analysis{std::move(udf.text), mrs.finish(), 0, records(unifier, assembly.repairs)};
+  Analysis analysis{
+      std::move(udf.text), mrs.finish(), {}, 0, records(unifier, assembly.repairs), {}};
+  if (with_labels) analysis.tree = model.labels.tree(unifier, assembly, lattice, tree);
+  add_unknown_words(model, lattice, tree, analysis);
+  return analysis;
 }
 
-Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vector<Tree>& trees) {
+Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vector<Tree>& trees,
+                        bool with_labels) {
   const Model& model = worker.model;
   Unifier& unifier = worker.workspace.unifier;
   Assembly assembly(model.grammar, model.semantics, worker.workspace, lattice);
-  std::vector<std::pair<Tree, Ref>> built;
+  std::vector<std::tuple<Tree, Ref, Text>> built;
   for (std::vector<Tree> waiting(trees.rbegin(), trees.rend()); !waiting.empty();) {
     const Tree tree = std::move(waiting.back());
     waiting.pop_back();
     const std::size_t repairs = assembly.repairs.size();
     if (const Ref sign = assembly.build(tree); sign != kNone) {
-      built.emplace_back(tree, sign);
+      built.emplace_back(tree, sign,
+                         with_labels ? model.labels.tree(unifier, assembly, lattice, tree) : U"");
       continue;
     }
     assembly.repairs.resize(repairs);
@@ -88,6 +103,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
   UdfWriter udf(model.grammar, unifier, lattice);
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   udf.open(U"fragments", {0, lattice.last_vertex()});
+  Analysis analysis;
   u32 covered = 0;
   const auto add_words = [&](u32 end) {
     for (u32 number = 0; number < lattice.tokens.size(); ++number) {
@@ -97,25 +113,27 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
       udf.write_terminal({&number, 1});
       udf.close();
       mrs.add_word(token);
+      analysis.unknown_words.push_back(token.form);
+      analysis.tree += U' ' + Labels::node(U"?", Labels::terminal(lattice, {&number, 1}));
       covered = token.end;
     }
   };
-  for (const auto& [tree, sign] : built) {
+  for (const auto& [tree, sign, labelled] : built) {
     const Extent extent = extents(lattice, tree).back();
     add_words(extent.start);
     udf.write(tree);
     mrs.add_sign(sign, extent);
+    add_unknown_words(model, lattice, tree, analysis);
+    analysis.tree += U' ' + labelled;
     covered = extent.end;
   }
   add_words(lattice.last_vertex());
   udf.close();
-  return {std::move(udf.text), mrs.finish(), 0, records(unifier, assembly.repairs)};
-}
-
-ItemRecord record(const Grammar& grammar, const Item& item) {
-  std::vector<Text> rules;
-  for (const u32 rule : item.rules) rules.emplace_back(grammar.rules[rule].name);
-  return {item.from, item.to, Text(grammar.entry_names[item.entry]), rules};
+  analysis.derivation = std::move(udf.text);
+  analysis.mrs = mrs.finish();
+  analysis.tree = with_labels ? U"(\"FRAGMENTS\"" + analysis.tree + U')' : U"";
+  analysis.repairs = records(unifier, assembly.repairs);
+  return analysis;
 }
 
 }  // namespace headway

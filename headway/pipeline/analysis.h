@@ -20,12 +20,11 @@ enum class Demand {
 };
 
 std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tree& tree,
-                                Demand demand, Failure& failure);
+                                Demand demand, bool with_labels, Failure& failure);
 
 // Joins trees, given left to right, and the tokens between them. A tree that does not unify gives
 // way to its daughters.
-Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vector<Tree>& trees);
-
-ItemRecord record(const Grammar& grammar, const Item& item);
+Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vector<Tree>& trees,
+                        bool with_labels);
 
 }  // namespace headway

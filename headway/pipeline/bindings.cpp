@@ -2,15 +2,12 @@
 
 #include <nanobind/stl/array.h>
 
-#include "headway/pipeline/analysis.h"
 #include "headway/pipeline/parse.h"
 
 namespace headway {
 namespace {
 
-std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
-  std::vector<Word> words = worker.model.repp.tokenize(worker.workspace.matcher, line);
-  worker.tag(words);
+std::vector<WordRecord> to_records(const std::vector<Word>& words) {
   std::vector<WordRecord> records;
   for (const Word& word : words) {
     auto& tags = std::get<3>(records.emplace_back(WordRecord{word.form, word.from, word.to, {}}));
@@ -19,29 +16,34 @@ std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
   return records;
 }
 
-std::vector<std::pair<ItemRecord, float>> lexical_items(Worker& worker,
-                                                        const std::vector<WordRecord>& records) {
-  worker.next_sentence();
-  std::vector<Word> words = to_words(records);
-  Sentence sentence = worker.tag(words);
-  Lattice lattice = worker.lattice(words);
-  worker.model.lexicon.admit_all(worker.workspace, lattice);
-  const Observation seen(worker.model.grammar, worker.model.keys, lattice, std::move(sentence));
-  const std::vector<float> scores = supertag_scores(worker.model.supertag_weights, seen);
-  std::vector<std::pair<ItemRecord, float>> items;
-  for (u32 item = 0; item < lattice.items.size(); ++item) {
-    if (lattice.items[item].refused) continue;
-    items.emplace_back(record(worker.model.grammar, lattice.items[item]),
-                       scores[seen.candidate_of[item]]);
-  }
-  return items;
+std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
+  std::vector<Word> words = worker.model.repp.tokenize(worker.workspace.matcher, line);
+  worker.tag(words);
+  return to_records(words);
 }
 
-std::optional<Text> lexical_type(const BoundModel& model, const Text& name) {
+Outcome parse_request(Worker& worker, const Options& options, Text line,
+                      const std::vector<std::pair<int, int>>& origins,
+                      const std::optional<std::vector<WordRecord>>& words,
+                      std::optional<std::vector<ScoredItem>> items) {
+  Request request{std::move(line), {}, {}, std::move(items)};
+  if (!origins.empty() && origins.size() != request.line.size()) {
+    throw std::invalid_argument("each character needs an origin");
+  }
+  for (const auto& [from, to] : origins) request.origins.push_back({from, to});
+  if (words) request.words = to_words(*words);
+  return parse(worker, options, request);
+}
+
+// Of an entry or a rule.
+std::optional<Text> type_of(const BoundModel& model, const Text& name) {
   const Grammar& grammar = model.grammar;
-  const u32 entry = grammar.entry_names.find(name);
-  if (entry == kNone) return std::nullopt;
-  return Text(grammar.types.names[grammar.entry_types[entry]]);
+  const u32 entry = grammar.entry_names.find(name),
+            rule = entry == kNone ? grammar.find_rule(name) : kNone;
+  if (entry == kNone && rule == kNone) return std::nullopt;
+  const Type type = entry != kNone ? grammar.entry_types[entry]
+                                   : grammar.types.type_at(grammar.rules[rule].graph, {});
+  return Text(grammar.types.names[type]);
 }
 
 void bind_options(nb::module_& module) {
@@ -57,13 +59,15 @@ void bind_options(nb::module_& module) {
       .def(nb::init<>())
       .def_rw("exhaustive", &Options::exhaustive)
       .def_rw("strict", &Options::strict)
+      .def_rw("labels", &Options::labels)
+      .def_rw("stop", &Options::stop)
       .def_rw("trace", &Options::trace)
       .def_rw("results", &Options::results)
       .def_rw("max_tokens", &Options::max_tokens)
       .def_rw("seconds", &Options::seconds)
       .def_rw("passes", &Options::passes)
       .def_rw("fallback", &Options::fallback)
-      .def_rw("beam_margin", &Options::beam_margin)
+      .def_rw("last_resort", &Options::last_resort)
       .def_rw("joint", &Options::joint)
       .def_rw("theta", &Options::theta)
       .def_rw("max_sequences", &Options::max_sequences)
@@ -75,11 +79,14 @@ void bind_outcome(nb::module_& module) {
   nb::class_<Analysis>(module, "Analysis")
       .def_ro("derivation", &Analysis::derivation)
       .def_ro("mrs", &Analysis::mrs)
+      .def_ro("tree", &Analysis::tree)
+      .def_ro("unknown_words", &Analysis::unknown_words)
       .def_ro("score", &Analysis::score)
       .def_prop_ro("repairs", [](const Analysis& analysis) {
-        std::vector<std::tuple<Text, int, int, Text, Text, Text>> repairs;
-        for (const auto& [rule, from, to, path, kept, lost] : analysis.repairs) {
-          repairs.emplace_back(rule, from, to, path, kept, lost);
+        std::vector<std::tuple<Text, int, int, Text, Text, Text, std::pair<u32, u32>>> repairs;
+        for (const auto& [rule, extent, path, kept, lost] : analysis.repairs) {
+          repairs.emplace_back(rule, extent.from, extent.to, path, kept, lost,
+                               std::pair(extent.start, extent.end));
         }
         return repairs;
       });
@@ -88,6 +95,10 @@ void bind_outcome(nb::module_& module) {
                    [](const Outcome& outcome) { return static_cast<int>(outcome.status); })
       .def_ro("error", &Outcome::error)
       .def_ro("analyses", &Outcome::analyses)
+      .def_prop_ro("words", [](const Outcome& outcome) { return to_records(outcome.words); })
+      .def_ro("items", &Outcome::items)
+      .def_ro("look_ups", &Outcome::look_ups)
+      .def_ro("misses", &Outcome::misses)
       .def_ro("tokens", &Outcome::tokens)
       .def_ro("sequences", &Outcome::sequences)
       .def_ro("seconds", &Outcome::seconds)
@@ -103,7 +114,7 @@ void bind_pipeline(nb::module_& module) {
   bind_outcome(module);
   nb::class_<BoundModel>(module, "Model")
       .def(nb::init<SectionArrays>())
-      .def("lexical_type", &lexical_type)
+      .def("type_of", &type_of)
       .def("spelling",
            [](const BoundModel& model, const Text& entry) {
              return model.lexicon.spelling(model.grammar.entry_names.find(entry));
@@ -122,14 +133,10 @@ void bind_pipeline(nb::module_& module) {
             new (self) Worker(model, cache_bytes);
           },
           nb::keep_alive<1, 2>())
-      .def(
-          "parse",
-          [](Worker& self, const Options& options, const Text& line) {
-            return parse(self, options, line);
-          },
-          WithoutGil())
-      .def("tokenize", &tokenize, WithoutGil())
-      .def("lexical_items", &lexical_items, WithoutGil());
+      .def("parse", &parse_request, nb::arg("options"), nb::arg("line"),
+           nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
+           nb::arg("items") = nb::none(), WithoutGil())
+      .def("tokenize", &tokenize, WithoutGil());
 }
 
 }  // namespace headway

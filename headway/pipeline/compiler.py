@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from headway.files import StrPath, read_source
+from headway.files import StrPath
 from headway.grammar.config import Config, read_config
 from headway.grammar.store import Store
 from headway.pipeline.artifacts import shipped_for
@@ -17,13 +17,15 @@ if TYPE_CHECKING:
     from headway.grammar.packing import Sections
 
 
-def compile(config: StrPath, output: StrPath, *, progress: bool = False) -> None:
+def compile(
+    config: StrPath, output: StrPath, *, encoding: str | None = None, progress: bool = False
+) -> None:
     """Compile the grammar of an ACE configuration file, and write the model to `output`.
 
-    Where Headway ships weights for the grammar, the model has them. With `progress`, each stage
-    is reported on standard error.
+    Where Headway ships weights for the grammar, the model has them. `encoding` is that of any of
+    its files that are not Unicode. With `progress`, each stage is reported on standard error.
     """
-    compile_grammar(Path(config), Progress(progress)).save(output)
+    compile_grammar(Path(config), Progress(progress), encoding).save(output)
 
 
 @contextmanager
@@ -39,18 +41,19 @@ def _without_collection() -> Iterator[None]:
 
 
 @_without_collection()
-def compile_grammar(path: Path, progress: Progress) -> Store:
+def compile_grammar(path: Path, progress: Progress, encoding: str | None = None) -> Store:
     # Imported here so that a program which only parses does not wait for them.
     from headway.approx.closure import approximate
     from headway.approx.restrictor import restrictor_sections
     from headway.grammar.expansion import Expansion
+    from headway.grammar.labels import label_sections
     from headway.grammar.rules import expand_rules, rule_sections
     from headway.grammar.semantics import semantic_sections
     from headway.grammar.source import read_grammar
     from headway.guide.settings import guide_sections
     from headway.lexical.compile import lexical_sections
 
-    config = read_config(path)
+    config = read_config(path, encoding)
     version = _version(config)
     weights = _add_shipped(config, version)
     with progress.stage("Reading TDL") as stage:
@@ -69,19 +72,25 @@ def compile_grammar(path: Path, progress: Progress) -> Store:
             **lexical_sections(grammar, rules),
             **restrictor_sections(grammar, rules),
             **guide_sections(grammar),
+            **label_sections(grammar),
         }
         stage.say(f"{len(rules):,} rules, {len(grammar.instances['lex-entry']):,} entries")
     with progress.stage("Approximating by a CFG") as stage:
         cfg, size = approximate(config, sections, lambda size: stage.say(str(size)))
         stage.say(f"{size}; {'closed' if size.closed else 'not closed, finishes on demand'}")
     progress.note(f"Weights: {'those shipped for ' + version if weights else 'none, so unranked'}")
-    facts = {"kind": "model", "grammar": version, "cfg": vars(size)}
+    facts = {
+        "kind": "model",
+        "grammar": version,
+        "cfg": vars(size),
+        "composes accents": source.composes_accents,
+    }
     return Store(facts, sections | cfg | weights)
 
 
 def _version(config: Config) -> str:
     path = config.file("version")
-    text = read_source(path)[0] if path and path.is_file() else ""
+    text = config.source(path)[0] if path and path.is_file() else ""
     match = re.search(r'\*grammar-version\*\s+"([^"]*)"', text)
     return match[1] if match else ""
 

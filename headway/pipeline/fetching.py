@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, NamedTuple
 
 from headway.errors import HeadwayError
+from headway.files import writing
 from headway.pipeline.cache import cached_model
 from headway.pipeline.compiler import compile_grammar
 from headway.pipeline.progress import Progress
@@ -38,11 +39,9 @@ def fetch(name: str, url: str | None = None, progress: bool = False) -> Path:
     """Make the model that `load(name)` then finds, and return its path."""
     release, shown, target = RELEASES[name], Progress(progress), cached_model(name)
     url = url or release.url
-    try:
+    with writing(target.parent):
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch = TemporaryDirectory(dir=target.parent)
-    except OSError as error:
-        raise HeadwayError(f"cannot write {target.parent}: {error.strerror}") from None
     with scratch as folder:
         try:
             with (

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "headway/approx/items.h"
-#include "headway/grammar/semantics.h"
+#include "headway/grammar/labels.h"
 #include "headway/guide/guide.h"
 #include "headway/lexical/lexicon.h"
 #include "headway/lexical/pos.h"
@@ -16,6 +16,7 @@ struct Model {
       : grammar(sections),
         keys(grammar),
         semantics(sections),
+        labels(sections["labels"]),
         characters(sections["characters"]),
         repp(sections["repp"]),
         pos_tagger(sections["weights/pos"]),
@@ -34,6 +35,7 @@ struct Model {
   Grammar grammar;
   NameKeys keys;
   Semantics semantics;
+  Labels labels;
   Characters characters;
   Repp repp;
   PosTagger pos_tagger;

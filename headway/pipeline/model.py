@@ -1,12 +1,13 @@
 """A loaded model, and a worker for each thread that uses it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from headway import _core
 from headway.errors import ModelError, Place
 from headway.files import StrPath
+from headway.grammar.roots import choose_roots
 from headway.grammar.store import Store
 from headway.pipeline.artifacts import artifacts
 from headway.pipeline.cache import FETCHABLE, cached_model
@@ -35,6 +36,10 @@ class Model:
             message = "this file holds no grammar; make a model with `headway compile`"
             raise ModelError(message, Place(Path(path)))
         return cls(store)
+
+    def with_roots(self, names: Sequence[str]) -> "Model":
+        roots = {"roots": choose_roots(self.store.sections, names)}
+        return Model(Store(self.store.facts, self.store.sections | roots))
 
     @property
     def is_trained(self) -> bool:

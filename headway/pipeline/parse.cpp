@@ -1,7 +1,10 @@
 #include "headway/pipeline/parse.h"
 
+#include <numeric>
+
 #include "headway/guide/search.h"
 #include "headway/pipeline/analysis.h"
+#include "headway/pipeline/preparation.h"
 #include "headway/supertag/enumerator.h"
 
 namespace headway {
@@ -49,29 +52,30 @@ class SentenceParser {
     }
   }
 
-  void run(TextView line) {
-    if (!prepare(line)) return;
-    const Text gap = lexical_gap();
-    for (std::size_t i = 0; gap.empty() && i < options_.passes.size(); ++i) {
+  void run(const Request& request) {
+    if (!tokenize(request) || options_.stop == Options::kAfterTokens) return;
+    supertag(request);
+    if (options_.stop != Options::kAtTheEnd) return list_items();
+    outcome_.error = lexical_gap(lattice_, leaves(0));
+    bool is_hopeless = !outcome_.error.empty();
+    // Each pass is wider than the last, so none follows one that ran out of work.
+    for (std::size_t i = 0; !is_hopeless && i < options_.passes.size(); ++i) {
       Budget budget(options_.passes[i].work, deadline_);
       if (options_.exhaustive) {
         parse_exhaustively(budget);
       } else {
         parse_guided(options_.passes[i], budget);
       }
-      if (budget.spent()) {
-        outcome_.error = outcome_.analyses.empty() ? U"search: the budget ran out"
-                         : wanted() > 0
-                             ? U"search: the budget ran out, so there may be more results"
-                             : U"";
-      }
       if (!outcome_.analyses.empty()) {
-        if (!budget.spent()) outcome_.error.clear();
+        const bool is_cut_short = budget.spent() && wanted() > 0;
+        outcome_.error =
+            is_cut_short ? U"search: the budget ran out, so there may be more results" : U"";
         return finish(Status::kParsed);
       }
+      if (budget.spent()) outcome_.error = U"search: the budget ran out";
+      is_hopeless = budget.spent() && i == 0;
     }
-    if (!gap.empty()) outcome_.error = gap;
-    if (!options_.strict && !lattice_.tokens.empty()) fall_back(gap.empty());
+    if (!options_.strict && !lattice_.tokens.empty()) fall_back(!is_hopeless);
   }
 
  private:
@@ -90,9 +94,11 @@ class SentenceParser {
     std::ranges::stable_sort(outcome_.analyses, std::greater(), &Analysis::score);
   }
 
-  bool prepare(TextView line) {
-    std::vector<Word> words = model_.repp.tokenize(worker_.workspace.matcher, line);
-    outcome_.tokens = size32(words);
+  bool tokenize(const Request& request) {
+    std::vector<Word>& words = outcome_.words;
+    words = request.words
+                ? *request.words
+                : model_.repp.tokenize(worker_.workspace.matcher, request.line, request.origins);
     lap(kTokenizing);
     if (words.empty() || words.size() > options_.max_tokens) {
       outcome_.status = Status::kRejected;
@@ -101,17 +107,42 @@ class SentenceParser {
                                            U" tokens; the limit is " + decimal(options_.max_tokens);
       return false;
     }
-    Sentence sentence = worker_.tag(words);
+    seen_.sentence = worker_.tag(words);
     lap(kTagging);
-    lattice_ = worker_.lattice(words);
+    return true;
+  }
+
+  void supertag(const Request& request) {
+    lattice_ = worker_.lattice(outcome_.words);
     if (options_.exhaustive) model_.lexicon.admit_all(worker_.workspace, lattice_);
     lap(kLattice);
-    seen_ = Observation(model_.grammar, model_.keys, lattice_, std::move(sentence));
-    scores_ = supertag_scores(model_.supertag_weights, seen_);
+    seen_ = Observation(model_.grammar, model_.keys, lattice_, std::move(seen_.sentence));
+    scores_ = request.items ? given_scores(model_.grammar, lattice_, seen_, *request.items)
+                            : supertag_scores(model_.supertag_weights, seen_);
     costs_.emplace(model_.rule_model.costs(seen_));
     lap(kSupertagging);
-    if (options_.trace) trace_best_path();
-    return true;
+    if (options_.trace) trace_lattice();
+  }
+
+  // Lists the items in the first forest that a pass gives, or else all that there are.
+  void list_items() {
+    std::vector<u32> items;
+    for (const Pass& pass :
+         options_.stop == Options::kAfterFilter ? options_.passes : std::vector<Pass>()) {
+      Budget budget(pass.work, deadline_);
+      Chart chart(worker_.cfg, lattice_, leaves(pass.beta), *costs_, pass.pruning, budget);
+      chart.parse(options_.forest_margin);
+      for (const Branch& branch : chart.forest(options_.forest_margin).branches) {
+        if (branch.is_leaf()) items.push_back(branch.left);
+      }
+      lap(kEnumeration);
+      if (!items.empty() || budget.spent()) break;
+    }
+    if (items.empty()) {
+      items.resize(lattice_.items.size());
+      std::iota(items.begin(), items.end(), 0);
+    }
+    outcome_.items = scored_records(model_.grammar, lattice_, seen_, scores_, items);
   }
 
   std::vector<Leaf> leaves(float beta) {
@@ -120,29 +151,14 @@ class SentenceParser {
     return found;
   }
 
-  // Names the first token that no path of items gets past, if there is one.
-  Text lexical_gap() {
-    std::vector<u8> reached(lattice_.places.size());
-    reached[0] = true;
-    u32 furthest = 0;
-    for (const Leaf& leaf : leaves(0)) {
-      const Item& item = lattice_.items[leaf.item];
-      if (!reached[item.start]) continue;
-      reached[item.end] = true;
-      furthest = std::max(furthest, item.end);
-    }
-    if (reached.back()) return {};
-    const auto token = std::ranges::find(lattice_.tokens, furthest, &Token::start);
-    if (token == lattice_.tokens.end()) return U"lexicon: token mapping left a gap";
-    return U"lexicon: no entry for \"" + token->form + U'"';
-  }
-
   void trace(Span<u32> items, float cost) {
     auto& records = outcome_.trace.emplace_back(std::vector<ItemRecord>(), cost).first;
     for (const u32 item : items) records.push_back(record(model_.grammar, lattice_.items[item]));
   }
 
-  void trace_best_path() {
+  void trace_lattice() {
+    for (const Token& t : lattice_.tokens)
+      outcome_.tokens.emplace_back(t.start, t.end, t.from, t.to, t.form);
     std::vector<u32> items;
     for (const Leaf& leaf : leaves(0)) {
       const u32 reached = items.empty() ? 0 : lattice_.items[items.back()].end;
@@ -163,8 +179,8 @@ class SentenceParser {
       const auto tree = trees.next();
       if (!tree || !budget.spend(kWorkPerStep * tree->first.size())) break;
       Failure failure;
-      if (auto analysis =
-              analyze(worker_, lattice_, tree->first, Demand::kRootAndIdioms, failure)) {
+      if (auto analysis = analyze(worker_, lattice_, tree->first, Demand::kRootAndIdioms,
+                                  options_.labels, failure)) {
         analysis->score = 0 - tree->second;
         budget.spend(analysis->derivation.size() + analysis->mrs.size());
         outcome_.analyses.push_back(std::move(*analysis));
@@ -228,7 +244,6 @@ class SentenceParser {
   void search(const Guide& guide, u32 width, u32 count, float score, Demand demand) {
     Transitions system(guide);
     Beam beam(system, model_.parser_weights, width, banned_);
-    if (width == options_.beam) beam.margin = options_.beam_margin;
     while (beam.advance()) {
     }
     lap(kDisambiguation);
@@ -238,7 +253,7 @@ class SentenceParser {
       if (!given_.insert(whole).second) continue;
       const Tree tree = system.tree(state.stack);
       Failure failure;
-      if (auto analysis = analyze(worker_, lattice_, tree, demand, failure)) {
+      if (auto analysis = analyze(worker_, lattice_, tree, demand, options_.labels, failure)) {
         const float behind = beam.states[beam.current[0]].score - state.score;
         analysis->score = outcome_.analyses.empty() ? score
                                                     : std::min(score - behind / kPerceptronUnits,
@@ -259,29 +274,33 @@ class SentenceParser {
     lap(kUnification);
   }
 
-  // Parses again, letting default unification join what does not fit (Ninomiya et al. 2009).
+  // Parses again, letting default unification join what does not fit (Ninomiya et al. 2009). If
+  // that cannot work or does not, a narrow search gives one more tree, or else fragments.
   void fall_back(bool may_repair) {
     falling_back_ = true;
-    banned_.clear();
-    given_.clear();
-    Pruning pruning = options_.fallback.pruning;
-    if (!may_repair) pruning.repair = kInfinity;
-    Budget budget(options_.fallback.work);
-    Chart chart(worker_.cfg, lattice_, leaves(options_.fallback.beta), *costs_, pruning, budget);
-    // Too small a margin to hold a tree with one more repair: the perceptron cannot price them.
-    const float margin = std::min(options_.forest_margin, options_.fallback.pruning.repair / 2);
-    if (chart.parse(margin)) disambiguate(chart.forest(margin), chart.best_cost(), Demand::kIdioms);
-
-    if (outcome_.analyses.empty()) {
-      outcome_.analyses.push_back(
-          join_fragments(worker_, lattice_, chart.fragments(kFragmentPenalty)));
+    for (const Pass* pass : {&options_.fallback, &options_.last_resort}) {
+      const bool is_last = pass == &options_.last_resort;
+      if (!is_last && !may_repair) continue;
+      banned_.clear();
+      given_.clear();
+      Budget budget(pass->work);
+      Chart chart(worker_.cfg, lattice_, leaves(pass->beta), *costs_, pass->pruning, budget);
+      // Too small a margin to hold a tree with one more repair: the perceptron cannot price them.
+      const float margin = std::min(options_.forest_margin, pass->pruning.repair / 2);
+      if (chart.parse(margin))
+        disambiguate(chart.forest(margin), chart.best_cost(), Demand::kIdioms);
+      if (!outcome_.analyses.empty()) {
+        // One status speaks for all the results.
+        const bool is_clean = outcome_.analyses[0].repairs.empty();
+        std::erase_if(outcome_.analyses,
+                      [&](const Analysis& a) { return a.repairs.empty() != is_clean; });
+        finish(is_clean ? Status::kParsed : Status::kRepaired);
+        break;
+      }
+      if (!is_last) continue;
+      const std::vector<Tree> trees = chart.fragments(kFragmentPenalty);
+      outcome_.analyses.push_back(join_fragments(worker_, lattice_, trees, options_.labels));
       finish(Status::kFragments);
-    } else {
-      // One status speaks for all the results.
-      const bool is_clean = outcome_.analyses[0].repairs.empty();
-      std::erase_if(outcome_.analyses,
-                    [&](const Analysis& a) { return a.repairs.empty() != is_clean; });
-      finish(is_clean ? Status::kParsed : Status::kRepaired);
     }
     outcome_.error.clear();
     lap(kFallback);
@@ -303,16 +322,19 @@ class SentenceParser {
 
 }  // namespace
 
-Outcome parse(Worker& worker, const Options& options, TextView line) {
+Outcome parse(Worker& worker, const Options& options, const Request& request) {
   worker.next_sentence();
   Outcome outcome;
+  worker.cfg.look_ups = worker.cfg.misses = 0;
   try {
-    SentenceParser(worker, options, outcome).run(line);
+    SentenceParser(worker, options, outcome).run(request);
   } catch (const LimitError& error) {
     outcome.status = Status::kRejected;
     outcome.error = ascii(error.what());
     outcome.analyses.clear();
   }
+  outcome.look_ups = worker.cfg.look_ups;
+  outcome.misses = worker.cfg.misses;
   return outcome;
 }
 

@@ -6,6 +6,6 @@
 
 namespace headway {
 
-Outcome parse(Worker& worker, const Options& options, TextView line);
+Outcome parse(Worker& worker, const Options& options, const Request& request);
 
 }  // namespace headway

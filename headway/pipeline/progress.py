@@ -19,7 +19,7 @@ class Stage:
     def expect(self, count: int) -> None:
         """Add to the number of steps that the stage will take."""
         if self._bar is not None:
-            self._bar.total, self._bar.bar_format = (self._bar.total or 0) + count, None
+            self._bar.total, self._bar.bar_format = (self._bar.total or 0) + count or None, None
 
     def advance(self, count: int = 1) -> None:
         if self._bar is not None:
@@ -39,6 +39,7 @@ class Stage:
 class Progress:
     def __init__(self, shown: bool) -> None:
         self.shown = shown
+        self.finished: list[tuple[str, str, float]] = []  # Each stage, its summary and its seconds.
 
     def note(self, text: str) -> None:
         if self.shown:
@@ -52,4 +53,5 @@ class Progress:
             yield stage
         finally:
             stage.close()
-        self.note(f"{name}: {stage.summary or 'done'} ({time.monotonic() - start:.1f} s)")
+        self.finished.append((name, stage.summary or "done", time.monotonic() - start))
+        self.note("{}: {} ({:.1f} s)".format(*self.finished[-1]))

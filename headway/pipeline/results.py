@@ -49,7 +49,8 @@ class Repair:
     """A constraint that default unification overrode.
 
     Under `rule`, over the characters from `start` to `end`, the value at `path` of the daughter
-    that is not the head was `lost`, and `kept` holds in its place.
+    that is not the head was `lost`, and `kept` holds in its place. `vertices` are the start and
+    the end of that node in the derivation.
     """
 
     rule: str
@@ -58,6 +59,12 @@ class Repair:
     path: str
     kept: str
     lost: str
+    vertices: tuple[int, int]
+
+    def describe(self, text: str) -> str:
+        """Put the repair in words, given the sentence."""
+        clash = f"{self.kept} overrides {self.lost} at {self.path or 'the top'}"
+        return f'{self.rule} over "{text[self.start : self.end]}": {clash}'
 
 
 @dataclass(frozen=True)
@@ -68,6 +75,7 @@ class Analysis:
     simplemrs: str
     score: float
     repairs: tuple[Repair, ...] = ()
+    tree: str | None = None  # With category labels, if they were asked for.
 
     @cached_property
     def derivation(self) -> Any:
@@ -88,6 +96,9 @@ class Analysis:
 class Statistics:
     tokens: int = 0
     sequences: int = 0
+    look_ups: int = 0
+    misses: int = 0
+    unknown_words: tuple[str, ...] = ()
     seconds: tuple[float, ...] = (0.0,) * len(STAGES)
 
 
@@ -118,6 +129,11 @@ class Result:
 
         return relations(self.mrs, self.text) if self.analyses else ()
 
+    def _repr_html_(self) -> str:
+        from headway.pipeline.drawing import STYLE, draw
+
+        return f"<style>{STYLE}</style>{draw(self)}"
+
     def to_dict(self) -> dict[str, Any]:
         """Return the record that `-f jsonl` writes, less its `id`."""
         results = []
@@ -134,9 +150,23 @@ class Result:
 
 
 def to_result(text: str, outcome: _core.Outcome) -> Result:
+    found = outcome.analyses
     analyses = tuple(
-        Analysis(a.derivation, a.mrs, round(a.score, 4) + 0.0, tuple(Repair(*r) for r in a.repairs))
-        for a in outcome.analyses
+        Analysis(
+            a.derivation,
+            a.mrs,
+            round(a.score, 4) + 0.0,
+            tuple(Repair(*r) for r in a.repairs),
+            a.tree or None,
+        )
+        for a in found
     )
-    statistics = Statistics(outcome.tokens, outcome.sequences, tuple(outcome.seconds))
+    statistics = Statistics(
+        len(outcome.words),
+        outcome.sequences,
+        outcome.look_ups,
+        outcome.misses,
+        tuple(found[0].unknown_words) if found else (),
+        tuple(outcome.seconds),
+    )
     return Result(text, STATUSES[outcome.status], outcome.error or None, analyses, statistics)

@@ -1,42 +1,89 @@
-"""The strategies, as settings of the one engine.
+"""The strategies and presets, as settings of the one engine.
 
-Costs and margins are in natural-log units. A unit of work is about 20 nanoseconds.
+Costs and margins are in natural-log units. Ten million units of work take about 0.3 seconds.
 """
 
 from math import log
+from typing import NamedTuple
 
 from headway import _core
+from headway._core import Pass
 from headway.errors import HeadwayError
-
-STRATEGIES = ("guided", "greedy", "chart")
-
-PRESETS = ("fast", "balanced", "accurate")
 
 MAX_TOKENS = 250
 MAX_CHARACTERS = 5000
 
-BEAM = 8
+STRATEGIES = ("guided", "greedy", "chart")
+
+
+class _Preset(NamedTuple):
+    passes: tuple[Pass, ...]
+    fallback: Pass
+    forest_margin: float
+    beam: int
+
+
+_FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=3_000_000)
+_PRESETS = {
+    "fast": _Preset(
+        (Pass(beta=log(100), step=9, cell=6, cell_edges=6, work=1_000_000),),
+        Pass(beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=300_000),
+        forest_margin=2,
+        beam=2,
+    ),
+    "balanced": _Preset(
+        (
+            Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=3_000_000),
+            Pass(beta=log(10_000), step=13, cell=12, cell_edges=24, work=3_000_000),
+        ),
+        _FALLBACK,
+        forest_margin=5,
+        beam=8,
+    ),
+    "accurate": _Preset(
+        (
+            Pass(beta=log(1000), step=12, cell=9, cell_edges=20, work=10_000_000),
+            Pass(beta=log(100_000), step=17, cell=15, cell_edges=60, work=10_000_000),
+        ),
+        _FALLBACK,
+        forest_margin=7,
+        beam=16,
+    ),
+}
+PRESETS = tuple(_PRESETS)
+
+# The parser learns from wider forests than it usually meets, so that every preset can use it.
+_TRAINING = _Preset(
+    (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, beam=8
+)
 
 
 def options(strategy: str, preset: str | None = None) -> _core.Options:
-    chosen = _core.Options()
-    chosen.max_tokens = MAX_TOKENS
-    chosen.fallback = _core.Pass(
-        beta=log(30), step=12, cell=14, cell_edges=8, repair=8, work=20_000_000
-    )
-    chosen.forest_margin, chosen.beam = 7, BEAM
-    chosen.theta, chosen.max_sequences = log(100), 20
-    chosen.passes = [
-        _core.Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),
-        _core.Pass(beta=log(100_000), step=15, cell=15, cell_edges=60, work=5_000_000),
-    ]
-    if strategy == "guided":
-        chosen.joint = True
-    elif strategy == "greedy":
-        chosen.beam = 1
+    for kind, name, known in (
+        ("strategy", strategy, STRATEGIES),
+        ("preset", preset, (None, *PRESETS)),
+    ):
+        if name not in known:
+            raise HeadwayError(
+                f"there is no {kind} {name}; choose from {', '.join(filter(None, known))}"
+            )
+    chosen = _options(_PRESETS[preset or "balanced"])
+    if strategy == "greedy":
+        chosen.joint, chosen.beam = False, 1
     elif strategy == "chart":
-        chosen.exhaustive = True
-        chosen.passes = [_core.Pass(work=200_000_000)]
-    else:
-        raise HeadwayError(f"there is no strategy {strategy}; choose from {', '.join(STRATEGIES)}")
+        chosen.exhaustive, chosen.passes = True, [Pass(work=200_000_000)]
+    return chosen
+
+
+def training_options() -> _core.Options:
+    return _options(_TRAINING)
+
+
+def _options(preset: _Preset) -> _core.Options:
+    chosen = _core.Options()
+    chosen.passes, chosen.fallback = list(preset.passes), preset.fallback
+    chosen.last_resort = Pass(beta=log(10), step=8, cell=6, cell_edges=3, work=3_000_000)
+    chosen.forest_margin, chosen.beam = preset.forest_margin, preset.beam
+    chosen.joint, chosen.max_tokens = True, MAX_TOKENS
+    chosen.theta, chosen.max_sequences = log(100), 20
     return chosen

@@ -71,13 +71,16 @@ void each_label(const Observation& seen, u32 first, u32 last, Visit visit) {
   Features features;
   std::vector<std::pair<Key, u32>> labels;
   std::vector<u32> members;
+  features.reserve(128);
+  labels.reserve(3 * (last - first));
   for (u32 next = first; next < last;) {
     const Candidate& leader = seen.candidates[next];
     labels.clear();
     for (; next < last; ++next) {
       const Candidate& candidate = seen.candidates[next];
       if (candidate.end != leader.end || candidate.form != leader.form) break;
-      entry_features(seen, candidate, features);
+      if (&candidate == &leader || candidate.chain != seen.candidates[next - 1].chain)
+        entry_features(seen, candidate, features);
       visit(features, candidate.entry, Span<u32>(&next, 1));
       for (const Key label : {candidate.supertag(), candidate.type, candidate.chain}) {
         labels.emplace_back(label, next);

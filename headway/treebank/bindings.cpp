@@ -26,7 +26,7 @@ Text with_gold(Worker& worker, const NodeRecords& records, Use use) {
   worker.next_sentence();
   const std::vector<GoldNode> nodes = to_nodes(records);
   try {
-    GoldTree gold(worker.model.grammar, nodes);
+    GoldTree gold(worker.model.grammar, worker.workspace.arena, nodes);
     read_tokens(worker, gold);
     use(gold);
     return {};
@@ -37,11 +37,11 @@ Text with_gold(Worker& worker, const NodeRecords& records, Use use) {
   }
 }
 
-Outcome replay(Worker& worker, const NodeRecords& records) {
+Outcome replay(Worker& worker, const NodeRecords& records, bool with_labels) {
   Outcome outcome;
   outcome.error = with_gold(worker, records, [&](const GoldTree& gold) {
     Failure failure;
-    auto analysis = analyze(worker, gold.lattice, gold.tree, Demand::kRoot, failure);
+    auto analysis = analyze(worker, gold.lattice, gold.tree, Demand::kRoot, with_labels, failure);
     if (!analysis) throw GoldError{failure.reason};
     outcome.analyses.push_back(std::move(*analysis));
     outcome.status = Status::kParsed;
@@ -183,7 +183,8 @@ void bind_learners(nb::module_& module) {
 }  // namespace
 
 void bind_treebank(nb::module_& module) {
-  module.def("replay", &replay, WithoutGil());
+  module.def("replay", &replay, nb::arg("worker"), nb::arg("nodes"), nb::arg("labels") = false,
+             WithoutGil());
   module.def("inspect", &inspect_gold, WithoutGil());
   module.def("cfg_accepts", &cfg_accepts, WithoutGil());
   module.def("lattice_example", &make_lattice_example);

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise
 from pathlib import Path
 
-from headway.errors import HeadwayError, ModelError
-from headway.files import StrPath
+from headway.errors import ModelError
+from headway.files import StrPath, writing
 from headway.grammar.packing import Sections, as_words, pack
 from headway.grammar.store import Store
 from headway.pipeline.progress import Progress, Stage
@@ -21,10 +21,8 @@ class Checkpoints:
         for data in inputs:
             digest.update(data)
         self.folder, self._fingerprint, self._progress = folder, digest.hexdigest(), progress
-        try:
+        with writing(folder):
             folder.mkdir(exist_ok=True)
-        except OSError as error:
-            raise HeadwayError(f"cannot write {folder}: {error.strerror}") from None
 
     @classmethod
     def beside(cls, output: StrPath, inputs: Iterable[bytes], progress: Progress) -> "Checkpoints":

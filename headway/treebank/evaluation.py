@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 from delphin import edm
@@ -16,13 +17,13 @@ from headway.pipeline.model import Model
 from headway.pipeline.parser import Parser
 from headway.pipeline.progress import Progress
 from headway.pipeline.relations import dependencies, relations
-from headway.pipeline.results import STAGES, STATUSES, Result
+from headway.pipeline.reports import BatchReport
+from headway.pipeline.results import Result
 from headway.treebank.acquisition.conversion import convert
-from headway.treebank.profiles import read_gold
+from headway.treebank.profiles import ProfileLike, read_gold
 from headway.treebank.samples import Sample
 
 _LENGTHS = (40, 100)
-_TRIES = (1, 2, 5, 10, 20)
 
 
 @dataclass
@@ -58,20 +59,20 @@ class _Item:
 
 def evaluate(
     model: Model,
-    profiles: Sequence[StrPath],
+    profiles: Sequence[ProfileLike],
     strategy: str | None = None,
     preset: str | None = None,
     source: StrPath | None = None,
     jobs: int = 1,
     progress: bool = False,
-) -> str:
-    """Parse the text of every gold item, and return the tables.
+) -> dict[str, Any]:
+    """Parse the text of every gold item, and return the figures of a report.
 
     `source` is a model of the profiles' own grammar, by which they are converted for a model that
     was acquired. Items that do not convert are left out.
     """
     golds = [gold for profile in profiles for gold in read_gold(profile)]
-    pairs = [(gold.text, gold.simplemrs) for gold in golds]
+    pairs = [(gold, gold.simplemrs) for gold in golds]
     if bool(source) != bool(grammar := model.store.facts.get("acquired from")):
         raise HeadwayError(
             f"this model was acquired from {grammar}; name a model of that with --source"
@@ -81,77 +82,72 @@ def evaluate(
     if source:
         with Progress(progress).stage("Converting profiles") as stage:
             converted = convert(source, [Sample.of(g).encode() for g in golds], jobs, stage)
-        pairs = [(g.text, mrs) for g, mrs in zip(golds, converted.mrss, strict=True) if mrs]
+        pairs = [(g, mrs) for g, mrs in zip(golds, converted.mrss, strict=True) if mrs]
     if not pairs:
         raise HeadwayError("the profiles have no gold analyses")
 
-    items = []
+    items, report = [], BatchReport()
     with Progress(progress).stage("Parsing", len(pairs)) as stage:
-        texts = (text for text, _ in pairs)
+        texts = (gold.text for gold, _ in pairs)
         results = Parser(model).pipe(texts, jobs=jobs, strategy=strategy, preset=preset)
-        for (_, gold), result in zip(pairs, results, strict=True):
+        for (gold, wanted), result in zip(pairs, results, strict=True):
             best = result.analyses[0].simplemrs if result.analyses else ""
-            items.append(_Item(_Semantics(gold), _Semantics(best), result))
+            items.append(_Item(_Semantics(wanted), _Semantics(best), result))
+            report.add(gold.id, result)
             stage.advance()
-    return "\n\n".join(table(items) for table in (_accuracy, _statuses, _sequences, _times))
+    return {
+        "accuracy": [_accuracy(items, limit) for limit in (*_LENGTHS, None)],
+        **report.figures(),
+    }
 
 
-def _accuracy(items: list[_Item]) -> str:
-    rows: list[tuple[str, ...]] = [("Sentences", "Items", "LP", "LR", "LF", "EDM", "Mean ms")]
-    for limit in (*_LENGTHS, None):
-        chosen = [i for i in items if limit is None or i.result._statistics.tokens <= limit]
-        scored = [item for item in chosen if item.gold.graph is not None]
-        both = sum((item.gold.tuples & item.test.tuples).total() for item in scored)
-        given = sum(item.test.tuples.total() for item in scored)
-        wanted = sum(item.gold.tuples.total() for item in scored)
-        graphs = [i.gold.graph for i in scored], [i.test.graph for i in scored]
-        figures = [both / max(total, 1) for total in (given, wanted, (given + wanted) / 2)]
-        figures.append(edm.compute(*graphs, 1, 1, 0, 0, 0)[2])
-        seconds = sum(sum(item.result._statistics.seconds) for item in chosen)
-        rows.append(
-            (
-                f"up to {limit} tokens" if limit else "all",
-                str(len(chosen)),
-                *(f"{100 * figure:.2f}" for figure in figures),
-                f"{1000 * seconds / max(len(chosen), 1):.1f}",
-            )
-        )
-    title = "Accuracy: labelled predicate-argument relations, and EDM over names and arguments"
-    return _table(title, rows)
+def _accuracy(items: list[_Item], limit: int | None) -> dict[str, Any]:
+    chosen = [i for i in items if limit is None or i.result._statistics.tokens <= limit]
+    scored = [item for item in chosen if item.gold.graph is not None]
+    both = sum((item.gold.tuples & item.test.tuples).total() for item in scored)
+    given = sum(item.test.tuples.total() for item in scored)
+    wanted = sum(item.gold.tuples.total() for item in scored)
+    graphs = [item.gold.graph for item in scored], [item.test.graph for item in scored]
+    shares = {
+        "LP": both / max(given, 1),
+        "LR": both / max(wanted, 1),
+        "LF": 2 * both / max(given + wanted, 1),
+        "EDM": edm.compute(*graphs, 1, 1, 0, 0, 0)[2],
+    }
+    seconds = sum(sum(item.result._statistics.seconds) for item in chosen)
+    return {
+        "tokens": f"up to {limit}" if limit else "all",
+        "sentences": len(chosen),
+        **{name: round(100.0 * share, 2) for name, share in shares.items()},
+        "mean_ms": round(1000 * seconds / max(len(chosen), 1), 2),
+    }
 
 
-def _statuses(items: list[_Item]) -> str:
-    counts = Counter(item.result.status for item in items)
-    rows = [(s, str(counts[s]), f"{100 * counts[s] / len(items):.2f}") for s in STATUSES]
-    return _table("Status", [("Status", "Items", "%"), *rows])
-
-
-def _sequences(items: list[_Item]) -> str:
-    results = (item.result for item in items if item.result.status == "parsed")
-    tries = [result._statistics.sequences for result in results if result._statistics.sequences]
-    rows = [
-        (f"up to {limit}", f"{100 * sum(count <= limit for count in tries) / len(items):.2f}")
-        for limit in sorted({*_TRIES, max(tries, default=1)})
+def tables(figures: dict[str, Any]) -> str:
+    """Lay the main figures out as text."""
+    total = figures["accuracy"][-1]["sentences"]
+    counts = accumulate(row["sentences"] for row in figures["sequences"])
+    sequences = [
+        {"up_to": row["tried"], "cumulative_%": 100 * count / total}
+        for row, count in zip(figures["sequences"], counts, strict=True)
     ]
-    return _table("Supertag sequences tried until a parse", [("Sequences", "Cumulative %"), *rows])
+    titled = {
+        "Accuracy: labelled relations, and EDM over names and arguments": figures["accuracy"],
+        "Status": [row | {"%": 100 * row["sentences"] / total} for row in figures["status"]],
+        "Forests or supertag sequences tried until a parse": sequences,
+        "Time by stage": figures["stages"],
+    }
+    return "\n\n".join(_table(title, rows) for title, rows in titled.items() if rows)
 
 
-def _times(items: list[_Item]) -> str:
-    totals = [
-        sum(times) for times in zip(*(i.result._statistics.seconds for i in items), strict=True)
+def _table(title: str, rows: list[dict[str, Any]]) -> str:
+    cells = [[key.replace("_", " ") for key in rows[0]]]
+    cells += [
+        [f"{v:.2f}" if isinstance(v, float) else str(v) for v in row.values()] for row in rows
     ]
-    whole = sum(totals) or 1
-    rows = [
-        (stage, f"{1000 * seconds / len(items):.2f}", f"{100 * seconds / whole:.1f}")
-        for stage, seconds in zip((*STAGES, "total"), (*totals, sum(totals)), strict=True)
-    ]
-    return _table("Time by stage", [("Stage", "Mean ms", "%"), *rows])
-
-
-def _table(title: str, rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = (
         "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in rows
+        for first, *rest in cells
     )
     return "\n  ".join([title, *lines])

@@ -11,7 +11,7 @@ struct Aligned {
     worker.next_sentence();
     seen.sentence = worker.tag(words);
     try {
-      const GoldTree gold(model.grammar, nodes);
+      const GoldTree gold(model.grammar, worker.workspace.arena, nodes);
       lattice = worker.lattice(words);
       tree = align(worker.cfg, gold, lattice);
       if (tree &&

@@ -1,11 +1,13 @@
 #include "headway/treebank/gold.h"
 
+#include <numeric>
+
 #include "headway/grammar/assembly.h"
 #include "headway/grammar/avm.h"
 
 namespace headway {
 
-GoldTree::GoldTree(const Grammar& grammar, const std::vector<GoldNode>& nodes) {
+GoldTree::GoldTree(const Grammar& grammar, Arena& arena, const std::vector<GoldNode>& nodes) {
   std::vector<u32> stack;
   for (const GoldNode& node : nodes) {
     if (node.daughters == 0) {
@@ -24,7 +26,10 @@ GoldTree::GoldTree(const Grammar& grammar, const std::vector<GoldNode>& nodes) {
     }
     if (grammar.rules[rule].lexical) {
       if (!tree.back().is_leaf()) throw GoldError{node.name + U" is a lexical rule over a phrase"};
-      lattice.items.back().rules.push_back(rule);
+      Span<u32>& chain = lattice.items.back().rules;
+      std::vector<u32> longer(chain.begin(), chain.end());
+      longer.push_back(rule);
+      chain = arena.keep(longer);
       continue;
     }
     Step step{rule, stack[stack.size() - node.daughters],
@@ -43,8 +48,10 @@ void read_tokens(Worker& worker, GoldTree& gold) {
   for (u32 number = 0; number < lattice.items.size(); ++number) {
     Item& item = lattice.items[number];
     const GoldNode& node = *gold.entries[number];
-    for (std::size_t i = 0; i < std::max<std::size_t>(node.tokens.size(), 1); ++i) {
-      item.tokens.push_back(size32(lattice.tokens));
+    std::vector<u32> tokens(std::max<std::size_t>(node.tokens.size(), 1));
+    std::iota(tokens.begin(), tokens.end(), size32(lattice.tokens));
+    item.tokens = workspace.arena.keep(tokens);
+    for (std::size_t i = 0; i < tokens.size(); ++i) {
       Token& token = lattice.tokens.emplace_back(Token{item, node.form, {}});
       if (node.tokens.empty()) break;
       unifier.reset();
@@ -125,7 +132,8 @@ std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice
         const bool is_there = wanted.from >= 0
                                   ? item.from == wanted.from && item.to == wanted.to
                                   : item.start == wanted.start && item.end == wanted.end;
-        if (is_there && item.entry == wanted.entry && item.rules == wanted.rules) {
+        if (is_there && item.entry == wanted.entry &&
+            std::ranges::equal(item.rules, wanted.rules)) {
           add({cfg.terminal(item), item.start, item.end, number, kNone});
         }
       }

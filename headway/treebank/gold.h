@@ -21,7 +21,7 @@ struct GoldError {
 
 // A tree, with a lattice of just its items. The items have no signs yet.
 struct GoldTree {
-  GoldTree(const Grammar& grammar, const std::vector<GoldNode>& nodes);
+  GoldTree(const Grammar& grammar, Arena& arena, const std::vector<GoldNode>& nodes);
 
   Lattice lattice;
   Tree tree;

@@ -1,21 +1,22 @@
 """Reads the gold items of [incr tsdb()] profiles."""
 
 import re
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from delphin import derivation, tokens, tsdb
+from delphin import derivation
 from delphin.exceptions import PyDelphinException
 
 from headway import _core
 from headway.errors import HeadwayError, Place
-from headway.files import StrPath
+from headway.files import Line, StrPath, open_binary, read_lines
+from headway.pipeline.sentences import from_yy, unescape
 
 Word = tuple[str, int, int, list[tuple[str, float]]]
 
+_MAX_VERTEX = 10_000
 _OFFSET = {name: re.compile(rf'\+{name} (?:#\d+=)?\\"(\d+)\\"') for name in ("FROM", "TO")}
 
 
@@ -45,35 +46,68 @@ class Gold:
 
     def words(self) -> list[Word]:
         """Return the recorded tokens with their tags. Some profiles have none."""
-        found = []
-        for token in tokens.YYTokenLattice.from_string(self.yy).tokens:
-            start, end = token.lnk.data if token.lnk else (-1, -1)
-            found.append((_unescape(token.form), start, end, list(token.pos)))
-        return found
+        try:
+            return [token._word() for token in from_yy(self.yy).tokens or ()] if self.yy else []
+        except HeadwayError as error:
+            raise HeadwayError(f"item {self.id}: {error}", self.place) from None
 
     def tree(self, with_tokens: bool = True) -> tuple[str | None, list[Node]]:
         """Return the root's name, and the nodes in post-order."""
         try:
             top = derivation.from_string(self.udf)
             nodes = list(_post_order(top, with_tokens))
-        except (PyDelphinException, ValueError, IndexError, RecursionError) as error:
+            if any(
+                not 0 <= n.start <= n.end < _MAX_VERTEX or max(n.cfrom, n.cto) >= 2**31
+                for n in nodes
+            ):
+                raise ValueError("a position is out of range")
+        except (
+            PyDelphinException,
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            RecursionError,
+        ) as error:
             message = f"the derivation of item {self.id} is malformed: {error}"
             raise HeadwayError(message, self.place) from None
         return (top.entity.lower() if top.is_root() else None), nodes
 
 
-def read_gold(profile: StrPath) -> Iterator[Gold]:
+class Profile(NamedTuple):
+    """A profile's folder, with the encoding of its tables if that is not to be guessed."""
+
+    path: Path
+    encoding: str | None = None
+
+    @classmethod
+    def of(cls, profile: "Profile | StrPath") -> "Profile":
+        found = profile if isinstance(profile, Profile) else cls(Path(profile))
+        if not (found.path / "relations").is_file():
+            raise HeadwayError("this is not a profile: it has no relations file", Place(found.path))
+        return found
+
+
+ProfileLike = Profile | StrPath
+
+
+def read_items(profile: ProfileLike) -> Iterator[tuple[str, str]]:
+    """Yield the identifier and the text of every item."""
+    for _, (item, text) in _rows(Profile.of(profile), "item", "i-id", "i-input"):
+        yield item, text.replace("\n", " ")
+
+
+def read_gold(profile: ProfileLike) -> Iterator[Gold]:
     """Yield the items that have an analysis, in the profile's order."""
-    path = Path(profile)
-    if not tsdb.is_database_directory(path):
-        raise HeadwayError("this is not a profile: it has no relations file", Place(path))
-    texts = {item: text for _, (item, text) in _rows(path, "item", "i-id", "i-input")}
-    parses = {key: rest for _, (key, *rest) in _rows(path, "parse", "parse-id", "i-id", "p-input")}
-    for place, (parse, udf, mrs) in _rows(path, "result", "parse-id", "derivation", "mrs"):
+    source, texts = Profile.of(profile), dict(read_items(profile))
+    parses = {
+        key: rest for _, (key, *rest) in _rows(source, "parse", "parse-id", "i-id", "p-input")
+    }
+    for place, (parse, udf, mrs) in _rows(source, "result", "parse-id", "derivation", "mrs"):
         if parse not in parses or parses[parse][0] not in texts:
             raise HeadwayError(f"parse {parse} belongs to no item", place)
         item, yy = parses[parse]
-        yield Gold(item, texts[item].replace("\n", " "), udf, mrs, yy, place)
+        yield Gold(item, texts[item], udf, mrs, yy, place)
 
 
 def gold_items(model: _core.Model, nodes: list[Node]) -> list[tuple[int, int, str, list[str]]]:
@@ -88,32 +122,41 @@ def gold_items(model: _core.Model, nodes: list[Node]) -> list[tuple[int, int, st
     return items
 
 
-def _rows(profile: Path, table: str, *columns: str) -> Iterator[tuple[Place, list[str]]]:
+def _lines(profile: Profile, name: str) -> Iterator[Line]:
+    """Yield the lines of a table. Where it is there both plain and gzipped, the newer holds."""
+    paths = [path for path in (profile.path / name, profile.path / f"{name}.gz") if path.is_file()]
+    path = max(paths, key=lambda path: path.stat().st_mtime, default=profile.path / name)
+    with open_binary(path) as file:
+        for line in read_lines(file, path, profile.encoding):
+            if line.error:
+                raise HeadwayError(line.error)
+            if line.text.strip():
+                yield line
+
+
+def _rows(profile: Profile, table: str, *columns: str) -> Iterator[tuple[Place, list[str]]]:
     """Yield the given columns of each row. One that the schema lacks is empty."""
-    place = Place(profile / table)
-    try:
-        names = [field.name for field in tsdb.read_schema(profile)[table]]
-        with tsdb.open(profile, table, encoding="utf-8-sig") as lines:
-            for number, line in enumerate(lines, 1):
-                place = Place(place.path, number)
-                if not (line := line.rstrip("\r\n")):
-                    continue
-                values = line.split("@")
-                if len(values) != len(names):
-                    raise HeadwayError(f"expected {len(names)} fields, not {len(values)}", place)
-                row = dict(zip(names, values, strict=True))
-                yield place, [_unescape_field(row.get(column, "")) for column in columns]
-    except (PyDelphinException, KeyError, OSError, EOFError, UnicodeError, zlib.error) as error:
-        raise HeadwayError(f"cannot read the table: {error}", place) from None
+    schema: dict[str, list[str]] = {}
+    names: list[str] = []
+    for line in _lines(profile, "relations"):
+        match line.text.partition("#")[0].split():
+            case [name] if name.endswith(":"):
+                names = schema[name[:-1]] = []
+            case [name, *_]:
+                names.append(name)
+    if table not in schema:
+        raise HeadwayError(f"the schema has no table {table}", Place(profile.path / "relations"))
+    for text, place, _ in _lines(profile, table):
+        values, names = text.split("@"), schema[table]
+        if len(values) != len(names):
+            raise HeadwayError(f"expected {len(names)} fields, not {len(values)}", place)
+        row = dict(zip(names, values, strict=True))
+        yield place, [_unescape_field(row.get(column, "")) for column in columns]
 
 
 def _unescape_field(text: str) -> str:
     """Do as `tsdb.unescape` does, which is slow since it takes a character at a time."""
     return "\\".join(part.replace("\\s", "@").replace("\\n", "\n") for part in text.split("\\\\"))
-
-
-def _unescape(text: str) -> str:
-    return "\\".join(part.replace("\\", "") for part in text.split("\\\\"))
 
 
 def _post_order(node: Any, with_tokens: bool) -> Iterator[Node]:
@@ -123,8 +166,8 @@ def _post_order(node: Any, with_tokens: bool) -> Iterator[Node]:
         first = structures and _OFFSET["FROM"].search(structures[0])
         last = structures and _OFFSET["TO"].search(structures[-1])
         span = (int(first[1]), int(last[1])) if first and last else (-1, -1)
-        form = " ".join(_unescape(terminal.form) for terminal in terminals)
-        kept = tuple(map(_unescape, structures)) if with_tokens else ()
+        form = " ".join(unescape(terminal.form) for terminal in terminals)
+        kept = tuple(map(unescape, structures)) if with_tokens else ()
         yield Node(node.entity.lower(), 0, node.start, node.end, *span, form, kept)
         return
     for daughter in node.daughters:

@@ -7,11 +7,11 @@ from headway.pipeline.results import Result, to_result
 from headway.treebank.profiles import Gold
 
 
-def replay(model: Model, gold: Gold) -> Result:
+def replay(model: Model, gold: Gold, labels: bool = False) -> Result:
     """Return the analysis that the grammar gives the gold derivation, or why it gives none."""
     try:
         _, nodes = gold.tree()
     except HeadwayError as error:
         return Result(gold.text, "rejected", str(error))
     with model.worker() as worker:
-        return to_result(gold.text, _core.replay(worker, nodes))
+        return to_result(gold.text, _core.replay(worker, nodes, labels))

@@ -2,18 +2,16 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import joblib
 
 from headway import __version__
-from headway.files import StrPath
 from headway.grammar.packing import Sections
 from headway.grammar.store import Store
 from headway.pipeline.progress import Stage
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
-from headway.treebank.profiles import Gold, Node, Word, read_gold
+from headway.treebank.profiles import Gold, Node, Profile, ProfileLike, Word, read_gold
 
 
 class Sample(NamedTuple):
@@ -38,7 +36,7 @@ class Sample(NamedTuple):
 
 
 def read_samples(
-    checkpoints: Checkpoints, name: str, profiles: Sequence[StrPath], jobs: int
+    checkpoints: Checkpoints, name: str, profiles: Sequence[ProfileLike], jobs: int
 ) -> list[bytes]:
     def read(stage: Stage) -> Sections:
         samples = []
@@ -53,14 +51,16 @@ def read_samples(
     return from_sections(checkpoints.stage(name, len(profiles), read)) if profiles else []
 
 
-def _read(profile: StrPath) -> list[bytes]:
+def _read(profile: ProfileLike) -> list[bytes]:
     return [Sample.of(gold).encode() for gold in read_gold(profile)]
 
 
-def fingerprint(model: Store, *groups: Sequence[StrPath]) -> Iterator[bytes]:
+def fingerprint(model: Store, *groups: Sequence[ProfileLike]) -> Iterator[bytes]:
     """Yield what changes when a model's grammar or a profile does."""
     yield repr((__version__, list(map(len, groups)))).encode()
     yield from (words.tobytes() for _, words in sorted(model.without_weights().items()))
-    for profile in (Path(profile) for group in groups for profile in group):
-        for path in sorted(profile.iterdir()) if profile.is_dir() else ():
-            yield repr((str(path), path.stat().st_size, path.stat().st_mtime_ns)).encode()
+    for profile in (Profile.of(profile) for group in groups for profile in group):
+        for path in sorted(profile.path.iterdir()):
+            yield repr(
+                (str(path), profile.encoding, path.stat().st_size, path.stat().st_mtime_ns)
+            ).encode()

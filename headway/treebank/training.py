@@ -18,6 +18,7 @@ from headway.pipeline.batches import ordered_map
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress, Stage
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
+from headway.treebank.profiles import ProfileLike
 from headway.treebank.samples import Sample, fingerprint, read_samples
 
 
@@ -54,9 +55,9 @@ _BATCH = 500
 
 def train(
     model: StrPath,
-    profiles: Sequence[StrPath],
+    profiles: Sequence[ProfileLike],
     output: StrPath,
-    dev: Sequence[StrPath] = (),
+    dev: Sequence[ProfileLike] = (),
     jobs: int = 1,
     progress: bool = False,
 ) -> None:
@@ -183,7 +184,7 @@ class Training:
             "all": self._dev(),
         }
         stage.expect(sum(map(len, parts.values())))
-        options = strategies.options("guided")
+        options = strategies.training_options()
 
         def make(model: Model, data: bytes) -> bytes:
             with model.worker() as worker:
@@ -203,11 +204,13 @@ class Training:
         """Keep the last epoch, or with dev profiles the best."""
         examples = from_sections(forests)
         dev = [examples.pop() for _ in range(forests["dev"][0])]
-        perceptron = _core.Perceptron(_bits(self.schedules.parser, examples), strategies.BEAM)
+        perceptron = _core.Perceptron(
+            _bits(self.schedules.parser, examples), strategies.training_options().beam
+        )
         kept: list[tuple[float, int, Words]] = []
         for epoch in _epochs(self.schedules.parser, examples, perceptron.learn, stage):
             weights = pack(quantize(perceptron.weights(), self.schedules.parser.levels))
-            score = _core.branch_f1(weights, strategies.BEAM, dev) if dev else 0
+            score = _core.branch_f1(weights, strategies.training_options().beam, dev) if dev else 0
             kept.append((score, epoch, weights))
             if dev:
                 stage.say("dev F1 by epoch " + " ".join(f"{100 * f:.2f}" for f, _, _ in kept))

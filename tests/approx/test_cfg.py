@@ -36,8 +36,10 @@ def test_the_cfg_accepts_whatever_the_chart_parser_does(small, tmp_path, restric
 
 @pytest.mark.parametrize("restrictor", RESTRICTORS)
 def test_closed_partial_and_on_demand_cfgs_agree(tmp_path, restrictor):
-    budgets = ["", "cfg-max-tries := 150.", "cfg-max-tries := 0."]
-    models = [model(tmp_path / str(n), restrictor, more) for n, more in enumerate(budgets)]
+    models = [model(tmp_path / "closed", restrictor)]
+    # Each terminal is tried with the six lexical rules before any phrase is made.
+    for tries in (6 * models[0].store.facts["cfg"]["terminals"] + 100, 0):
+        models.append(model(tmp_path / str(tries), restrictor, f"cfg-max-tries := {tries}."))
     sizes = [m.store.facts["cfg"] for m in models]
     assert [size["closed"] for size in sizes] == [True, False, False]
     assert sizes[0]["rules"] > sizes[1]["rules"] > sizes[2]["rules"] == 0

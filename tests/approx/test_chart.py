@@ -4,6 +4,7 @@ import re
 from itertools import product
 
 import pytest
+from oracles import lattice
 from support import compiled, scrambled, sentences, small_grammar
 
 import headway
@@ -23,7 +24,7 @@ def all_readings(model, text):
             return _core.replay(worker, nodes).error in ("", "no root condition holds")
 
         cells = {(i, j): [] for j in range(len(words) + 1) for i in reversed(range(j))}
-        for (first, last, entry, rules), _ in worker.lexical_items(words):
+        for (first, last, entry, rules), _ in lattice(model, words):
             i, j = starts.index(first), ends.index(last) + 1
             cells[i, j].append([Node(entry, 0, i, j), *(Node(rule, 1, i, j) for rule in rules)])
         for (i, j), trees in cells.items():

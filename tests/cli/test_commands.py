@@ -6,30 +6,6 @@ import sys
 import pytest
 from support import small_grammar
 
-from headway.cli.main import main
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        code = main([str(argument) for argument in arguments])
-        return code, *capsys.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def parse(run, small_file, tmp_path):
-    def parse(content, *arguments):
-        (tmp_path / "in.txt").write_bytes(content)
-        code, out, _ = run(
-            "parse", "-m", small_file, "-f", "jsonl", tmp_path / "in.txt", *arguments
-        )
-        assert code == 0
-        return [json.loads(line) for line in out.splitlines()]
-
-    return parse
-
 
 def test_standard_input_is_parsed_with_the_built_in_model():
     command = [sys.executable, "-m", "headway", "parse"]
@@ -56,21 +32,17 @@ def test_pas_has_a_line_for_each_relation_and_a_block_for_each_sentence(run, sma
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_each_line_gets_one_record_in_order(parse, jobs):
-    content = b"Kim slept\n\nZo\xeb slept\nthe dogs barks\nKim\xe2\x80\xa8zorps\n" + b"a " * 300
+    content = (
+        b"Kim slept\n\n" + b"x" * 9000 + b"\nthe dogs barks\nKim\xe2\x80\xa8zorps\n" + b"a " * 300
+    )
     records = parse(content, "-j", jobs)
     assert [record["id"] for record in records] == list("123456")
     statuses = ["parsed", "rejected", "rejected", "repaired", "fragments", "rejected"]
     assert [record["status"] for record in records] == statuses
     assert list(records[0]) == ["id", "text", "status", "error", "results"]
     assert list(records[0]["results"][0]) == ["derivation", "mrs", "score"]
-    assert "in.txt:3: the line is not UTF-8" in records[2]["error"]
+    assert "9000 characters; the limit is 5000" in records[2]["error"]
     assert records[3]["results"][0]["repairs"][0]["path"] == "CONT.HOOK.INDEX.NUM"
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
-@pytest.mark.parametrize("end", ["\r\n", "\r"])
-def test_marks_and_line_ends_change_nothing(parse, encoding, end):
-    assert parse(f"Kim slept{end}Zoë".encode(encoding)) == parse("Kim slept\nZoë\n".encode())
 
 
 def test_flags_reach_the_parser(parse):
@@ -97,7 +69,7 @@ def test_evaluate_prints_the_tables_and_tells_models_apart(run, small_file, trai
     def f1(model):
         code, out, _ = run("evaluate", "-m", model, profile)
         assert code == 0
-        assert all(title in out for title in ("Accuracy", "sequences tried", "Time by stage"))
+        assert all(title in out for title in ("Accuracy", "Status", "Time by stage"))
         return float(re.search(r"^  all +400 +\S+ +\S+ +(\S+)", out, re.MULTILINE)[1])
 
     assert f1(trained_file) > 99 > f1(small_file)

@@ -1,9 +1,12 @@
 """A faulty grammar gets an error that names the file, the line and the cause."""
 
+import unicodedata
+
 import pytest
 from support import compiled, small_grammar
 
 import headway
+from headway.grammar.source import MAX_DEPTH
 
 FAULTS = [
     (
@@ -72,8 +75,40 @@ def test_files_may_have_a_byte_order_mark_and_windows_line_ends(tmp_path, encodi
     assert (result.status, result.mrs.rels[1].carg) == ("parsed", "Zoë")
 
 
-def test_a_file_in_a_legacy_encoding_is_refused_at_its_first_bad_line(tmp_path):
-    config = small_grammar(tmp_path)
-    (tmp_path / "lexicon.tdl").write_bytes(b"\n\n; Zo\xeb\n")
-    with pytest.raises(headway.HeadwayError, match=r"lexicon\.tdl:3: the file is not valid UTF-8"):
+ZOE = 'zoe := name & [ ORTH < "Zoë" >, KEY.CARG "Zoë" ].'
+
+
+def test_a_legacy_encoding_is_guessed_with_a_warning_or_can_be_named(tmp_path):
+    config, lexicon = small_grammar(tmp_path, lexicon=ZOE), tmp_path / "lexicon.tdl"
+    text = lexicon.read_text(encoding="utf-8")
+    lexicon.write_text(text, encoding="cp1252")
+    with pytest.warns(headway.GuessWarning, match=r"lexicon\.tdl:\d+: .*ambiguous.*--encoding"):
+        headway.compile(config, tmp_path / "guessed.hw")
+    lexicon.write_text(text, encoding="mac-roman")
+    headway.compile(config, tmp_path / "named.hw", encoding="mac-roman")
+    lexicon.write_text(unicodedata.normalize("NFD", text), encoding="utf-8")
+    headway.compile(config, tmp_path / "decomposed.hw")
+    assert len({path.read_bytes() for path in tmp_path.glob("*.hw")}) == 1
+    assert headway.load(tmp_path / "named.hw").parse("Zoë slept").status == "parsed"
+
+
+def test_an_affix_may_be_a_bare_accent(tmp_path):
+    rule = "acute := %suffix (* \u0301) finite-rule."
+    config = small_grammar(
+        tmp_path, english=f":begin :instance :status lex-rule. {rule} :end :instance."
+    )
+    assert headway.Parser(compiled(config)).parse("Kim come\u0301").status == "parsed"
+
+
+@pytest.mark.parametrize("depth", [MAX_DEPTH + 1, 100_000])
+def test_deep_nesting_is_refused(tmp_path, depth):
+    config = small_grammar(
+        tmp_path, types=f"odd := *cons* & {'[ REST ' * depth}*list*{' ]' * depth}."
+    )
+    with pytest.raises(headway.GrammarError, match=rf"types\.tdl:\d+: .* over {MAX_DEPTH} deep"):
         compiled(config)
+
+
+def test_nesting_up_to_the_limit_is_read(tmp_path):
+    nested = "[ REST " * MAX_DEPTH + "*list*" + " ]" * MAX_DEPTH
+    assert compiled(small_grammar(tmp_path, types=f"deep := *cons* & {nested}.")).store.sections

@@ -1,4 +1,5 @@
 import pytest
+from oracles import lattice
 from support import compiled, small_grammar
 
 import headway
@@ -53,7 +54,7 @@ def mapping_model(tmp_path_factory):
 
 def items(model, text):
     with model.worker() as worker:
-        found = worker.lexical_items(worker.tokenize(text))
+        found = lattice(model, worker.tokenize(text))
     return {(start, end, " ".join([entry, *rules])) for (start, end, entry, rules), _ in found}
 
 

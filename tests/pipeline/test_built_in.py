@@ -26,24 +26,37 @@ def english():
         ("The company seems to own a bank.", ["own ARG1 company", "seem ARG1 own"]),
         ("Which book did the student read?", ["read ARG1 student", "read ARG2 book"]),
         ("The man who sold the house has died.", ["sell ARG1 man", "die ARG1 man"]),
-        ("The bank bought shares and sold bonds.", ["buy ARG1 bank", "sell ARG1 bank", "and ARG2 sell"]),
+        (
+            "The bank bought shares and sold bonds.",
+            ["buy ARG1 bank", "sell ARG1 bank", "and ARG2 sell"],
+        ),
         ("Mr. Zorblat frobnicated the wugs.", ["frobnicate ARG1 Zorblat", "frobnicate ARG2 wug"]),
     ],
 )
 def test_relations_are_the_logical_ones(english, text, wanted):
     result = english.parse(text)
     assert result.status == "parsed"
-    assert {f"{r.predicate.word} {r.role} {r.argument.word}" for r in result.relations} >= set(wanted)
+    assert {f"{r.predicate.word} {r.role} {r.argument.word}" for r in result.relations} >= set(
+        wanted
+    )
 
 
 def test_tokens_keep_their_offsets():
-    text = 'She said, "Kim\'s well-known U.S. firm isn\'t worth $3,000.50."'
+    text = "She said, \"Kim's well-known U.S. firm isn't worth $3,000.50.\""
     with Model.open(None).worker() as worker:
         tokens = [text[start:end] for _, start, end, _ in worker.tokenize(text)]
-    assert "|".join(tokens) == "She|said|,|\"|Kim|'s|well|-|known|U.S.|firm|is|n't|worth|$|3,000.50|.|\""
+    assert (
+        "|".join(tokens)
+        == "She|said|,|\"|Kim|'s|well|-|known|U.S.|firm|is|n't|worth|$|3,000.50|.|\""
+    )
 
 
-@given(st.lists(st.sampled_from(["the", "of", "said", "Kim", ",", '"', "\\"]) | st.text(max_size=5), max_size=10))
+@given(
+    st.lists(
+        st.sampled_from(["the", "of", "said", "Kim", ",", '"', "\\"]) | st.text(max_size=5),
+        max_size=10,
+    )
+)
 def test_any_line_gets_an_answer_that_reads_back(english, words):
     result = english.parse(" ".join(words))
     if result.status == "rejected":

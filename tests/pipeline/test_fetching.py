@@ -26,12 +26,15 @@ def cache(tmp_path, monkeypatch):
 def publish(tmp_path):
     """Return a function that serves the small grammar on loopback, with more members."""
     (tmp_path / "site").mkdir()
-    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "site"))
+    server = HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    )
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
 
     def publish(*members, version="Small (1)", keep=None):
         grammar = tmp_path / "grammar"
-        small_grammar(grammar, config="version := v.tdl.", v=f'(defparameter *grammar-version* "{version}")')
+        small_grammar(grammar, config="version := v.lsp.")
+        (grammar / "v.lsp").write_text(f'(defparameter *grammar-version* "{version}")')
         path = tmp_path / "site/erg.tar.gz"
         with tarfile.open(path, "w:gz") as archive:
             for member in members:
@@ -53,7 +56,9 @@ def test_a_fetched_grammar_loads_by_its_name(publish, cache):
     assert [path.name for path in cache.iterdir()] == ["erg.hw"]
 
 
-@pytest.mark.parametrize("name", ["../../out", "erg-2025/../../../out", "{}/out", "..\\out", "C:out"])
+@pytest.mark.parametrize(
+    "name", ["../../out", "erg-2025/../../../out", "{}/out", "..\\out", "C:out"]
+)
 def test_a_member_that_leads_outside_is_refused(publish, tmp_path, cache, name):
     with pytest.raises(headway.HeadwayError, match="outside its folder"):
         fetching.fetch("erg", publish(tarfile.TarInfo(name.format(tmp_path))))

@@ -23,7 +23,7 @@ def test_a_repair_says_what_it_overrode(small):
     result = small.parse("The dogs barks.")
     assert result.status == "repaired"
     assert result.analyses[0].repairs == (
-        headway.Repair("subject-head", 0, 14, "CONT.HOOK.INDEX.NUM", "sg", "pl"),
+        headway.Repair("subject-head", 0, 14, "CONT.HOOK.INDEX.NUM", "sg", "pl", (0, 3)),
     )
     _, dog, bark = result.mrs.rels
     assert (dog.cfrom, dog.cto, bark.args["ARG1"]) == (4, 8, dog.iv)
@@ -89,7 +89,7 @@ def test_lines_past_a_limit_are_rejected(small, text, cause):
 
 def test_a_sentence_that_runs_out_of_work_falls_back(small_model):
     options = strategies.options("guided")
-    options.passes, options.fallback = [_core.Pass(work=1)], _core.Pass(work=2000)
+    options.passes, options.last_resort = [_core.Pass(work=1)], _core.Pass(work=2000)
     with small_model.worker() as worker:
         outcome = worker.parse(options, "Kim saw the dog" + " in the park" * 20)
         assert headway.pipeline.results.STATUSES[outcome.status] == "fragments"

@@ -12,7 +12,7 @@ from headway.pipeline.model import Model
 @pytest.fixture(scope="session", autouse=True)
 def shared():
     if not (SHARED / "erg").is_dir():
-        missing = pytest.fail if os.environ.get("HEADWAY_REQUIRE_SHARED") else pytest.skip
+        missing = pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip
         missing("needs the grammars and treebanks in ../shared")
     return SHARED
 

@@ -47,11 +47,16 @@ def test_acquire_makes_a_model_that_parses_and_can_be_scored(erg_file, shared, t
     grammar = tmp_path / "grammar"
     arguments = ["-m", str(erg_file), "--formalism", "hpsg", profile, "-o", model]
     assert main(["acquire", *arguments, "--grammar", str(grammar)]) == 0
-    assert re.search(r"trees \(\d+\.\d%\).*templates.*rules; closed", capsys.readouterr().err, re.DOTALL)
+    assert re.search(
+        r"trees \(\d+\.\d%\).*templates.*rules; closed", capsys.readouterr().err, re.DOTALL
+    )
     assert "content-word" in (grammar / "templates.tdl").read_text()
     assert headway.load(model).parse("The trail follows the river.").status == "parsed"
 
     assert main(["evaluate", "-m", model, profile]) == 1
     assert "--source" in capsys.readouterr().err
     assert main(["evaluate", "-m", model, profile, "--source", str(erg_file)]) == 0
-    assert float(re.search(r"^  all +\d+ +\S+ +\S+ +(\S+)", capsys.readouterr().out, re.MULTILINE)[1]) > 75
+    assert (
+        float(re.search(r"^  all +\d+ +\S+ +\S+ +(\S+)", capsys.readouterr().out, re.MULTILINE)[1])
+        > 75
+    )

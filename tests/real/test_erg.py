@@ -1,10 +1,12 @@
-import re
 
 import oracles
 import pytest
 from delphin import mrs
 
+from delphin.codecs import dmrspenman, eds, simpledmrs
+
 import headway
+from headway.cli.formats import FORMATS
 from headway.pipeline.model import Model
 from headway.treebank.evaluation import evaluate
 from headway.treebank.profiles import read_gold
@@ -29,8 +31,8 @@ def test_a_stage_reproduces_the_gold_data(erg, golds, check, share):
 
 
 def test_the_shipped_weights_are_attached_and_accurate(erg, shared):
-    tables = evaluate(erg, [shared / "redwoods/dev/hike"])
-    assert float(re.search(r"^  all +\d+ +\S+ +\S+ +\S+ +(\S+)", tables, re.MULTILINE)[1]) > 88
+    figures = evaluate(erg, [shared / "redwoods/dev/hike"])
+    assert figures["accuracy"][-1]["EDM"] > 88
 
 
 @pytest.mark.parametrize("strategy", ["guided", "greedy", "chart"])
@@ -46,6 +48,10 @@ def test_an_ungrammatical_sentence_is_answered_but_not_called_parsed(erg):
     assert parser.parse(text).status in ("repaired", "fragments")
     assert parser.parse(text).mrs.rels
     assert parser.parse(text, strict=True).status == "no_parse"
+
+
+def test_a_line_that_swamps_the_preprocessor_is_rejected(erg):
+    assert headway.Parser(erg).parse("a-" * 2400).status == "rejected"
 
 
 def test_results_depend_on_neither_threads_nor_caches(erg, golds):
@@ -69,3 +75,13 @@ def test_awkward_text_gets_an_answer_that_reads_back(erg, text):
     result = headway.Parser(erg).parse(text)
     assert result.mrs.top
     assert result.derivation.terminals()
+
+
+@pytest.mark.parametrize(
+    ("name", "codec"), [("dmrs", simpledmrs), ("eds", eds), ("penman", dmrspenman)]
+)
+def test_unknown_words_stay_text_in_every_graph_format(erg, name, codec):
+    result = headway.Parser(erg).parse('The a<b>c ate the x\\y and a w]u"g with Z<q\\.')
+    graph = codec.decode(FORMATS[name].render("1", result))
+    assert len(graph.nodes) == len(result.mrs.rels)
+    assert any("unknown" in node.predicate for node in graph.nodes)

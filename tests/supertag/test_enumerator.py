@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from oracles import lattice
 from support import sentences
 
 from headway import _core
@@ -38,8 +39,8 @@ def enumerated(model, text, beta=math.inf, theta=math.inf):
 def brute_force(small, model, text):
     """Score the leaves of every reading. This grammar's CFG accepts no other sequence."""
     with model.worker() as worker:
-        lattice = worker.lexical_items(words := worker.tokenize(text))
-    scores = {(item[0], *names([item])): score for item, score in lattice}
+        scored = lattice(model, words := worker.tokenize(text))
+    scores = {(item[0], *names([item])): score for item, score in scored}
     costs = {}
     for analysis in small.parse(text, n=0).analyses:
         nodes = Gold("", "", analysis.udf, "", "", Place("")).tree()[1]

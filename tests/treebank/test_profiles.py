@@ -44,8 +44,8 @@ def test_tables_may_be_compressed(tmp_path):
     [
         ("item", b"1@a\n2@b@c\n", "item:2: expected 2 fields, not 3"),
         ("result", b"7@x@y\n", "result:1: parse 7 belongs to no item"),
-        ("item", b"1@\xff\n", "item: cannot read the table"),
-        ("relations", b"item:\n  i-id :integer\n", "cannot read the table|expected 1 fields"),
+        ("item", b"\x1f\x8b\x08broken", "item:1: cannot read the file"),
+        ("relations", b"other:\n  i-id :integer\n", "the schema has no table item"),
     ],
 )
 def test_a_damaged_profile_is_named(tmp_path, table, content, message):
@@ -53,3 +53,15 @@ def test_a_damaged_profile_is_named(tmp_path, table, content, message):
     (profile / table).write_bytes(content)
     with pytest.raises(headway.HeadwayError, match=message):
         list(read_gold(profile))
+
+
+@pytest.mark.filterwarnings("ignore::headway.GuessWarning")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_tables_are_read_as_people_save_them(tmp_path, encoding):
+    profile = write_profile(tmp_path / "gold", [("Zoë’s", "tree", "mrs")])
+    clean = list(read_gold(profile))
+    for path in profile.iterdir():
+        path.write_text(
+            path.read_text(encoding="utf-8").rstrip(), encoding=encoding, newline="\r\n"
+        )
+    assert list(read_gold(profile)) == clean

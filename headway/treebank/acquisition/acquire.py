@@ -14,15 +14,16 @@ from headway.pipeline.progress import Progress
 from headway.treebank.acquisition.conversion import Conversion, convert, grammar_folder
 from headway.treebank.acquisition.lexicon import Lexicon
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
+from headway.treebank.profiles import ProfileLike
 from headway.treebank.samples import Sample, fingerprint, read_samples
 from headway.treebank.training import COMPACT, Training
 
 
 def acquire(
     source: StrPath,
-    profiles: Sequence[StrPath],
+    profiles: Sequence[ProfileLike],
     output: StrPath,
-    dev: Sequence[StrPath] = (),
+    dev: Sequence[ProfileLike] = (),
     grammar: StrPath | None = None,
     jobs: int = 1,
     progress: bool = False,
@@ -35,7 +36,7 @@ def acquire(
         output, fingerprint(Model.open(source).store, profiles, dev), shown
     )
 
-    def converted(name: str, chosen: Sequence[StrPath]) -> Conversion:
+    def converted(name: str, chosen: Sequence[ProfileLike]) -> Conversion:
         samples = read_samples(checkpoints, f"Reading {name}", chosen, jobs)
         sections = checkpoints.stage(
             f"Converting {name}",

@@ -89,7 +89,7 @@ class TreeReader:
         self, sample: Sample, nodes: list[Node], value: _Values, semantics: "_Semantics", leaf: int
     ) -> Word:
         look_up, core = self._settings.look_up, self._model.core
-        names = [*(n.name for n in reversed(nodes[1:])), core.lexical_type(nodes[0].name) or ""]
+        names = [*(n.name for n in reversed(nodes[1:])), core.type_of(nodes[0].name) or ""]
         category = next(filter(None, (look_up("categories", name) for name in names)), "adverb")
         if category == "verb":
             category = look_up("verb-forms", value[4][0] if value[4] else "") or "finite"

@@ -140,7 +140,9 @@ def open_gaps(tree: Tree) -> list[Unary]:
     if isinstance(tree, Word):
         return []
     if isinstance(tree, Binary):
-        return [g for g in open_gaps(tree.head) + open_gaps(tree.other) if g.binder is not tree.other]
+        return [
+            g for g in open_gaps(tree.head) + open_gaps(tree.other) if g.binder is not tree.other
+        ]
     own = [tree] if tree.is_gap and tree.binder else []
     return own + [gap for gap in open_gaps(tree.head) if gap.binder is not tree]
 

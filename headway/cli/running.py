@@ -1,0 +1,39 @@
+"""How a command ends: each failure is one message and an exit status."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+
+from headway.errors import GuessWarning, HeadwayError
+
+# PyDelphin reads derivations recursively, and one of the longest sentences can be this deep.
+_RECURSION_LIMIT = 5000
+
+
+def run(command: Callable[[], object], name: str = "headway") -> int:
+    def say(message: object, *_: object, **__: object) -> None:
+        print(f"{name}: {message}", file=sys.stderr)
+
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", GuessWarning)
+            warnings.showwarning = say
+            command()
+    except HeadwayError as error:
+        say(error)
+        return 1
+    except MemoryError:
+        say("there is not enough memory")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        # Python would try the broken output again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 141
+        say(error)
+        return 1
+    return 0

@@ -1,0 +1,31 @@
+"""Gives the core one form of each character, while offsets still refer to the line as given."""
+
+import re
+import unicodedata
+
+# White space, controls, and the marks that are only about layout.
+_SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b\ufeff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def clean(text: str, composes_accents: bool) -> tuple[str, list[tuple[int, int]]]:
+    """Return the text, and what each character stands for unless each stands for itself."""
+    text = _SPACE.sub(" ", text)
+    if text.isascii():
+        return text, []
+    text = _SURROGATE.sub("\ufffd", text)
+    if not composes_accents or unicodedata.is_normalized("NFC", text):
+        return text, []
+    pieces, origins, start = [], [], 0
+    for end in range(1, len(text) + 1):
+        piece = unicodedata.normalize("NFC", text[start:end])
+        following = text[end : end + 1]
+        if following and (
+            unicodedata.combining(following)
+            or not unicodedata.is_normalized("NFC", piece[-1] + following)
+        ):
+            continue
+        pieces.append(piece)
+        origins += [(start, end)] * len(piece)
+        start = end
+    return "".join(pieces), origins
