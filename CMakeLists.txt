@@ -13,8 +13,8 @@ find_package(nanobind CONFIG REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS headway/*.cpp)
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_core PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_precompile_headers(_core PRIVATE <algorithm> <chrono> <cmath> <map> <optional> <queue> <span>
-                          <string> <unordered_map> <unordered_set> <vector>)
+# Most of the time goes on the standard headers, so they are read twice and not once a file.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 
 if(NOT MSVC)
   # Fused multiply-adds would round differently from one processor to the next.

@@ -10,6 +10,7 @@ Each prints the items that differ, and then the share that agree.
 
 import argparse
 import csv
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ from headway import Parser, _core
 from headway.pipeline.model import Model
 from headway.treebank.profiles import Gold, Word, gold_items, read_gold
 from headway.treebank.replay import replay
+
+_CONSTANT = re.compile(r'(?<=CARG: ").*?(?=" (?:ARG\d:|\]))')
 
 
 def canonical(semantics: Any) -> tuple[object, ...]:
@@ -56,9 +59,16 @@ def is_same_mrs(a: Any, b: Any) -> bool:
 
 def check_replay(model: Model, gold: Gold) -> str | None:
     result = replay(model, gold)
-    if result.error or is_same_mrs(result.mrs, simplemrs.decode(gold.simplemrs)):
+    if result.error:
         return result.error
-    return "the MRS differs"
+    found = result.mrs
+    try:
+        wanted = simplemrs.decode(gold.simplemrs)
+    except mrs.MRSSyntaxError:
+        # ACE leaves quotes and backslashes in constants unescaped.
+        escaped = _CONSTANT.sub(lambda m: re.sub(r'["\\]', r"\\\g<0>", m[0]), gold.simplemrs)
+        wanted = simplemrs.decode(escaped)
+    return None if is_same_mrs(found, wanted) else "the MRS differs"
 
 
 def check_tokens(model: Model, gold: Gold) -> str | None:
@@ -113,7 +123,11 @@ def main() -> None:
         for gold in read_gold(profile):
             if (profile.name, gold.id) not in skipped:
                 total += 1
-                if difference := CHECKS[args.check](model, gold):
+                try:
+                    difference = CHECKS[args.check](model, gold)
+                except mrs.MRSSyntaxError:
+                    difference = "PyDelphin cannot read an MRS"
+                if difference:
                     wrong += 1
                     print(profile.name, gold.id, difference, flush=True)
     print(f"{args.check}: {total - wrong} of {total} agree ({100 - 100 * wrong / total:.2f}%)")

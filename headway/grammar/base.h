@@ -42,6 +42,12 @@ bool contains(const Container& items, const T& item) {
   return std::find(items.begin(), items.end(), item) != items.end();
 }
 
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 // Stored weights are addressed by these hashes: changing one changes the model format.
 constexpr u64 mix(u64 a, u64 b) {
   const u64 x = (a ^ (a >> 29) ^ (b * 0xC2B2AE3D27D4EB4FULL)) * 0x9E3779B97F4A7C15ULL;

@@ -31,7 +31,8 @@ class DefaultUnification {
       if (!holds && with_values) record(strict, other);
       return;
     }
-    if (with_values && !add_value(strict, unifier_.type(weak))) record(strict, weak);
+    const bool is_refused = with_values && !add_value(strict, unifier_.type(weak));
+    const std::size_t recorded = result_.overrides.size();
     for (std::size_t i = 0; i < unifier_.arcs(weak).size(); ++i) {
       const Arc arc = unifier_.arcs(weak)[i];
       const Ref value = unifier_.get(strict, feature_of(arc));
@@ -39,6 +40,11 @@ class DefaultUnification {
       path_.push_back(feature_of(arc));
       walk(value, target_of(arc), with_values);
       path_.pop_back();
+    }
+    // A type that failed only for a clash further down, which is on record, says nothing more.
+    if (is_refused && (result_.overrides.size() == recorded ||
+                       unifier_.meet(unifier_.type(strict), unifier_.type(weak)) == kNone)) {
+      record(strict, weak);
     }
   }
 

@@ -40,7 +40,7 @@ class Store:
         """Write the file. A compressed one is smaller, but is unpacked instead of mapped."""
         chunks, places, offset = [], {}, 0
         for name, words in sorted(self.sections.items()):
-            data = zlib.compress(words.tobytes(), 9) if compress else words.tobytes()
+            data = _compress(words.tobytes()) if compress else words.tobytes()
             places[name] = (offset, len(data))
             chunks.append(data + bytes(-len(data) % _ALIGNMENT))
             offset += len(chunks[-1])
@@ -78,6 +78,12 @@ class Store:
         except (ValueError, KeyError, TypeError, zlib.error):
             raise ModelError("the file is corrupt; make it again", Place(path)) from None
         return cls(index["facts"], sections, checksum)
+
+
+def _compress(data: bytes) -> bytes:
+    """Weights are close to noise, which packs best with no search for repeats."""
+    packers = (zlib.compressobj(6, strategy=s) for s in (zlib.Z_DEFAULT_STRATEGY, zlib.Z_RLE))
+    return min((packer.compress(data) + packer.flush() for packer in packers), key=len)
 
 
 def _map(path: StrPath) -> memoryview:

@@ -3,7 +3,7 @@
 namespace headway {
 namespace {
 
-constexpr u32 kMaxSteps = 10'000;
+constexpr u32 kMaxGroupRuns = 10'000;
 constexpr std::size_t kMaxLength = 100'000;
 
 }  // namespace
@@ -71,7 +71,7 @@ void Repp::rewrite(Matcher& matcher, const Operation& rule, Line& line) {
 }
 
 void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
-  if (++steps > kMaxSteps)
+  if (++steps > kMaxGroupRuns)
     throw LimitError("the grammar's preprocessor never settles on this line");
   for (const Operation& operation : groups_[group]) {
     if (operation.kind == Operation::kRewrite) {

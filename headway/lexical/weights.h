@@ -61,7 +61,11 @@ struct WeightTable {
   void score_row(Span<Key> features, std::span<float> out) const {
     // The bytes of up to 256 features add up in 16 bits.
     using Narrow = std::conditional_t<std::is_integral_v<T>, std::int16_t, float>;
-    constexpr std::size_t kPiece = 1024;
+    constexpr std::size_t kPiece = 1024, kLine = 64 / sizeof(T);
+    // Nearly all the time is spent waiting for memory, so every row is asked for at once.
+    for (const Key feature : features) {
+      for (std::size_t i = 0; i < out.size(); i += kLine) prefetch(values + (feature & mask) + i);
+    }
     for (std::size_t first = 0; first < out.size(); first += kPiece) {
       const std::size_t count = std::min(kPiece, out.size() - first);
       Narrow sums[kPiece];

@@ -52,6 +52,7 @@ def compile_grammar(path: Path, progress: Progress, encoding: str | None = None)
     from headway.grammar.source import read_grammar
     from headway.guide.settings import guide_sections
     from headway.lexical.compile import lexical_sections
+    from headway.supertag.settings import cost_sections
 
     config = read_config(path, encoding)
     version = _version(config)
@@ -71,6 +72,7 @@ def compile_grammar(path: Path, progress: Progress, encoding: str | None = None)
             **semantic_sections(grammar),
             **lexical_sections(grammar, rules),
             **restrictor_sections(grammar, rules),
+            **cost_sections(grammar, rules),
             **guide_sections(grammar),
             **label_sections(grammar),
         }

@@ -27,7 +27,7 @@ struct Model {
         stored_cfg(sections["cfg"]),
         stored_packing(sections["packing-cfg"]),
         supertag_weights(weights(sections["weights/supertags"])),
-        rule_model(grammar, sections["weights/rules"]),
+        rule_model(grammar, sections["weights/rules"], sections["twin-rules"].words()),
         make_guide(grammar, keys, sections["guide-paths"]),
         parser_weights(weights(sections["weights/parser"])) {}
   Model(const Model&) = delete;

@@ -18,6 +18,7 @@ constexpr u32 kMaxRestarts = 4;
 constexpr u32 kWidestBeam = 1000;
 // The perceptron's scores have no unit. This many count as one of the chart's.
 constexpr float kPerceptronUnits = 50;
+constexpr float kWiderMargin = 4;
 constexpr float kFragmentPenalty = 6;
 constexpr u64 kWorkPerStep = 150;
 
@@ -59,22 +60,26 @@ class SentenceParser {
     outcome_.error = lexical_gap(lattice_, leaves(0));
     bool is_hopeless = !outcome_.error.empty();
     // Each pass is wider than the last, so none follows one that ran out of work.
-    for (std::size_t i = 0; !is_hopeless && i < options_.passes.size(); ++i) {
-      Budget budget(options_.passes[i].work, deadline_);
+    bool is_spent = false;
+    for (const Pass& pass : options_.passes) {
+      if (is_hopeless || is_spent || wanted() == 0) break;
+      Budget budget(pass.work, deadline_);
       if (options_.exhaustive) {
         parse_exhaustively(budget);
       } else {
-        parse_guided(options_.passes[i], budget);
+        parse_guided(pass, budget);
       }
-      if (!outcome_.analyses.empty()) {
-        const bool is_cut_short = budget.spent() && wanted() > 0;
-        outcome_.error =
-            is_cut_short ? U"search: the budget ran out, so there may be more results" : U"";
-        return finish(Status::kParsed);
-      }
-      if (budget.spent()) outcome_.error = U"search: the budget ran out";
-      is_hopeless = budget.spent() && i == 0;
+      is_spent = budget.spent();
+      is_hopeless = is_spent && &pass == &options_.passes.front();
     }
+    if (!outcome_.analyses.empty()) {
+      // Only the exhaustive parser promises every result.
+      const bool is_cut_short = options_.exhaustive && is_spent && wanted() > 0;
+      outcome_.error =
+          is_cut_short ? U"search: the budget ran out, so there may be more results" : U"";
+      return finish(Status::kParsed);
+    }
+    if (is_spent) outcome_.error = U"search: the budget ran out";
     if (!options_.strict && !lattice_.tokens.empty()) fall_back(!is_hopeless);
   }
 
@@ -199,6 +204,13 @@ class SentenceParser {
       ++outcome_.sequences;
       disambiguate(chart.forest(options_.forest_margin), chart.best_cost(), Demand::kRootAndIdioms);
     }
+    // Further results may lie further off.
+    if (options_.joint && !outcome_.analyses.empty() && wanted() > 0) {
+      const float margin = kWiderMargin * options_.forest_margin;
+      chart.parse(margin);
+      lap(kEnumeration);
+      disambiguate(chart.forest(margin), chart.best_cost(), Demand::kRootAndIdioms);
+    }
     parse_each_sequence(chart, pass, budget);
   }
 
@@ -228,12 +240,10 @@ class SentenceParser {
     if (forest.empty()) return;
     const Guide guide = model_.make_guide(std::move(forest), worker_.cfg, lattice_, seen_);
     lap(kForest);
-    const std::size_t before = outcome_.analyses.size();
-    for (u32 restart = 0; restart <= kMaxRestarts && outcome_.analyses.size() == before;
-         ++restart) {
+    for (u32 restart = 0; restart <= kMaxRestarts && outcome_.analyses.empty(); ++restart) {
       search(guide, options_.beam, 1, -cost, demand);
     }
-    if (outcome_.analyses.size() > before && wanted() > 0) {
+    if (!outcome_.analyses.empty() && wanted() > 0) {
       const u32 width = options_.beam + std::min(wanted(), kWidestBeam / 2) * 2;
       search(guide, width, wanted(), -cost, demand);
     }

@@ -75,7 +75,7 @@ class BatchReport:
         self._look_ups += counts.look_ups
         self._misses += counts.misses
         self._unknown.update(counts.unknown_words)
-        self._overridden.update(r.path for a in result.analyses[:1] for r in a.repairs)
+        self._overridden.update(r.path or "(top)" for a in result.analyses[:1] for r in a.repairs)
         for counter in (self._unknown, self._overridden):
             # The rarest are forgotten, so in a very long batch a count may be a little low.
             for key, _ in counter.most_common()[_COUNTED // 2 :] if len(counter) > _COUNTED else ():

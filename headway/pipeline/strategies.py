@@ -1,6 +1,6 @@
 """The strategies and presets, as settings of the one engine.
 
-Costs and margins are in natural-log units. Ten million units of work take about 0.3 seconds.
+Costs and margins are in natural-log units. A million units of work take about 0.1 seconds.
 """
 
 from math import log
@@ -23,18 +23,18 @@ class _Preset(NamedTuple):
     beam: int
 
 
-_FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=3_000_000)
+_FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
 _PRESETS = {
     "fast": _Preset(
         (Pass(beta=log(100), step=9, cell=6, cell_edges=6, work=1_000_000),),
-        Pass(beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=300_000),
+        Pass(beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=150_000),
         forest_margin=2,
         beam=2,
     ),
     "balanced": _Preset(
         (
-            Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=3_000_000),
-            Pass(beta=log(10_000), step=13, cell=12, cell_edges=24, work=3_000_000),
+            Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=2_000_000),
+            Pass(beta=log(10_000), step=13, cell=12, cell_edges=24, work=1_500_000),
         ),
         _FALLBACK,
         forest_margin=5,
@@ -45,7 +45,7 @@ _PRESETS = {
             Pass(beta=log(1000), step=12, cell=9, cell_edges=20, work=10_000_000),
             Pass(beta=log(100_000), step=17, cell=15, cell_edges=60, work=10_000_000),
         ),
-        _FALLBACK,
+        Pass(beta=log(30), step=14, cell=14, cell_edges=8, repair=8, work=5_000_000),
         forest_margin=7,
         beam=16,
     ),
@@ -82,7 +82,7 @@ def training_options() -> _core.Options:
 def _options(preset: _Preset) -> _core.Options:
     chosen = _core.Options()
     chosen.passes, chosen.fallback = list(preset.passes), preset.fallback
-    chosen.last_resort = Pass(beta=log(10), step=8, cell=6, cell_edges=3, work=3_000_000)
+    chosen.last_resort = Pass(beta=log(10), step=8, cell=6, cell_edges=3, work=1_500_000)
     chosen.forest_margin, chosen.beam = preset.forest_margin, preset.beam
     chosen.joint, chosen.max_tokens = True, MAX_TOKENS
     chosen.theta, chosen.max_sequences = log(100), 20

@@ -52,7 +52,8 @@ void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Fea
 
 }  // namespace
 
-RuleModel::RuleModel(const Grammar& grammar, Reader in) : grammar_(grammar), names_(in.names()) {
+RuleModel::RuleModel(const Grammar& grammar, Reader in, Span<u32> twins)
+    : grammar_(grammar), names_(in.names()), twins_(twins) {
   for (const Rule& rule : grammar.rules) labels_.push_back(names_.find(rule.name));
   const Names roots = in.names();
   const Span<u32> counts = in.words();
@@ -84,6 +85,12 @@ RuleCosts RuleModel::costs(const Observation& seen) const {
       costs.split(vertex, rule) = known ? best - row[label] : kUnseenCost;
       costs.begin(vertex, rule) = edge(1);
       costs.end(vertex, rule) = edge(2);
+    }
+    for (std::size_t at = 0; at < twins_.size(); at += 2) {
+      for (const auto part : {&RuleCosts::split, &RuleCosts::begin, &RuleCosts::end}) {
+        float& cost = (costs.*part)(vertex, twins_[at]);
+        cost = std::min(cost, (costs.*part)(vertex, twins_[at + 1]));
+      }
     }
   }
   costs.sort();

@@ -14,7 +14,8 @@ struct Phrase {
 
 class RuleModel {
  public:
-  RuleModel(const Grammar& grammar, Reader in);
+  // `twins` lists pairs of rules. The first of each never costs more than the second.
+  RuleModel(const Grammar& grammar, Reader in, Span<u32> twins);
 
   // Without weights, everything is free.
   RuleCosts costs(const Observation& seen) const;
@@ -24,6 +25,7 @@ class RuleModel {
   Names names_;
   std::vector<u32> labels_;  // For each rule of the grammar; kNone if training never met it.
   std::vector<float> root_costs_;
+  Span<u32> twins_;
   Weights weights_;
 };
 

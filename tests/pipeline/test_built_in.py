@@ -1,5 +1,7 @@
 """The English model that ships with the package."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,11 +16,15 @@ def english():
     return headway.load()
 
 
+def triples(result):
+    return {f"{r.predicate.word} {r.role} {r.argument.word}" for r in result.relations}
+
+
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [
         (
-            "The report that the clerk tried to hide was leaked.",
+            "The report which the clerk tried to hide was leaked.",
             ["hide ARG1 clerk", "hide ARG2 report", "try ARG1 clerk", "leak ARG2 report"],
         ),
         ("The letter was written by the mayor.", ["write ARG1 mayor", "write ARG2 letter"]),
@@ -36,9 +42,16 @@ def english():
 def test_relations_are_the_logical_ones(english, text, wanted):
     result = english.parse(text)
     assert result.status == "parsed"
-    assert {f"{r.predicate.word} {r.role} {r.argument.word}" for r in result.relations} >= set(
-        wanted
-    )
+    assert triples(result) >= set(wanted)
+
+
+def test_both_readings_of_an_ambiguous_that_clause_are_offered(english):
+    """A report may say that something happened, as well as be hidden."""
+    result = english.parse("The report that the clerk tried to hide was leaked.", n=10)
+    readings = [triples(replace(result, analyses=(analysis,))) for analysis in result.analyses]
+    assert all("hide ARG1 clerk" in reading for reading in readings[:2])
+    assert any({"hide ARG2 report", "leak ARG2 report"} <= reading for reading in readings)
+    assert any("report ARG1 try" in reading for reading in readings)
 
 
 def test_tokens_keep_their_offsets():

@@ -1,4 +1,3 @@
-
 import oracles
 import pytest
 from delphin import mrs

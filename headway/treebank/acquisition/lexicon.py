@@ -55,7 +55,7 @@ class Lexicon:
             is_stray = counts.total() < _SHARE_OF_WORD * uses[spelling]
             if uses[template] >= _TEMPLATE_USES and not is_generic and not is_stray:
                 stems[stem := _identifier("_".join(spelling))] += 1
-                self.entries[pair] = f"{stem}_{stems[stem]}", counts.most_common(1)[0][0]
+                self.entries[pair] = f"{stem}_{stems[stem]}", _lemma(counts)
 
     @property
     def templates(self) -> set[str]:
@@ -97,7 +97,7 @@ class Lexicon:
         """Give each ending its commonest change, where that differs from a shorter ending's."""
         changes: dict[tuple[str, str], Counter[str | None]] = defaultdict(Counter)
         for (tag, form), counts in self._tagged_lemmas.items():
-            lemma = counts.most_common(1)[0][0]
+            lemma = _lemma(counts)
             form, target = f"^{form}", f"^{lemma}"
             shared = sum(takewhile(bool, map(eq, form, target)))
             for start in range(len(form) + 1):
@@ -110,9 +110,18 @@ class Lexicon:
             shorter = inherited[tag, ending[1:]] if ending else None
             inherited[tag, ending] = None if shorter is None else ending[0] + shorter
             best = changes[tag, ending].most_common(1)[0][0]
+            # Under a tag that is mostly for names, only a whole word is evidence of anything else.
+            is_for_names = changes[tag, ""].most_common(1)[0][0] is None
+            if is_for_names and not ending.startswith("^"):
+                continue
             if best is not None and best != inherited[tag, ending]:
                 inherited[tag, ending] = best
                 yield tag, ending, best
+
+
+def _lemma(counts: Counter[str]) -> str:
+    """One entry serves a word in either case, so it is a name only if it always was."""
+    return max(counts, key=lambda lemma: (lemma == lower(lemma), counts[lemma]))
 
 
 def _spelling_and_tag(sample: Sample, start: int, end: int) -> tuple[_Spelling, str]:

@@ -1,0 +1,159 @@
+"""Measures accuracy, speed, memory and load time, each in a fresh process.
+
+    python benchmarks/measure.py accuracy SHARED [-m MODEL] [PARSE OPTION...]
+    python benchmarks/measure.py speed    SHARED [-m MODEL] [PARSE OPTION...]
+    python benchmarks/measure.py threads  SHARED [-m MODEL]
+    python benchmarks/measure.py memory   SHARED [-m MODEL]
+    python benchmarks/measure.py load     SHARED [-m MODEL]
+    python benchmarks/measure.py lengths  SHARED [-m MODEL]
+
+SHARED holds `redwoods/`, `baselines/ace.tsv` and the scorer `tools/score.py`.
+"""
+
+import argparse
+import csv
+import json
+import os
+import random
+import statistics
+import subprocess
+import sys
+import time
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from headway.treebank.profiles import read_gold, read_items
+
+HEADWAY = [sys.executable, "-m", "headway"]
+
+
+class Bench:
+    def __init__(self, args: argparse.Namespace, options: list[str], scratch: Path) -> None:
+        self.shared, self.model, self.names = args.shared, args.model, args.profiles
+        self.options = [*(["-m", args.model] if args.model else []), *options]
+        self.scratch = scratch
+
+    def profile(self, name: str) -> Path:
+        return next(self.shared.glob(f"redwoods/*/{name}"))
+
+    def texts(self, name: str) -> list[str]:
+        return [gold.text for gold in read_gold(self.profile(name))]
+
+    def parse(self, texts: list[str], *more: str) -> tuple[float, float, float]:
+        """Parse to `out.jsonl`. Return the seconds of processor and of clock, and the peak MB."""
+        (self.scratch / "in.txt").write_text("".join(f"{t}\n" for t in texts), encoding="utf-8")
+        command = [*HEADWAY, "parse", self.scratch / "in.txt", "-f", "jsonl", *self.options, *more]
+        with (self.scratch / "out.jsonl").open("wb") as out:
+            start = time.perf_counter()
+            _, status, usage = os.wait4(subprocess.Popen(command, stdout=out).pid, 0)
+        if status:
+            raise SystemExit("parsing failed")
+        return usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024
+
+    def report(self, texts: list[str]) -> dict:
+        *_, megabytes = self.parse(texts, "--report", str(self.scratch / "report.json"))
+        return json.loads((self.scratch / "report.json").read_text()) | {
+            "peak_mb": round(megabytes)
+        }
+
+    def accuracy(self) -> None:
+        for name in self.names:
+            report = self.report(self.texts(name))
+            scorer = [sys.executable, self.shared / "tools/score.py", "score"]
+            scores = subprocess.check_output(
+                [*scorer, self.scratch / "out.jsonl", self.profile(name)]
+            )
+            total = report["stages"][-1]
+            times = {"mean_ms": total["mean_ms"], "max_ms": total["max_ms"]}
+            print(
+                name,
+                json.dumps(json.loads(scores) | times | {"peak_mb": report["peak_mb"]}),
+                flush=True,
+            )
+
+    def speed(self) -> None:
+        """Time ACE's sample, output included. Start-up, timed on no input, is taken off."""
+        with (self.shared / "baselines/ace.tsv").open() as table:
+            rows = [
+                row for row in csv.DictReader(table, delimiter="\t") if row["profile"] == "wsj21"
+            ]
+        golds = {gold.id: gold for gold in read_gold(self.profile("wsj21"))}
+        sample = [golds[row["i-id"]] for row in rows]
+        ace = statistics.mean(float(row["cpu_seconds"]) for row in rows)
+        runs = (self.parse([gold.text for gold in sample])[0] - self.parse([])[0] for _ in range(3))
+        own = statistics.median(runs) / len(sample)
+        print(
+            f"{len(sample)} sentences: {1000 * own:.1f} ms each, {1 / own:.0f} a second; ", end=""
+        )
+        print(f"ACE {1000 * ace:.0f} ms, {ace / own:.0f} times as long")
+        if self.model:
+            floor = replay_seconds(self.model, sample)
+            print(
+                f"replay: {1000 * floor:.2f} ms each in the core; parsing is {own / floor:.1f} times that"
+            )
+
+    def threads(self) -> None:
+        texts, start = self.texts("wsj20")[:800], self.parse([])[1]
+        one, two = (self.parse(texts, "-j", jobs)[1] - start for jobs in "12")
+        print(f"one thread {one:.1f} s, two threads {two:.1f} s: {one / two:.2f} times as fast")
+
+    def memory(self) -> None:
+        profiles = sorted(self.shared.glob("redwoods/train/*"))
+        texts = list(dict.fromkeys(text for path in profiles for _, text in read_items(path)))
+        random.Random(0).shuffle(texts)
+        for count in (4000, 40_000):
+            print(
+                f"{len(texts[:count])} distinct sentences: {self.parse(texts[:count])[2]:.0f} MB",
+                flush=True,
+            )
+
+    def load(self) -> None:
+        code = (
+            "import time; start = time.perf_counter(); import headway; "
+            f"headway.load({self.model!r}); print(time.perf_counter() - start)"
+        )
+        seconds = (float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5))
+        first = statistics.median(self.parse(["Spring has come."])[1] for _ in range(5))
+        print(f"import and load {statistics.median(seconds):.2f} s; first result {first:.2f} s")
+
+    def lengths(self) -> None:
+        """The treebank has few sentences over 60 tokens, so longer ones are several joined."""
+        texts = self.texts("wsj20")
+        stream = (text.rstrip(".") for text in texts[600:])
+        joined = [
+            "; ".join(islice(stream, count)) + "." for count in range(2, 10) for _ in range(10)
+        ]
+        for row in self.report(texts[:600] + joined)["lengths"]:
+            print(row)
+
+
+def replay_seconds(model: str, golds: list) -> float:
+    from headway import _core
+    from headway.pipeline.model import Model
+
+    trees = [gold.tree()[1] for gold in golds]
+    with Model.open(model).worker() as worker:
+        start = time.process_time()
+        for tree in trees:
+            _core.replay(worker, tree)
+        return (time.process_time() - start) / len(trees)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument(
+        "what", choices=["accuracy", "speed", "threads", "memory", "load", "lengths"]
+    )
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("-m", "--model")
+    parser.add_argument("--profiles", nargs="+", default=["wsj21", "ws213", "cb", "csli", "mrs"])
+    args, options = parser.parse_known_args()
+    with TemporaryDirectory() as scratch:
+        getattr(Bench(args, options, Path(scratch)), args.what)()
+
+
+if __name__ == "__main__":
+    main()
