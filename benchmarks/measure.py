@@ -89,9 +89,7 @@ class Bench:
         print(f"ACE {1000 * ace:.0f} ms, {ace / own:.0f} times as long")
         if self.model:
             floor = replay_seconds(self.model, sample)
-            print(
-                f"replay: {1000 * floor:.2f} ms each in the core; parsing is {own / floor:.1f} times that"
-            )
+            print(f"replay: {1000 * floor:.2f} ms each; parsing is {own / floor:.1f} times that")
 
     def threads(self) -> None:
         texts, start = self.texts("wsj20")[:800], self.parse([])[1]

@@ -63,7 +63,9 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
     if (value != kNone) *offset = parse_offset(unifier_.name(unifier_.type(value)));
   }
   open_relation(unifier_.name(unifier_.type(predicate)), extent);
-  rels_ += variable(unifier_.get(relation, semantics_.label));
+  const Ref label = unifier_.get(relation, semantics_.label);
+  if (label != kNone) labels_.insert(unifier_.find(label));
+  rels_ += variable(label);
   for (const Feature role : types.features[unifier_.type(relation)]) {
     if (role == semantics_.pred || role == semantics_.label) continue;
     if (contains(semantics_.hidden_roles, role)) continue;
@@ -82,14 +84,12 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
   rels_ += U" ]";
 }
 
-void MrsWriter::write_constraints(Text& out, Ref sign, Path list, Feature left, Feature right) {
-  for (const Ref constraint : Semantics::members(unifier_, sign, list)) {
-    const Ref first = unifier_.get(constraint, left), second = unifier_.get(constraint, right);
-    if (first == kNone || second == kNone) continue;
-    out += U' ' + variable(first) + U' ';
-    out += unifier_.name(unifier_.type(constraint));
-    out += U' ' + variable(second);
-  }
+void MrsWriter::write_constraint(Text& out, Ref constraint, Feature left, Feature right) {
+  const Ref first = unifier_.get(constraint, left), second = unifier_.get(constraint, right);
+  if (first == kNone || second == kNone) return;
+  out += U' ' + variable(first) + U' ';
+  out += unifier_.name(unifier_.type(constraint));
+  out += U' ' + variable(second);
 }
 
 void MrsWriter::write_sign(const Part& part) {
@@ -99,9 +99,12 @@ void MrsWriter::write_sign(const Part& part) {
     if (own != kNone) bound_.insert(unifier_.find(own));
   }
   for (const Ref relation : relations) write_relation(relation, part.extent);
-  write_constraints(hcons_, part.sign, semantics_.hcons, semantics_.harg, semantics_.larg);
-  write_constraints(icons_, part.sign, semantics_.icons, semantics_.icons_left,
-                    semantics_.icons_right);
+  for (const Ref constraint : Semantics::members(unifier_, part.sign, semantics_.hcons)) {
+    if (is_licensed_ || is_label(unifier_.get(constraint, semantics_.larg)))
+      write_constraint(hcons_, constraint, semantics_.harg, semantics_.larg);
+  }
+  for (const Ref constraint : Semantics::members(unifier_, part.sign, semantics_.icons))
+    write_constraint(icons_, constraint, semantics_.icons_left, semantics_.icons_right);
 }
 
 // Writes a fragment, and returns the argument by which it is linked to the others.
@@ -118,12 +121,12 @@ Text MrsWriter::write_fragment(const Part& part) {
   // A noun phrase's top is no relation's label, or else is its quantifier's restriction.
   const Ref top = unifier_.get(part.sign, semantics_.top);
   const Ref index = unifier_.get(part.sign, semantics_.index);
-  const bool has_top = top != kNone && names_.contains(unifier_.find(top));
   const bool is_nominal = index != kNone && semantics_.vpm.sort(unifier_, index) == U"x";
-  return has_top && !is_nominal ? scope_over(variable(top)) : variable(index);
+  return is_label(top) && !is_nominal ? scope_over(variable(top)) : variable(index);
 }
 
-Text MrsWriter::finish() {
+Text MrsWriter::finish(bool is_licensed) {
+  is_licensed_ = is_licensed;
   // Signs that mean nothing, such as stray punctuation, have no label to link to.
   const auto is_empty = [&](const Part& part) {
     return part.sign != kNone && Semantics::members(unifier_, part.sign, semantics_.rels).empty();

@@ -16,7 +16,9 @@ class MrsWriter {
   void add_sign(Ref sign, const Extent& extent) { parts_.push_back({sign, extent, {}}); }
   // A word that the grammar has no entry for becomes an `unknown_word` relation.
   void add_word(const Token& token) { parts_.push_back({kNone, token, token.form}); }
-  Text finish();
+  // What the grammar does not license may lack a clausal argument. Its handle constraint is
+  // dropped, since one that leads to no relation would keep the MRS from scoping.
+  Text finish(bool is_licensed);
 
  private:
   struct Part {
@@ -28,7 +30,8 @@ class MrsWriter {
   void write_sign(const Part& part);
   Text write_fragment(const Part& part);
   void write_relation(Ref relation, const Extent& whole);
-  void write_constraints(Text& out, Ref sign, Path list, Feature left, Feature right);
+  void write_constraint(Text& out, Ref constraint, Feature left, Feature right);
+  bool is_label(Ref node) { return node != kNone && labels_.contains(unifier_.find(node)); }
   void open_relation(TextView predicate, const Extent& extent);
   Text variable(Ref node);
   Text fresh(TextView sort) { return Text(sort) + decimal(variable_count_++); }
@@ -40,6 +43,8 @@ class MrsWriter {
   std::vector<Part> parts_;
   std::unordered_map<Ref, Text> names_;
   std::unordered_set<Ref> bound_;  // The variables that some relation has as its own.
+  std::unordered_set<Ref> labels_;
+  bool is_licensed_ = true;
   u32 variable_count_ = 0;
   Text rels_, hcons_, icons_;
 };

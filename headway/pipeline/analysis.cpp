@@ -71,8 +71,9 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   if (root != kNone) udf.close();
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   mrs.add_sign(sign, whole);
+  const bool is_licensed = assembly.repairs.empty();
   Analysis analysis{
-      std::move(udf.text), mrs.finish(), {}, 0, records(unifier, assembly.repairs), {}};
+      std::move(udf.text), mrs.finish(is_licensed), {}, 0, records(unifier, assembly.repairs), {}};
   if (with_labels) analysis.tree = model.labels.tree(unifier, assembly, lattice, tree);
   add_unknown_words(model, lattice, tree, analysis);
   return analysis;
@@ -130,7 +131,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
   add_words(lattice.last_vertex());
   udf.close();
   analysis.derivation = std::move(udf.text);
-  analysis.mrs = mrs.finish();
+  analysis.mrs = mrs.finish(/*is_licensed=*/false);
   analysis.tree = with_labels ? U"(\"FRAGMENTS\"" + analysis.tree + U')' : U"";
   analysis.repairs = records(unifier, assembly.repairs);
   return analysis;

@@ -204,19 +204,21 @@ class SentenceParser {
       ++outcome_.sequences;
       disambiguate(chart.forest(options_.forest_margin), chart.best_cost(), Demand::kRootAndIdioms);
     }
-    // Further results may lie further off.
-    if (options_.joint && !outcome_.analyses.empty() && wanted() > 0) {
-      const float margin = kWiderMargin * options_.forest_margin;
-      chart.parse(margin);
-      lap(kEnumeration);
-      disambiguate(chart.forest(margin), chart.best_cost(), Demand::kRootAndIdioms);
-    }
-    parse_each_sequence(chart, pass, budget);
+    if (outcome_.analyses.empty()) return parse_each_sequence(chart, pass, options_.theta, budget);
+    // Further results lie further off, where the perceptron was never trained. So the likeliest
+    // sequences come first, and what it finds in one wide forest ranks below them all.
+    const float margin = kWiderMargin * options_.forest_margin;
+    parse_each_sequence(chart, pass, margin, budget);
+    if (wanted() == 0) return;
+    chart.parse(margin);
+    lap(kEnumeration);
+    const float lowest = std::ranges::min_element(outcome_.analyses, {}, &Analysis::score)->score;
+    disambiguate(chart.forest(margin), -lowest, Demand::kRootAndIdioms);
   }
 
   // The algorithm of Matsuzaki et al. (2007), section 3.
-  void parse_each_sequence(Chart& chart, const Pass& pass, Budget& budget) {
-    Enumerator sequences(chart, options_.theta, budget);
+  void parse_each_sequence(Chart& chart, const Pass& pass, float theta, Budget& budget) {
+    Enumerator sequences(chart, theta, budget);
     for (u32 tried = 0; tried < options_.max_sequences && wanted() > 0; ++tried) {
       const std::optional<Fringe> fringe = sequences.next();
       lap(kEnumeration);

@@ -47,9 +47,9 @@ def test_relations_are_the_logical_ones(english, text, wanted):
 
 def test_both_readings_of_an_ambiguous_that_clause_are_offered(english):
     """A report may say that something happened, as well as be hidden."""
-    result = english.parse("The report that the clerk tried to hide was leaked.", n=10)
+    result = english.parse("The report that the clerk tried to hide was leaked.", n=50)
     readings = [triples(replace(result, analyses=(analysis,))) for analysis in result.analyses]
-    assert all("hide ARG1 clerk" in reading for reading in readings[:2])
+    assert {"hide ARG1 clerk", "leak ARG2 report"} <= readings[0]
     assert any({"hide ARG2 report", "leak ARG2 report"} <= reading for reading in readings)
     assert any("report ARG1 try" in reading for reading in readings)
 

@@ -1,7 +1,6 @@
 import oracles
 import pytest
 from delphin import mrs
-
 from delphin.codecs import dmrspenman, eds, simpledmrs
 
 import headway
@@ -84,3 +83,11 @@ def test_unknown_words_stay_text_in_every_graph_format(erg, name, codec):
     graph = codec.decode(FORMATS[name].render("1", result))
     assert len(graph.nodes) == len(result.mrs.rels)
     assert any("unknown" in node.predicate for node in graph.nodes)
+
+
+def test_fallbacks_leave_no_handle_constraint_without_a_relation(erg):
+    """Reported speech that is cut off leaves its verb without a clausal argument."""
+    texts = [f"Kim ) {verb} ( ) the, she says" for verb in ("says", "recalls", "put", "wonders")]
+    for result in headway.Parser(erg).pipe(texts):
+        assert result.status in ("repaired", "fragments")
+        assert {hcons.lo for hcons in result.mrs.hcons} <= {ep.label for ep in result.mrs.rels}

@@ -96,12 +96,14 @@ class Lexicon:
     def _lemma_rules(self) -> Iterator[tuple[str, str, str]]:
         """Give each ending its commonest change, where that differs from a shorter ending's."""
         changes: dict[tuple[str, str], Counter[str | None]] = defaultdict(Counter)
+        is_name: dict[str, Counter[bool]] = defaultdict(Counter)
         for (tag, form), counts in self._tagged_lemmas.items():
             lemma = _lemma(counts)
+            is_kept = lemma != lower(lemma)  # A name keeps its capitals.
+            is_name[tag][is_kept] += 1
             form, target = f"^{form}", f"^{lemma}"
             shared = sum(takewhile(bool, map(eq, form, target)))
             for start in range(len(form) + 1):
-                is_kept = lemma != lower(lemma)  # A name keeps its capitals.
                 change = target[start:] if start <= shared and not is_kept else None
                 changes[tag, form[start:]][change] += 1
 
@@ -111,8 +113,7 @@ class Lexicon:
             inherited[tag, ending] = None if shorter is None else ending[0] + shorter
             best = changes[tag, ending].most_common(1)[0][0]
             # Under a tag that is mostly for names, only a whole word is evidence of anything else.
-            is_for_names = changes[tag, ""].most_common(1)[0][0] is None
-            if is_for_names and not ending.startswith("^"):
+            if is_name[tag][True] > is_name[tag][False] and not ending.startswith("^"):
                 continue
             if best is not None and best != inherited[tag, ending]:
                 inherited[tag, ending] = best
