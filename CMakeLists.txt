@@ -20,7 +20,7 @@ if(NOT MSVC)
   # Fused multiply-adds would round differently from one processor to the next.
   target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno)
   if(HEADWAY_SANITIZE)
-    target_compile_options(_core PRIVATE -O1 -g1 -fsanitize=${HEADWAY_SANITIZE} -fno-sanitize-recover=all)
+    target_compile_options(_core PRIVATE -Og -g1 -fsanitize=${HEADWAY_SANITIZE} -fno-sanitize-recover=all)
     target_link_options(_core PRIVATE -fsanitize=${HEADWAY_SANITIZE})
   endif()
   if(HEADWAY_STRICT)
