@@ -160,7 +160,7 @@ FORMATS = {
     "pas": Format(_pas),
     "simplemrs": _lines(attrgetter("simplemrs")),
     "mrs-json": _lines(_mrs_json),
-    "dmrs": _lines(_graph("dmrs", "simpledmrs")),
+    "dmrs": _lines(_graph("dmrs", "simpledmrs", reserved="/'=")),
     "eds": _lines(_graph("eds", "eds")),
     "penman": _lines(_graph("dmrs", "dmrspenman", reserved="/~#")),
     "derivation": _lines(attrgetter("udf")),

@@ -38,7 +38,7 @@ def test_the_cfg_accepts_whatever_the_chart_parser_does(small, tmp_path, restric
 def test_closed_partial_and_on_demand_cfgs_agree(tmp_path, restrictor):
     models = [model(tmp_path / "closed", restrictor)]
     # Each terminal is tried with the six lexical rules before any phrase is made.
-    for tries in (6 * models[0].store.facts["cfg"]["terminals"] + 100, 0):
+    for tries in (6 * models[0].store.facts["cfg"]["terminals"] + 40, 0):
         models.append(model(tmp_path / str(tries), restrictor, f"cfg-max-tries := {tries}."))
     sizes = [m.store.facts["cfg"] for m in models]
     assert [size["closed"] for size in sizes] == [True, False, False]

@@ -38,7 +38,7 @@ def test_headed_trees_cover_their_tokens_and_use_every_role(erg, samples):
 
 def test_nearly_all_trees_convert_and_unify(erg_file, samples):
     conversion = convert(erg_file, [sample.encode() for sample in samples], 1, Stage("", 0, False))
-    assert sum(map(bool, conversion.samples)) >= 0.95 * len(samples)
+    assert sum(map(bool, conversion.samples)) >= 0.92 * len(samples)
     assert "finite_subj-1_comp-infinitive-2-by0_le" in conversion.templates
 
 

@@ -79,7 +79,8 @@ def test_awkward_text_gets_an_answer_that_reads_back(erg, text):
     ("name", "codec"), [("dmrs", simpledmrs), ("eds", eds), ("penman", dmrspenman)]
 )
 def test_unknown_words_stay_text_in_every_graph_format(erg, name, codec):
-    result = headway.Parser(erg).parse('The a<b>c ate the x\\y and a w]u"g with Z<q\\.')
+    text = """They frob<nic>ated the wu\\gs and blor]fed a qu"x=ing sna<rk with Z<q\\."""
+    result = headway.Parser(erg).parse(text)
     graph = codec.decode(FORMATS[name].render("1", result))
     assert len(graph.nodes) == len(result.mrs.rels)
     assert any("unknown" in node.predicate for node in graph.nodes)
