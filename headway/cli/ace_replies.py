@@ -8,6 +8,7 @@ from typing import Any
 
 from headway import __version__, _core
 from headway.pipeline.results import Analysis, Result
+from headway.pipeline.sentences import quoted
 
 _BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
@@ -69,7 +70,7 @@ def tsdb_reply(reply: Reply, is_first: bool) -> str:
                 "tree": analysis.tree,
             }
         )
-        + f" (:flags ((:ascore . {analysis.score}) (:status . {_quoted(result.status)})))"
+        + f" (:flags ((:ascore . {analysis.score}) (:status . {quoted(result.status)})))"
         for rank, analysis in enumerate(result.analyses)
     ]
     fields = {
@@ -105,24 +106,20 @@ def _finish(reply: Reply, lines: list[str]) -> str:
 
 def _pairs(fields: dict[str, Any]) -> str:
     given = ((name, value) for name, value in fields.items() if value is not None)
-    return " ".join(f"(:{name} . {_quoted(v) if isinstance(v, str) else v})" for name, v in given)
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return " ".join(f"(:{name} . {quoted(v) if isinstance(v, str) else v})" for name, v in given)
 
 
 def _yy(tokens: Iterable[tuple[int, int, int, int, str, list[tuple[str, float]]]]) -> str:
     written = []
     for number, (start, end, first, last, form, tags) in enumerate(tokens, 1):
-        tagged = " ".join(f"{_quoted(tag)} {probability:.4f}" for tag, probability in tags)
+        tagged = " ".join(f"{quoted(tag)} {probability:.4f}" for tag, probability in tags)
         fields = [
             number,
             start,
             end,
             f"<{first}:{last}>",
             1,
-            _quoted(form),
+            quoted(form),
             0,
             '"null"',
             *filter(None, [tagged]),

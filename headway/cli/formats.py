@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from headway.pipeline.results import Analysis, Predicate, Result
-from headway.pipeline.sentences import Sentence, unescape
+from headway.pipeline.sentences import Sentence, quoted, unescape
 
 # JSON may hold these raw, but many programs take them for line ends.
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
@@ -92,7 +92,7 @@ def _graph(model: str, codec: str, reserved: str = "") -> Callable[[Analysis], s
         graph = import_module(f"delphin.{model}").from_mrs(analysis.mrs)
         for node in graph.nodes:
             node.predicate = unsafe.sub(lambda match: f"%{ord(match[0]):02x}", node.predicate)
-            node.carg = node.carg and re.sub(r'["\\]', r"\\\g<0>", node.carg)
+            node.carg = node.carg and quoted(node.carg)[1:-1]
         return str(import_module(f"delphin.codecs.{codec}").encode(graph, indent=None))
 
     return encode

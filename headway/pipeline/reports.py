@@ -30,8 +30,12 @@ class _Times:
         self.total, self.most = self.total + seconds, max(self.most, seconds)
         self._steps[round(math.log(max(seconds, 1e-9), _RATIO))] += 1
 
+    @property
+    def count(self) -> int:
+        return self._steps.total()
+
     def summary(self) -> dict[str, float]:
-        count = self._steps.total()
+        count = self.count
         seconds = {"mean": self.total / max(count, 1)}
         seconds |= {f"p{share}": self._percentile(share / 100 * count) for share in (50, 90, 99)}
         return {
@@ -49,7 +53,6 @@ class BatchReport:
     def __init__(self) -> None:
         self._stages = {stage: _Times() for stage in (*STAGES, "total")}
         self._by_length: dict[int, _Times] = defaultdict(_Times)
-        self._lengths: Counter[int] = Counter()
         self._statuses: Counter[str] = Counter()
         self._sequences: Counter[int] = Counter()
         self._unknown: Counter[str] = Counter()
@@ -66,7 +69,6 @@ class BatchReport:
         if result.status != "rejected":
             limit = -(-counts.tokens // _LENGTH_STEP) * _LENGTH_STEP
             self._by_length[limit].add(total)
-            self._lengths[limit] += 1
             heapq.heappush(self._slowest, (total, identifier, counts.tokens, result.text))
             if len(self._slowest) > _LISTED:
                 heapq.heappop(self._slowest)
@@ -90,7 +92,7 @@ class BatchReport:
                 {"stage": stage, **times.summary()} for stage, times in self._stages.items()
             ],
             "lengths": [
-                {"max_tokens": limit, "sentences": self._lengths[limit], **times.summary()}
+                {"max_tokens": limit, "sentences": times.count, **times.summary()}
                 for limit, times in sorted(self._by_length.items())
             ],
             "sequences": [

@@ -138,6 +138,11 @@ def from_yy(line: str) -> Sentence:
     return Sentence(text, tuple(tokens))
 
 
+def quoted(text: str) -> str:
+    """Write a string as TDL, YY, UDF and s-expressions do."""
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
 def unescape(text: str) -> str:
     """Undo the backslashes of a string in YY or UDF, which PyDelphin leaves in."""
     return "\\".join(part.replace("\\", "") for part in text.split("\\\\"))

@@ -31,10 +31,8 @@ def acquire(
     """Write a trained model to `output`, and the grammar's TDL to the new folder `grammar`."""
     if grammar and Path(grammar).exists():
         raise HeadwayError("this already exists; name a new folder", Place(grammar))
-    shown = Progress(progress)
-    checkpoints = Checkpoints.beside(
-        output, fingerprint(Model.open(source).store, profiles, dev), shown
-    )
+    shown, original = Progress(progress), Model.open(source).store
+    checkpoints = Checkpoints.beside(output, fingerprint(original, profiles, dev), shown)
 
     def converted(name: str, chosen: Sequence[ProfileLike]) -> Conversion:
         samples = read_samples(checkpoints, f"Reading {name}", chosen, jobs)
@@ -70,7 +68,7 @@ def acquire(
             COMPACT,
         )
         trained = training.run()
-        facts = trained.facts | {"acquired from": Model.open(source).store.facts["grammar"]}
+        facts = trained.facts | {"acquired from": original.facts["grammar"]}
         Store(facts, trained.sections).save(output, compress=True)
         if grammar:
             shutil.copytree(config.parent, grammar)

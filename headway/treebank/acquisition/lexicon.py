@@ -7,6 +7,7 @@ from itertools import takewhile
 from operator import eq
 
 from headway.lexical.regex import lower
+from headway.pipeline.sentences import quoted
 from headway.treebank.samples import Sample
 
 # A template needs this many uses, and a tag this many rare words with it, to be believed.
@@ -77,13 +78,13 @@ class Lexicon:
 
     def files(self) -> dict[str, str]:
         entries = (
-            f"{name} := {template} & [ ORTH < {', '.join(map(_quoted, spelling))} >, "
-            f"LEMMA {_quoted(lemma)} ].\n"
+            f"{name} := {template} & [ ORTH < {', '.join(map(quoted, spelling))} >, "
+            f"LEMMA {quoted(lemma)} ].\n"
             for (spelling, template), (name, lemma) in sorted(self.entries.items())
         )
         generics = (
             f"{_generic_name(tag, template)} := {template} &\n"
-            f"  [ LEMMA #lemma, TOKENS < [ +LEMMA #lemma, +TAGS < {_quoted(tag)}, ... > ] > ].\n"
+            f"  [ LEMMA #lemma, TOKENS < [ +LEMMA #lemma, +TAGS < {quoted(tag)}, ... > ] > ].\n"
             for tag, template in sorted(self.generics)
         )
         rules = ("\t".join(rule) + "\n" for rule in self._lemma_rules())
@@ -136,7 +137,3 @@ def _identifier(text: str) -> str:
 
 def _generic_name(tag: str, template: str) -> str:
     return f"any-{_identifier(tag)}_{template}"
-
-
-def _quoted(text: str) -> str:
-    return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
