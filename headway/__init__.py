@@ -12,6 +12,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 from headway.errors import GrammarError, GuessWarning, HeadwayError, ModelError
 from headway.pipeline.compiler import compile
+from headway.pipeline.incremental import IncrementalParse
 from headway.pipeline.parser import Parser, load
 from headway.pipeline.results import Analysis, Predicate, Relation, Repair, Result
 from headway.pipeline.sentences import Sentence, Supertag, Token
@@ -23,6 +24,7 @@ __all__ = [
     "GrammarError",
     "GuessWarning",
     "HeadwayError",
+    "IncrementalParse",
     "ModelError",
     "Parser",
     "Predicate",

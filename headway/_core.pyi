@@ -1,6 +1,10 @@
 """The native core. It is private: nothing here is promised to users."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
 
 _Words = memoryview
 _Sections = Mapping[str, _Words]
@@ -44,7 +48,55 @@ class Closure:
     def tables(self) -> tuple[list[bytes], bytes, bytes, bytes]: ...
     def rule_filter(self) -> list[int]: ...
 
+# supertag/bindings.cpp
+
+class Kernel(Enum):
+    PORTABLE = 0
+    AVX2 = 1
+    AVX512 = 2
+
+def usable_kernels() -> list[Kernel]: ...
+def apply_dense(layer: _Words, kernel: Kernel, rows: _Words, /) -> bytes: ...
+
 # pipeline/bindings.cpp
+
+class Method(Enum):
+    GUIDED = 0
+    CHART = 1
+    UNGUIDED = 2
+
+class Search(Enum):
+    BEAM = 0
+    BACKTRACKING = 1
+    BEST_FIRST = 2
+
+class Check(Enum):
+    NOTHING = 0
+    TREEBANK = 1
+    UNIFICATION = 2
+    DEFAULT_UNIFICATION = 3
+
+class Templates(Enum):
+    NINOMIYA = 0
+    YTRESTOL = 1
+    ZHANG_CLARK = 2
+
+class Semantic(Enum):
+    IGNORED = 0
+    INDEPENDENT = 1
+    WHOLE = 2
+
+class Licence:
+    check: Check
+    fragments: bool
+    step: float
+    repair: float
+    lookahead: int
+
+class Scoring:
+    templates: Templates
+    scale: float
+    margin: float
 
 class Pass:
     def __init__(
@@ -59,7 +111,6 @@ class Pass:
     ) -> None: ...
 
 class Options:
-    exhaustive: bool
     strict: bool
     labels: bool
     stop: int
@@ -73,8 +124,16 @@ class Options:
     joint: bool
     theta: float
     max_sequences: int
-    forest_margin: float
-    beam: int
+    method: Method
+    network: bool
+    weights: str
+    width: int
+    margin: float
+    cost_weight: float
+    semantic: Semantic | None
+    licence: Licence
+    scoring: Scoring
+    search: Search
 
 class Analysis:
     derivation: str
@@ -82,6 +141,7 @@ class Analysis:
     tree: str
     unknown_words: list[str]
     score: float
+    probability: float | None
     repairs: list[tuple[str, int, int, str, str, str, tuple[int, int]]]
 
 class Outcome:
@@ -93,6 +153,10 @@ class Outcome:
     look_ups: int
     misses: int
     tokens: list[tuple[int, int, int, int, str]]
+    ending: int
+    decided: list[tuple[int, int]]
+    states: int
+    backtracks: int
     sequences: int
     seconds: list[float]
     chosen: list[_Item]
@@ -114,6 +178,7 @@ class Worker:
         origins: Sequence[tuple[int, int]] = (),
         words: Sequence[_Word] | None = None,
         items: Sequence[tuple[_Item, float]] | None = None,
+        decided: Sequence[tuple[int, int]] = (),
     ) -> Outcome: ...
     def tokenize(self, line: str, /) -> list[_Word]: ...
 
@@ -143,11 +208,19 @@ def forest_example(
 ) -> bytes:
     """Return the example, or no bytes if the gold tree cannot be used."""
 
+def tree_example(
+    worker: Worker, options: Options, words: Sequence[_Word], nodes: Sequence[_Node], /
+) -> bytes: ...
+def network_example(lattice: bytes, rules: Sequence[str], /) -> list[bytes]: ...
+def gold_actions(worker: Worker, options: Options, trees: Sequence[bytes], /) -> list[bytes]:
+    """Return the keys of the actions, of their features, and of the productions."""
+
 def branch_f1(weights: _Words, beam: int, examples: Sequence[bytes], /) -> float: ...
 
 class Maxent:
     def __init__(self, bits: int, rate: float, /) -> None: ...
     def weights(self) -> bytes: ...
+    def learn_trees(self, worker: Worker, options: Options, trees: Sequence[bytes], /) -> None: ...
     def learn_pos(self, examples: Sequence[bytes], tags: Sequence[str], /) -> None: ...
     def learn_supertags(self, examples: Sequence[bytes], /) -> None: ...
     def learn_rules(self, examples: Sequence[bytes], rules: Sequence[str], /) -> None: ...
@@ -155,4 +228,12 @@ class Maxent:
 class Perceptron:
     def __init__(self, bits: int, beam: int, /) -> None: ...
     def weights(self) -> bytes: ...
-    def learn(self, examples: Sequence[bytes], /) -> int: ...
+    def learn_trees(self, worker: Worker, options: Options, trees: Sequence[bytes], /) -> None: ...
+    def learn_forests(self, forests: Sequence[bytes], /) -> None: ...
+
+class Likelihood:
+    def __init__(self, forests: Sequence[bytes], /) -> None: ...
+    def add_gradient(
+        self, model: Semantic, weights: NDArray[np.float64], gradient: NDArray[np.float64], /
+    ) -> float:
+        """Return minus the log likelihood."""

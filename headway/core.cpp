@@ -5,6 +5,7 @@ namespace headway {
 
 void bind_grammar(nanobind::module_& module);
 void bind_approx(nanobind::module_& module);
+void bind_supertag(nanobind::module_& module);
 void bind_pipeline(nanobind::module_& module);
 void bind_treebank(nanobind::module_& module);
 
@@ -15,6 +16,7 @@ NB_MODULE(_core, module) {
   nanobind::set_leak_warnings(false);
   headway::bind_grammar(module);
   headway::bind_approx(module);
+  headway::bind_supertag(module);
   headway::bind_pipeline(module);
   headway::bind_treebank(module);
 }

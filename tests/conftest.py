@@ -3,7 +3,7 @@ from hypothesis import settings
 from support import compiled, preferred, sentences, small_grammar, write_profile
 
 import headway
-from headway.treebank.training import train
+from headway.treebank.training import Plan, train
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -44,3 +44,16 @@ def trained_file(small_file, profile):
 @pytest.fixture(scope="session")
 def trained(trained_file):
     return headway.load(trained_file)
+
+
+@pytest.fixture(scope="session")
+def versatile_file(trained_file, profile):
+    """The trained model, with the weights of every strategy."""
+    path = trained_file.with_name("versatile.hw")
+    train(trained_file, [profile], path, plan=Plan(["all"]))
+    return path
+
+
+@pytest.fixture(scope="session")
+def versatile(versatile_file):
+    return headway.load(versatile_file)

@@ -41,7 +41,7 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
     for (u32 start = 0, end = width; end < size; ++start, ++end) {
       float& best = inside[start * size + end];
       for (u32 split = start + 1; split < end; ++split) {
-        joins.push_back(std::min({costs_.least_binary(start, split, end), pruning_.step, kDear}));
+        joins.push_back(costs_.least_binary(start, split, end, std::min(pruning_.step, kDear)));
         best = std::min(best,
                         joins.back() + inside[start * size + split] + inside[split * size + end]);
       }

@@ -7,43 +7,59 @@ namespace headway {
 
 class RuleCosts {
  public:
+  enum Part : u32 { kSplit, kBegin, kEnd };
+
+  // Rules with the same one of `count` labels cost the same. With no `labels`, all have the first.
   // At first every rule is free everywhere.
-  RuleCosts(const Grammar& grammar, u32 vertices)
+  RuleCosts(const Grammar& grammar, u32 vertices, Span<u32> labels = {}, u32 count = 1)
       : roots(grammar.roots.size()),
-        rules_(size32(grammar.rules)),
-        values_(std::size_t{3} * rules_ * vertices),
-        by_split_(vertices, {grammar.binary_rules.begin(), grammar.binary_rules.end()}) {}
-
-  // For a phrase that begins, has its daughters meet, or ends at a vertex.
-  float& begin(u32 vertex, u32 rule) { return values_[(3 * vertex) * rules_ + rule]; }
-  float& split(u32 vertex, u32 rule) { return values_[(3 * vertex + 1) * rules_ + rule]; }
-  float& end(u32 vertex, u32 rule) { return values_[(3 * vertex + 2) * rules_ + rule]; }
-
-  float unary(u32 rule, u32 start, u32 end) const {
-    return values_[(3 * start) * rules_ + rule] + values_[(3 * end + 2) * rules_ + rule];
-  }
-  float binary(u32 rule, u32 start, u32 split, u32 end) const {
-    return unary(rule, start, end) + values_[(3 * split + 1) * rules_ + rule];
+        binary_rules_(grammar.binary_rules),
+        labels_(labels.begin(), labels.end()),
+        count_(count),
+        vertices_(vertices),
+        values_(std::size_t{3} * count * vertices),
+        reaches_(vertices * vertices),
+        cheap_(vertices) {
+    labels_.resize(grammar.rules.size());
+    if (labels.empty()) sort();
   }
 
-  // Call once the costs are set.
+  // For each label: of a phrase whose daughters meet at a vertex, or that begins or ends there.
+  std::span<float> row(u32 vertex, Part part) {
+    return {&values_[(3 * vertex + part) * count_], count_};
+  }
+  // For a daughter that reaches from the split of any binary rule to another vertex.
+  float& reach(u32 split, u32 far_end) { return reaches_[split * vertices_ + far_end]; }
+  float reach(u32 split, u32 far_end) const { return reaches_[split * vertices_ + far_end]; }
+
+  // Call once the rows are set.
   void sort() {
-    for (u32 vertex = 0; vertex < by_split_.size(); ++vertex) {
-      for (u64& entry : by_split_[vertex])
-        entry |= u64{std::bit_cast<u32>(split(vertex, u32(entry)))} << 32;
-      std::ranges::sort(by_split_[vertex]);
+    for (u32 vertex = 0; vertex < vertices_; ++vertex) {
+      for (const u32 rule : binary_rules_) {
+        if (const float cost = at(vertex, kSplit, rule); cost < kDear)
+          cheap_[vertex].emplace_back(cost, rule);
+      }
+      std::ranges::sort(cheap_[vertex]);
     }
   }
 
-  // No binary rule costs less here. It looks at the few likeliest, and bounds the rest.
-  float least_binary(u32 start, u32 split, u32 end) const {
+  float unary(u32 rule, u32 start, u32 end) const {
+    return at(start, kBegin, rule) + at(end, kEnd, rule);
+  }
+  float binary(u32 rule, u32 start, u32 split, u32 end) const {
+    return unary(rule, start, end) + (bracket(start, split, end) + at(split, kSplit, rule));
+  }
+
+  // No binary rule costs less here, unless the result is `limit`. It looks at the few likeliest,
+  // and bounds the rest.
+  float least_binary(u32 start, u32 split, u32 end, float limit) const {
     constexpr u32 kLikeliest = 8;
-    float least = kInfinity;
+    const float shared = bracket(start, split, end);
+    float least = std::min(limit, shared + kDear);
     u32 count = 0;
-    for (const u64 entry : by_split_[split]) {
-      const float at_split = std::bit_cast<float>(u32(entry >> 32));
-      if (at_split >= least || ++count > kLikeliest) return std::min(least, at_split);
-      least = std::min(least, at_split + unary(u32(entry), start, end));
+    for (const auto& [cost, rule] : cheap_[split]) {
+      if (shared + cost >= least || ++count > kLikeliest) return std::min(least, shared + cost);
+      least = std::min(least, shared + cost + unary(rule, start, end));
     }
     return least;
   }
@@ -51,23 +67,38 @@ class RuleCosts {
   // Calls `visit(rule, cost)` for the binary rules that cost at most `limit`.
   template <class Visit>
   void each_binary(u32 start, u32 split, u32 end, float limit, Visit visit) const {
-    const float *begins = &values_[(3 * start) * rules_], *ends = &values_[(3 * end + 2) * rules_];
-    for (const u64 entry : by_split_[split]) {
-      const u32 rule = u32(entry);
-      const float at_split = std::bit_cast<float>(u32(entry >> 32));
-      if (at_split > limit) break;
-      const float cost = begins[rule] + ends[rule] + at_split;
+    const float shared = bracket(start, split, end);
+    const auto offer = [&](u32 rule, float at_split) {
+      const float cost = unary(rule, start, end) + (shared + at_split);
       if (cost <= limit) visit(rule, cost);
+    };
+    for (const auto& [cost, rule] : cheap_[split]) {
+      if (shared + cost > limit) return;
+      offer(rule, cost);
+    }
+    for (const u32 rule : shared + kDear > limit ? Span<u32>() : binary_rules_) {
+      if (const float cost = at(split, kSplit, rule); cost >= kDear) offer(rule, cost);
     }
   }
 
   std::vector<float> roots;
 
  private:
-  u32 rules_;
-  std::vector<float> values_;
-  // At each vertex: the bits of a split cost, which sort as it does, and then its binary rule.
-  std::vector<std::vector<u64>> by_split_;
+  // Most rules cost this much at any one split, and are seldom looked at.
+  static constexpr float kDear = 9.5F;
+
+  float at(u32 vertex, Part part, u32 rule) const {
+    return values_[(3 * vertex + part) * count_ + labels_[rule]];
+  }
+  float bracket(u32 start, u32 split, u32 end) const {
+    return reach(split, start) + reach(split, end);
+  }
+
+  Span<u32> binary_rules_;
+  std::vector<u32> labels_;
+  u32 count_, vertices_;
+  std::vector<float> values_, reaches_;
+  std::vector<std::vector<std::pair<float, u32>>> cheap_;  // The rules at each split, by cost.
 };
 
 }  // namespace headway

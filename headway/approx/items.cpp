@@ -27,6 +27,12 @@ void ItemFinder::add_items(Lattice& lattice) {
     std::ranges::stable_sort(lattice.items, {}, &Item::start);
 }
 
+Graph ItemFinder::outline(const Item& item) {
+  Symbol symbol = entries_[item.entry];
+  for (const u32 rule : item.rules) symbol = symbol == kNone ? kNone : cfg_.mother(rule, symbol);
+  return symbol == kNone ? Graph() : cfg_.graph(symbol);
+}
+
 Symbol ItemFinder::with_tokens(const Stem& stem, Span<Symbol> tokens) {
   const Symbol entry = entries_[stem.entry];
   if (tokens[stem.tokens[0]] == kNone) return entry;

@@ -111,7 +111,7 @@ def _run(args: Namespace) -> None:
             )
         outcome = None if sentence.error else parser._run(options, sentence)
         result = (
-            to_result(sentence.text, outcome)
+            to_result(sentence.text, outcome, model.formalism)
             if outcome
             else Result(sentence.text, "rejected", sentence.error)
         )

@@ -22,7 +22,9 @@ from headway.pipeline.results import Result
 from headway.pipeline.sentences import Sentence
 
 if TYPE_CHECKING:
+    from headway.treebank.auto_files import AutoFile
     from headway.treebank.profiles import Profile
+    from headway.treebank.training import Plan
 
 
 def parse(args: Namespace) -> None:
@@ -31,12 +33,10 @@ def parse(args: Namespace) -> None:
     if args.resume and not args.output:
         raise HeadwayError("--resume needs the file that was being written: -o FILE")
     _check_targets([args.file, args.model], args.output, args.report)
-    format, model = (
-        _format("jsonl" if args.stop_after else args.format, args.output),
-        Model.open(args.model),
-    )
+    model = Model.open(args.model)
+    format = _format("jsonl" if args.stop_after else args.format, args.output, model)
     settings = Settings(n=args.n, strategy=args.strategy, preset=args.preset, strict=args.strict)
-    settings.update({"labels": format.has_labels, "timeout": args.timeout})
+    settings.update({"labels": format.has_labels, "timeout": args.timeout, "width": args.width})
     job = Job(args.model, settings, args.stop_after)
 
     inputs = read_input(args.file, args.input, args.encoding, args.language if args.split else None)
@@ -80,15 +80,21 @@ def train(args: Namespace) -> None:
     from headway.treebank.training import train
 
     profiles, dev = _profiles(args.profiles, args), _profiles(args.dev, args)
-    train(args.model, profiles, args.output, dev, args.jobs, progress=True)
+    train(args.model, profiles, args.output, dev, _plan(args))
 
 
 def acquire(args: Namespace) -> None:
-    from headway.treebank.acquisition.acquire import acquire
+    from headway.treebank.acquisition.acquire import AutoFiles, Profiles, acquire
 
-    _check_targets([args.model], args.output)
-    profiles, dev = _profiles(args.profiles, args), _profiles(args.dev, args)
-    acquire(args.model, profiles, args.output, dev, args.grammar, args.jobs, progress=True)
+    _check_targets([args.model, *args.profiles, *args.dev], args.output)
+    treebank: AutoFiles | Profiles
+    if args.model:
+        treebank = Profiles(args.model, _profiles(args.profiles, args), _profiles(args.dev, args))
+    elif args.formalism == "ccg":
+        treebank = AutoFiles(_auto_files(args.profiles, args), _auto_files(args.dev, args))
+    else:
+        raise HeadwayError("name a model of the profiles' grammar with -m")
+    acquire(treebank, args.formalism, args.output, _plan(args), args.grammar)
 
 
 def replay(args: Namespace) -> None:
@@ -96,7 +102,8 @@ def replay(args: Namespace) -> None:
     from headway.treebank.replay import replay
 
     _check_targets([args.model], args.output)
-    model, format = Model.open(args.model), _format(args.format, args.output)
+    model = Model.open(args.model)
+    format = _format(args.format, args.output, model)
     golds = (gold for profile in _profiles(args.profiles, args) for gold in read_gold(profile))
     with _output(args.output, format, None, None) as write:
         for gold in golds:
@@ -105,11 +112,16 @@ def replay(args: Namespace) -> None:
 
 
 def evaluate(args: Namespace) -> None:
-    from headway.treebank.evaluation import evaluate, tables
+    from headway.treebank.evaluation import auto_references, evaluate, references, tables
 
-    _check_targets([args.model, args.source], args.report)
-    model, profiles = Model.open(args.model), _profiles(args.profiles, args)
-    figures = evaluate(model, profiles, args.strategy, args.preset, args.source, args.jobs, True)
+    _check_targets([args.model, args.source, *args.profiles], args.report)
+    model = Model.open(args.model)
+    if model.formalism == "ccg" and not args.source and not _is_profile(args.profiles[0]):
+        golds = auto_references(_auto_files(args.profiles, args))
+    else:
+        golds = references(model, _profiles(args.profiles, args), args.source, args.jobs, True)
+    settings = Settings(strategy=args.strategy, preset=args.preset, width=args.width)
+    figures = evaluate(model, golds, settings, args.jobs, progress=True)
     print(tables(figures))
     if args.report:
         write_report(args.report, "evaluate", figures)
@@ -128,6 +140,24 @@ def _profiles(paths: list[str], args: Namespace) -> "list[Profile]":
     return [Profile.of(Profile(Path(path), args.encoding)) for path in paths]
 
 
+def _is_profile(path: str) -> bool:
+    return (Path(path) / "relations").is_file()
+
+
+def _auto_files(paths: list[str], args: Namespace) -> "list[AutoFile]":
+    from headway.treebank.auto_files import AutoFile
+
+    for path in filter(_is_profile, paths):
+        raise HeadwayError("this is a profile; name a model of its grammar", Place(path))
+    return [file for path in paths for file in AutoFile.find(Path(path), args.encoding)]
+
+
+def _plan(args: Namespace) -> "Plan":
+    from headway.treebank.training import Plan
+
+    return Plan(args.strategy, args.network, args.jobs, progress=True)
+
+
 def _check_targets(sources: list[str | None], *targets: str | None) -> None:
     """Refuse before the work, and not after it, what cannot or must not be written."""
     taken = {Path(source).resolve() for source in sources if source}
@@ -139,7 +169,9 @@ def _check_targets(sources: list[str | None], *targets: str | None) -> None:
         taken.add(target.resolve())
 
 
-def _format(name: str | None, output: str | None) -> Format:
+def _format(name: str | None, output: str | None, model: Model) -> Format:
+    if name and model.formalism not in (fitting := FORMATS[name].formalisms):
+        raise HeadwayError(f"-f {name} needs a model of the formalism {' or '.join(fitting)}")
     if name == "profile":
         from headway.treebank.profile_writer import check_target
 

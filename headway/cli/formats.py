@@ -4,20 +4,20 @@ import json
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from headway.pipeline.results import Analysis, Predicate, Result
+from headway.pipeline.cleaning import printable
+from headway.pipeline.results import Analysis, Predicate, Relation, Result
 from headway.pipeline.sentences import Sentence, quoted, unescape
 
 # JSON may hold these raw, but many programs take them for line ends.
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
-# A terminal would obey these.
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def _jsonl(identifier: str, result: Result | Sentence) -> str:
@@ -28,7 +28,9 @@ def _jsonl(identifier: str, result: Result | Sentence) -> str:
     return line + "\n"
 
 
-def _pas(identifier: str, result: Result) -> str:
+def _relations(
+    find: Callable[[Result], Iterable[Relation]], identifier: str, result: Result
+) -> str:
     """A line of tab-separated fields for each relation, and a blank line after each analysis."""
 
     def fields(predicate: Predicate) -> list[str]:
@@ -36,21 +38,35 @@ def _pas(identifier: str, result: Result) -> str:
 
     blocks = []
     for each in _each_analysis(result) or [result]:
-        rows = (
-            [identifier, *fields(r.predicate), r.role, *fields(r.argument)] for r in each.relations
-        )
+        rows = ([identifier, *fields(r.predicate), r.role, *fields(r.argument)] for r in find(each))
         blocks.append("".join("\t".join(row) + "\n" for row in rows) + "\n")
     return "".join(blocks)
+
+
+def _dependencies(result: Result) -> Iterable[Relation]:
+    return (relation for analysis in result.analyses for relation in analysis.dependencies)
+
+
+def _auto(identifier: str, result: Result) -> str:
+    from headway.pipeline.notations import auto
+
+    header = f"ID={'_'.join(identifier.split())} PARSER=HEADWAY NUMPARSE="
+    trees = (f"{header}1\n{auto(analysis.udf)}\n" for analysis in result.analyses)
+    return "".join(trees) or f"{header}0\n\n"
+
+
+def _derivation_tree(analysis: Analysis) -> str:
+    from headway.pipeline.notations import derivation_tree
+
+    return derivation_tree(analysis.udf)
 
 
 def _text(identifier: str, result: Result) -> str:
     """For people to read. Its layout is not fixed."""
     status = f"{result.status}: {result.error}" if result.error else result.status
-    lines = [f"{identifier}. {_CONTROLS.sub(' ', result.text)}", f"   {status}"]
+    lines = [f"{identifier}. {printable(result.text)}", f"   {status}"]
     for each in _each_analysis(result):
-        lines += (
-            f"   {_CONTROLS.sub(' ', r.describe(result.text))}" for r in each.analyses[0].repairs
-        )
+        lines += (f"   {printable(r.describe(result.text))}" for r in each.analyses[0].repairs)
         rows = [
             (r.predicate.word, r.role, r.argument.word, r.predicate.type) for r in each.relations
         ]
@@ -148,6 +164,7 @@ class Format:
     publish: Callable[[Path, Path], object] = Path.replace  # Makes the output of a finished file.
     has_labels: bool = False
     is_one_a_line: bool = False
+    formalisms: tuple[str, ...] = ("hpsg", "ccg", "ltag")
 
 
 def _lines(encode: Callable[[Analysis], str], has_labels: bool = False) -> Format:
@@ -157,7 +174,7 @@ def _lines(encode: Callable[[Analysis], str], has_labels: bool = False) -> Forma
 FORMATS = {
     "text": Format(_text),
     "jsonl": Format(_jsonl),
-    "pas": Format(_pas),
+    "pas": Format(partial(_relations, attrgetter("relations"))),
     "simplemrs": _lines(attrgetter("simplemrs")),
     "mrs-json": _lines(_mrs_json),
     "dmrs": _lines(_graph("dmrs", "simpledmrs", reserved="/'=")),
@@ -165,6 +182,9 @@ FORMATS = {
     "penman": _lines(_graph("dmrs", "dmrspenman", reserved="/~#")),
     "derivation": _lines(attrgetter("udf")),
     "tree": _lines(attrgetter("tree"), has_labels=True),
+    "dependencies": Format(partial(_relations, _dependencies), formalisms=("ccg", "ltag")),
+    "auto": Format(_auto, formalisms=("ccg",)),
+    "derivation-tree": replace(_lines(_derivation_tree), formalisms=("ltag",)),
     "html": Format(_html, _html_header, "</body></html>\n"),
     "profile": Format(_profile_record, publish=_publish_profile, has_labels=True),
 }

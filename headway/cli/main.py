@@ -74,15 +74,31 @@ def _arguments() -> ArgumentParser:
         "--model",
         help="a file, or erg; default: the built-in model",
     )
-    option([train, replay, acquire], "-m", "--model", required=True, help="the profiles' grammar")
+    option([train, replay], "-m", "--model", required=True, help="the profiles' grammar")
+    option([acquire], "-m", "--model", help="the profiles' grammar; leave it out for AUTO files")
     option([compile, train, acquire], "-o", "--output", required=True, metavar="MODEL")
     option(
         [parse, replay], "-f", "--format", choices=FORMATS, help="default: text, or jsonl to a file"
     )
     option([parse], "-n", type=_at_least(0), default=1, help="analyses to give, or 0 for all")
     option(
-        [parse, evaluate], "--strategy", choices=STRATEGIES, help="default: guided, given weights"
+        [parse, evaluate],
+        "--strategy",
+        choices=STRATEGIES,
+        metavar="NAME",
+        help=f"{', '.join(STRATEGIES)}; default: the model's own",
     )
+    option(
+        [train, acquire],
+        "--strategy",
+        choices=[*STRATEGIES, "all"],
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="train what this strategy needs; it may be repeated, or be `all`",
+    )
+    option([train, acquire], "--network", action="store_true", help="train it too; needs PyTorch")
+    option([parse, evaluate], "--width", type=float, help="of the search; default: by strategy")
     option([parse, evaluate], "--preset", choices=PRESETS, help="default: balanced")
     option([parse], "--strict", action="store_true", help="turn the fallbacks off")
     option([parse], "--timeout", type=float, metavar="SECONDS", help="fall back after this long")
@@ -107,7 +123,7 @@ def _arguments() -> ArgumentParser:
     option(
         [evaluate], "--source", metavar="MODEL", help="the profiles' grammar, for an acquired model"
     )
-    option([acquire], "--formalism", choices=["hpsg"], default="hpsg")
+    option([acquire], "--formalism", choices=["hpsg", "ccg", "ltag"], default="hpsg")
     option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
     option([fetch], "--url", help="a mirror of the release's archive")
     option([parse], "--input", choices=INPUTS, default="text", help="what each line is")

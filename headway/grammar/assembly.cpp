@@ -33,25 +33,26 @@ Ref Assembly::build(const Tree& tree) {
 Ref Assembly::combine(const Step& step, const Extent& extent) {
   const Rule& rule = grammar_.rules[step.rule];
   const Ref loaded = unifier_.load(rule.graph);
-  const std::array daughters{step.left, step.right};
-  const Ref head_slot = grammar_.daughter(unifier_, loaded, rule.head);
-  if (!unifier_.unify(head_slot, signs[daughters[rule.head]])) return kNone;
-  if (rule.arity == 1) return grammar_.mother(unifier_, loaded);
-
-  const Ref slot = grammar_.daughter(unifier_, loaded, 1 - rule.head);
-  const Ref other = signs[daughters[1 - rule.head]];
-  if (step.forced) {
-    if (!copier_.acyclic(other)) return kNone;
-    DefaultResult result = default_unify(unifier_, slot, other);
-    for (Override& lost : result.overrides) repairs.push_back({rule.name, extent, std::move(lost)});
-    for (auto& [relation, origin] : origins_) {
-      const auto image = result.images.find(unifier_.find(relation));
-      if (image != result.images.end()) relation = image->second;
-    }
-  } else if (!unifier_.unify(slot, other)) {
-    return kNone;
+  for (u32 turn = 0; turn < rule.arity; ++turn) {
+    const u32 place = turn == 0 ? rule.head : 1 - rule.head;
+    const Ref slot = grammar_.daughter(unifier_, loaded, place);
+    const Ref sign = signs[place == 0 ? step.left : step.right];
+    const auto unify = [&] { return unifier_.unify(slot, sign); };
+    if (step.forced ? !unifier_.attempt(unify) && !force(rule, extent, slot, sign) : !unify())
+      return kNone;
   }
   return grammar_.mother(unifier_, loaded);
+}
+
+bool Assembly::force(const Rule& rule, const Extent& extent, Ref slot, Ref daughter) {
+  if (!copier_.acyclic(daughter)) return false;
+  DefaultResult result = default_unify(unifier_, slot, daughter);
+  for (Override& lost : result.overrides) repairs.push_back({rule.name, extent, std::move(lost)});
+  for (auto& [relation, origin] : origins_) {
+    const auto image = result.images.find(unifier_.find(relation));
+    if (image != result.images.end()) relation = image->second;
+  }
+  return true;
 }
 
 void Assembly::override_root(Ref sign, const Extent& extent) {

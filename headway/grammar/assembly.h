@@ -36,6 +36,7 @@ class Assembly {
 
  private:
   Ref combine(const Step& step, const Extent& extent);
+  bool force(const Rule& rule, const Extent& extent, Ref slot, Ref daughter);
   void note_origins(Ref sign, Path rels, const Extent& extent);
 
   const Grammar& grammar_;

@@ -46,6 +46,14 @@ Tree subtree(const Tree& tree, u32 top) {
   return part;
 }
 
+std::vector<u32> fringe(const Tree& tree) {
+  std::vector<u32> items;
+  for (const Step& step : tree) {
+    if (step.is_leaf()) items.push_back(step.left);
+  }
+  return items;
+}
+
 std::vector<Extent> extents(const Lattice& lattice, const Tree& tree) {
   std::vector<Extent> found;
   for (const Step& step : tree) {

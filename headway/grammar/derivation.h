@@ -51,7 +51,7 @@ bool build(const Grammar& grammar, Workspace& workspace, const Lattice& lattice,
 // A leaf has no rule, and `left` is its item. Otherwise `left` and `right` are earlier steps.
 struct Step {
   u32 rule = kNone, left = kNone, right = kNone;
-  u32 forced = false;  // The daughter that is not the head joins by default unification.
+  u32 forced = false;  // A daughter that does not fit joins by default unification, the head first.
 
   bool is_leaf() const { return rule == kNone; }
 };
@@ -61,6 +61,9 @@ using Tree = std::vector<Step>;
 
 // The part of a tree that one of its steps is the top of.
 Tree subtree(const Tree& tree, u32 top);
+
+// The items of its leaves, left to right.
+std::vector<u32> fringe(const Tree& tree);
 
 std::vector<Extent> extents(const Lattice& lattice, const Tree& tree);
 

@@ -1,6 +1,7 @@
 // Views of a model's sections, as `packing.py` writes them. Nothing here owns or copies data.
 #pragma once
 
+#include <bit>
 #include <map>
 
 #include "headway/grammar/base.h"
@@ -43,6 +44,9 @@ class Reader {
 
   u32 word() { return rest_.empty() ? 0 : take(1)[0]; }
   Span<u32> words() { return take(word()); }
+  float real() { return std::bit_cast<float>(word()); }
+  Span<float> floats() { return run_of<float>(); }
+  Span<std::int8_t> bytes() { return run_of<std::int8_t>(); }
   TextView text() { return as_text(words()); }
   Table table() { return {words(), words()}; }
   Names names() { return {table(), words()}; }
@@ -62,6 +66,11 @@ class Reader {
   }
 
  private:
+  template <class T>
+  Span<T> run_of() {
+    const Span<u32> run = words();
+    return {reinterpret_cast<const T*>(run.data()), run.size_bytes() / sizeof(T)};
+  }
   Span<u32> take(std::size_t count) {
     if (count > rest_.size()) throw std::invalid_argument("a section of the model is cut short");
     const Span<u32> taken = rest_.first(count);

@@ -1,7 +1,5 @@
 #include "headway/guide/features.h"
 
-#include <bit>
-
 namespace headway {
 namespace {
 
@@ -9,9 +7,6 @@ const Guide::Lexeme& lexeme(const Guide& guide, u32 number) {
   static constexpr Guide::Lexeme kBlank;
   return number == kNone ? kBlank : guide.lexemes[number];
 }
-
-// 0, 1, 2, 3, then by powers of two.
-Key bucket(u32 count) { return count < 4 ? count : static_cast<Key>(std::bit_width(count)) + 1; }
 
 // An element of the stack, as the features see it. All is zero where there is none.
 struct View : Guide::Lexeme {
@@ -41,7 +36,7 @@ struct View : Guide::Lexeme {
 };
 
 const Element& below(const Transitions& system, const Element& element) {
-  return system[element.below == kNone ? Transitions::kEmptyStack : element.below];
+  return system[element.below == kNone ? kEmptyStack : element.below];
 }
 
 template <class Left, class Right>
@@ -123,11 +118,11 @@ void state_features(const Transitions& system, u32 stack, Features& out) {
   add(s1.end.tag_before, s0.end.tag_before, s0.start.word_after);
 }
 
-void move_features(const Transitions& system, u32 stack, const Move& move, Features& out) {
+void move_features(const Transitions& system, u32 stack, const Opening& opening, Features& out) {
   const Guide& guide = system.guide;
-  const Element made = system.result(stack, move.branch);
+  const Element made = system.result(stack, opening.branch);
   const View mother(system, made), second(system, below(system, made));
-  const Branch& branch = guide.forest.branches[move.branch];
+  const Branch& branch = guide.forest.branches[opening.branch];
   out.clear();
   FeatureList add(out, 1000);
   add(mother.valence);
@@ -143,7 +138,7 @@ void move_features(const Transitions& system, u32 stack, const Move& move, Featu
   // A cost is counted in steps, so that its weight grows with it smoothly.
   for (const float threshold :
        {0.01F, 0.25F, 0.5F, 1.0F, 1.5F, 2.0F, 3.0F, 4.0F, 5.0F, 6.0F, 8.0F}) {
-    add(move.regret > threshold);
+    add(opening.regret > threshold);
     add(branch.cost > threshold);
   }
 }

@@ -9,6 +9,6 @@ namespace headway {
 void state_features(const Transitions& system, u32 stack, Features& out);
 
 // What the forest tells of one move: the sign that it builds, and what the chart thinks of it.
-void move_features(const Transitions& system, u32 stack, const Move& move, Features& out);
+void move_features(const Transitions& system, u32 stack, const Opening& opening, Features& out);
 
 }  // namespace headway

@@ -2,11 +2,23 @@
 
 namespace headway {
 
+Guide::Lexeme lexeme_of(const Lattice& lattice, const Observation& seen, u32 item) {
+  const Candidate& candidate = seen.candidates[seen.candidate_of[item]];
+  const std::ptrdiff_t last = seen.last_word(candidate.end);
+  return {candidate.form,
+          seen.sentence[last].tag,
+          candidate.type,
+          candidate.supertag(),
+          candidate.entry,
+          static_cast<u32>(last),
+          signature(lattice.items[item])};
+}
+
 Key GuideMaker::read(Graph sign, const std::vector<Path>& paths) const {
   Key all = 1;
   for (const Path path : paths) {
     const Type type = grammar_.types.type_at(sign, path);
-    all = key(all, type < keys_.types.size() ? keys_.types[type] : 0);
+    all = key(all, type < keys.types.size() ? keys.types[type] : 0);
   }
   return all;
 }
@@ -16,25 +28,19 @@ Guide GuideMaker::operator()(Forest forest, const Cfg& cfg, const Lattice& latti
   enum Kind : u32 { kShift = 1, kFinish, kUnary, kBinary };
   Guide guide;
   for (const Forest::Node& node : forest.nodes) {
-    Guide::Sign& sign = guide.signs.emplace_back(Guide::Sign{0, 0});
-    if (node.symbol == kNone) continue;
-    sign = {read(cfg.graph(node.symbol), category_paths_),
-            read(cfg.graph(node.symbol), valence_paths_)};
+    guide.signs.push_back(node.symbol == kNone ? Guide::Sign{0, 0} : sign(cfg.graph(node.symbol)));
   }
   for (const Branch& branch : forest.branches) {
     if (branch.is_leaf()) {
-      const Candidate& candidate = seen.candidates[seen.candidate_of[branch.left]];
-      const std::ptrdiff_t last = seen.last_word(candidate.end);
-      guide.actions.push_back({candidate.supertag(), key(kShift, 0), 0, size32(guide.lexemes)});
-      guide.lexemes.push_back({candidate.form, seen.sentence[last].tag, candidate.type,
-                               candidate.supertag(), candidate.entry, static_cast<u32>(last),
-                               signature(lattice.items[branch.left])});
+      const Guide::Lexeme lexeme = lexeme_of(lattice, seen, branch.left);
+      guide.actions.push_back({lexeme.supertag, key(kShift, 0), 0, size32(guide.lexemes)});
+      guide.lexemes.push_back(lexeme);
     } else if (branch.rule == kAccept) {
       guide.actions.push_back({key(kFinish, 1), key(kFinish, 0), 0, kNone});
     } else {
       const Rule& rule = grammar_.rules[branch.rule];
       const Key kind = key(rule.arity == 1 ? kUnary : kBinary, rule.head);
-      guide.actions.push_back({keys_.rules[branch.rule], kind, rule.head, kNone});
+      guide.actions.push_back({keys.rules[branch.rule], kind, rule.head, kNone});
     }
   }
   u32 commas = 0;

@@ -34,19 +34,25 @@ struct Guide {
   std::vector<Boundary> boundaries;
 };
 
+Guide::Lexeme lexeme_of(const Lattice& lattice, const Observation& seen, u32 item);
+
 class GuideMaker {
  public:
-  GuideMaker(const Grammar& grammar, const NameKeys& keys, Reader in)
-      : grammar_(grammar), keys_(keys), category_paths_(in.rows()), valence_paths_(in.rows()) {}
+  GuideMaker(const Grammar& grammar, const NameKeys& names, Reader in)
+      : keys(names), grammar_(grammar), category_paths_(in.rows()), valence_paths_(in.rows()) {}
 
   Guide operator()(Forest forest, const Cfg& cfg, const Lattice& lattice,
                    const Observation& seen) const;
+  Guide::Sign sign(Graph graph) const {
+    return {read(graph, category_paths_), read(graph, valence_paths_)};
+  }
+
+  const NameKeys& keys;
 
  private:
   Key read(Graph sign, const std::vector<Path>& paths) const;
 
   const Grammar& grammar_;
-  const NameKeys& keys_;
   std::vector<Path> category_paths_, valence_paths_;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "headway/guide/search.h"
+#include "headway/lexical/weights.h"
 
 namespace headway {
 
@@ -13,37 +14,33 @@ class Perceptron {
         mask_((1U << bits) - 1),
         width_(width) {}
 
-  // One pass over a sentence, given the branches of its gold tree in order. Counts the updates.
-  // After each the search goes on from the gold state, so the rest of the sentence is not lost.
-  u32 learn(const Guide& guide, Span<u32> gold) {
-    Transitions system(guide);
-    const std::unordered_set<u64> no_bans;
-    Search beam(system, {values_.data(), mask_, 1}, width_, no_bans);
-    std::vector<Move> moves;
-    u32 right = 0, updates = 0;
+  WeightTable<float> table() const { return {values_.data(), mask_, 1}; }
+
+  // One pass over a sentence, given its gold actions and a space that scores by `table()`. After
+  // each update the search goes on from the gold state, so the rest of the sentence is not lost.
+  template <Space S>
+  void learn(S& space, Span<u32> gold) {
+    History history(space);
+    Beam beam(history, width_);
+    u32 right = 0;
     const auto correct = [&] {
-      update(system, beam, right, beam.current.front());
+      update(history, right, beam.current.front());
       beam.current = {right};
-      ++updates;
     };
-    for (const u32 branch : gold) {
+    for (const u32 action : gold) {
       beam.advance();
       const auto kept = std::ranges::find_if(beam.current, [&](u32 state) {
-        return beam.states[state].previous == right && beam.states[state].move.branch == branch;
+        return history[state].previous == right && history[state].action == action;
       });
-      if (kept != beam.current.end()) {
-        right = *kept;
-        continue;
-      }
-      system.moves(beam.states[right].stack, moves);
-      right = beam.follow(right, *std::ranges::find(moves, branch, &Move::branch), 0);
-      correct();
+      const bool is_lost = kept == beam.current.end();
+      right = is_lost ? history.follow(right, {action, 0}) : *kept;
+      if (right == kNone) return;
+      if (is_lost) correct();
     }
     while (contains(beam.current, right) && beam.advance()) {
     }
     if (beam.current.front() != right) correct();
     ++time_;
-    return updates;
   }
 
   std::vector<float> averaged() const {
@@ -54,24 +51,21 @@ class Perceptron {
   }
 
  private:
-  using Search = Beam<WeightTable<float>>;
-
-  // Walks back from both states to where they parted. A state's number exceeds its predecessor's.
-  void update(const Transitions& system, const Search& beam, u32 right, u32 wrong) {
+  // Walks back from both states to where they parted.
+  template <Space S>
+  void update(History<S>& history, u32 right, u32 wrong) {
     while (right != wrong) {
       const float change = right > wrong ? 1 : -1;
       u32& later = right > wrong ? right : wrong;
-      const Search::State& state = beam.states[later];
+      const State& state = history[later];
       later = state.previous;
-      state_features(system, beam.states[later].stack, of_state_);
-      move_features(system, beam.states[later].stack, state.move, of_move_);
-      each_weight(system.guide.actions[state.move.branch], of_state_, of_move_,
-                  [&](const Features& features, Key label) {
-                    for (const Key feature : features) {
-                      values_[(feature + label) & mask_] += change;
-                      totals_[(feature + label) & mask_] += change * time_;
-                    }
-                  });
+      history.space.each_weight(history[later].stack, state.action,
+                                [&](const Features& features, Key label) {
+                                  for (const Key feature : features) {
+                                    values_[(feature + label) & mask_] += change;
+                                    totals_[(feature + label) & mask_] += change * time_;
+                                  }
+                                });
     }
   }
 
@@ -79,7 +73,6 @@ class Perceptron {
   std::vector<double> totals_;  // Each change times when it was made.
   u32 mask_, width_;
   double time_ = 1;
-  Features of_state_, of_move_;
 };
 
 }  // namespace headway

@@ -1,102 +1,205 @@
-// Beam search over the transition system. With a width of one it is the paper's greedy parser.
+// The searches. Each works in any `Space`: a transition system together with a scorer.
 #pragma once
 
-#include <unordered_set>
+#include <cmath>
+#include <concepts>
+#include <optional>
+#include <queue>
+#include <utility>
 
-#include "headway/guide/features.h"
+#include "headway/grammar/base.h"
 
 namespace headway {
 
-// Visits the features of a move with each label that they count for.
-template <class Visit>
-void each_weight(const Guide::Action& action, const Features& of_state, const Features& of_move,
-                 Visit visit) {
-  visit(of_state, action.label);
-  visit(of_state, action.kind);
-  visit(of_move, action.kind);
-}
+inline constexpr u32 kEmptyStack = 0;
 
-template <class Table>
-class Beam {
- public:
-  struct State {
-    u32 stack;
-    u32 previous;
-    Move move;  // The one that led here.
-    float score;
-  };
+struct Move {
+  u32 action;
+  float score;
+};
 
-  // Without weights the chart's costs decide. No state builds a subtree whose signature is in
-  // `banned`.
-  Beam(Transitions& system, const Table& weights, u32 width, const std::unordered_set<u64>& banned)
-      : states{{Transitions::kEmptyStack, kNone, {kNone, 0}, 0}},
-        current{0},
-        system_(system),
-        weights_(weights),
-        width_(width),
-        banned_(banned) {}
+// `moves` may list actions that `apply` then refuses with kNone, since checking one costs far more
+// than scoring it. Where a state has no rival, only the order of its moves matters.
+template <class S>
+concept Space = requires(S space, u32 stack, u32 action, bool has_rival, std::vector<Move> out) {
+  { space.is_final(stack) } -> std::same_as<bool>;
+  space.moves(stack, has_rival, out);
+  { space.apply(stack, action) } -> std::same_as<u32>;
+};
 
-  // Takes one more action in every unfinished state. False if there was none.
-  bool advance() {
-    if (std::ranges::all_of(current, [&](u32 s) { return system_.is_final(states[s].stack); })) {
-      return false;
-    }
-    successors_.clear();
-    for (const u32 state : current) expand(state);
-    std::ranges::stable_sort(successors_, std::greater(), &State::score);
-    successors_.resize(std::min<std::size_t>(successors_.size(), width_));
-    current.clear();
-    for (const State& successor : successors_) {
-      current.push_back(successor.move.branch == kNone
-                            ? successor.previous
-                            : follow(successor.previous, successor.move, successor.score));
-    }
-    return true;
+struct State {
+  u32 stack, previous, action;
+  u32 length;  // The number of actions so far.
+  float score;
+};
+
+// The states that a search has made. A state's number exceeds its predecessor's.
+template <Space S>
+struct History {
+  explicit History(S& given, u32 stack = kEmptyStack)
+      : space(given), states{{stack, kNone, kNone, 0, 0}} {}
+
+  const State& operator[](u32 state) const { return states[state]; }
+  bool is_final(u32 state) const { return space.is_final(states[state].stack); }
+  // Valid until the next call.
+  const std::vector<Move>& moves(u32 state, bool has_rival) {
+    space.moves(states[state].stack, has_rival, moves_);
+    return moves_;
   }
-
-  u32 follow(u32 state, const Move& move, float score) {
-    states.push_back({system_.apply(states[state].stack, move.branch), state, move, score});
+  u32 follow(u32 state, const Move& move) {
+    const State from = states[state];
+    const u32 stack = space.apply(from.stack, move.action);
+    if (stack == kNone) return kNone;
+    states.push_back({stack, state, move.action, from.length + 1, from.score + move.score});
     return size32(states) - 1;
   }
 
+  S& space;
   std::vector<State> states;
+
+ private:
+  std::vector<Move> moves_;
+};
+
+// A move that has not been taken yet. Of equals, the first to be offered comes first.
+struct Untried {
+  float priority;
+  u32 order, state;
+  Move move;
+
+  bool operator<(const Untried& other) const {
+    return priority != other.priority ? priority < other.priority : order > other.order;
+  }
+};
+
+// Zhang and Clark (2011), Figure 3. With a width of one it is a deterministic parser. A state
+// that lies over `margin` below the best of its round takes no place in the beam.
+template <Space S>
+class Beam {
+ public:
+  Beam(History<S>& history, u32 width, u32 start = 0, float margin = kInfinity)
+      : current{start}, history_(history), width_(width), margin_(margin) {}
+
+  // Takes one more action in every unfinished state. False if there was none to take.
+  bool advance() {
+    if (std::ranges::all_of(current, [&](u32 state) { return history_.is_final(state); }))
+      return false;
+    agenda_.clear();
+    for (const u32 state : current) {
+      const auto offer = [&](const Move& move) {
+        agenda_.push_back({history_[state].score + move.score, size32(agenda_), state, move});
+      };
+      if (history_.is_final(state)) {
+        offer({kNone, 0});
+      } else {
+        std::ranges::for_each(history_.moves(state, current.size() > 1), offer);
+      }
+    }
+    next_.clear();
+    std::make_heap(agenda_.begin(), agenda_.end());
+    for (; !agenda_.empty() && next_.size() < width_; agenda_.pop_back()) {
+      std::pop_heap(agenda_.begin(), agenda_.end());
+      const auto [priority, order, from, move] = agenda_.back();
+      if (!next_.empty() && priority < history_[next_[0]].score - margin_) break;
+      const u32 state = move.action == kNone ? from : history_.follow(from, move);
+      if (state == kNone) continue;
+      next_.push_back(state);
+      if (state != from && history_.is_final(state)) finished_.push_back(state);
+    }
+    if (next_.empty()) return false;
+    current.swap(next_);
+    return true;
+  }
+
+  // Returns every finished state that the beam has held, best first, or else the best dead end.
+  std::vector<u32> run() {
+    while (advance()) {
+    }
+    if (finished_.empty()) return {current.front()};
+    std::ranges::stable_sort(finished_, std::greater(), [&](u32 s) { return history_[s].score; });
+    return finished_;
+  }
+
   std::vector<u32> current;  // Best first.
 
  private:
-  void expand(u32 number) {
-    const State state = states[number];
-    if (system_.is_final(state.stack)) {
-      return successors_.push_back({kNone, number, {kNone, 0}, state.score});
+  History<S>& history_;
+  u32 width_;
+  float margin_;
+  std::vector<Untried> agenda_;
+  std::vector<u32> next_, finished_;
+};
+
+// Ninomiya et al. (2009), section 4.2: after a failure, go back to where the best action was ahead
+// of another by the least. Scores must be the log probabilities of legal moves, best first.
+template <Space S>
+class Backtracker {
+ public:
+  Backtracker(History<S>& history, u32 limit) : history_(history), limit_(limit) {}
+
+  // The end of the next path, which is finished or a dead end.
+  std::optional<u32> next() {
+    u32 state = 0;
+    if (std::exchange(has_started_, true)) {
+      if (untried_.empty() || backtracks == limit_) return std::nullopt;
+      ++backtracks;
+      state = history_.follow(untried_.top().state, untried_.top().move);
+      untried_.pop();
     }
-    system_.moves(state.stack, moves_);
-    if (!banned_.empty()) {
-      std::erase_if(moves_, [&](const Move& move) {
-        return banned_.contains(system_.result(state.stack, move.branch).signature);
-      });
+    while (!history_.is_final(state)) {
+      const std::vector<Move>& moves = history_.moves(state, false);
+      if (moves.empty()) break;
+      for (const Move& other : Span<Move>(moves).subspan(1))
+        untried_.push({std::exp(other.score) - std::exp(moves[0].score), offered_++, state, other});
+      state = history_.follow(state, moves[0]);
     }
-    // The score of the only way on changes no ranking.
-    const bool is_choice = weights_ && (current.size() > 1 || moves_.size() > 1);
-    if (is_choice) state_features(system_, state.stack, of_state_);
-    for (const Move& move : moves_) {
-      float score = state.score;
-      if (is_choice) {
-        move_features(system_, state.stack, move, of_move_);
-        each_weight(system_.guide.actions[move.branch], of_state_, of_move_,
-                    [&](const Features& f, Key label) { score += weights_.score(f, label); });
-      } else if (!weights_) {
-        score -= system_.guide.forest.branches[move.branch].cost;
-      }
-      successors_.push_back({kNone, number, move, score});
-    }
+    return state;
   }
 
-  Transitions& system_;
-  const Table weights_;
-  u32 width_;
-  const std::unordered_set<u64>& banned_;
-  std::vector<State> successors_;
-  std::vector<Move> moves_;
-  Features of_state_, of_move_;
+  u32 backtracks = 0;
+
+ private:
+  History<S>& history_;
+  u32 limit_, offered_ = 0;
+  bool has_started_ = false;
+  std::priority_queue<Untried> untried_;
+};
+
+// The same section: always go on from the likeliest state. One is dropped if it lies over `margin`
+// below the best with as many actions. Scores must be the log probabilities of legal moves.
+template <Space S>
+class BestFirst {
+ public:
+  BestFirst(History<S>& history, float margin) : history_(history), margin_(margin) {
+    agenda_.emplace(0, ~0U);
+  }
+
+  // The likeliest state not given yet that is finished or a dead end.
+  std::optional<u32> next() {
+    while (!agenda_.empty()) {
+      const auto [score, state] = agenda_.top();
+      agenda_.pop();
+      const u32 length = history_[~state].length;
+      if (score < best_[length] - margin_) continue;
+      if (history_.is_final(~state)) return ~state;
+      const std::vector<Move>& moves = history_.moves(~state, true);
+      if (moves.empty()) return ~state;
+      best_.resize(std::max<std::size_t>(best_.size(), length + 2), -kInfinity);
+      for (const Move& move : moves) {
+        best_[length + 1] = std::max(best_[length + 1], score + move.score);
+        if (score + move.score >= best_[length + 1] - margin_)
+          agenda_.emplace(score + move.score, ~history_.follow(~state, move));
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  History<S>& history_;
+  float margin_;
+  std::vector<float> best_{0};  // By the number of actions.
+  // A score and the complement of a state, so that of equals the older comes first.
+  std::priority_queue<std::pair<float, u32>> agenda_;
 };
 
 }  // namespace headway

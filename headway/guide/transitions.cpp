@@ -51,7 +51,7 @@ u32 Transitions::expected_above(u32 stack) {
   return top.next;
 }
 
-void Transitions::moves(u32 stack, std::vector<Move>& out) {
+void Transitions::openings(u32 stack, std::vector<Opening>& out) {
   out.clear();
   const Element top = elements_[stack];
   float shift_regret = 0;

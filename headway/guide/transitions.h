@@ -4,6 +4,7 @@
 #pragma once
 
 #include "headway/guide/guide.h"
+#include "headway/guide/search.h"
 
 namespace headway {
 
@@ -19,15 +20,14 @@ struct Element {
   u32 next = kNone;      // The same for the place above. Worked out when it is first needed.
 };
 
-struct Move {
+// A move that the forest allows.
+struct Opening {
   u32 branch;
   float regret;  // Of the best tree that the move leaves open, by the chart's costs.
 };
 
 class Transitions {
  public:
-  static constexpr u32 kEmptyStack = 0;
-
   explicit Transitions(const Guide& source);
 
   const Guide& guide;
@@ -39,7 +39,7 @@ class Transitions {
   bool is_final(u32 stack) const { return elements_[stack].node == forest_.goal(); }
 
   // The paper's Γ(S, f): the moves after which the stack can still become a tree of the forest.
-  void moves(u32 stack, std::vector<Move>& out);
+  void openings(u32 stack, std::vector<Opening>& out);
   // The element that a move would leave on top.
   Element result(u32 stack, u32 branch) const;
   u32 apply(u32 stack, u32 branch);

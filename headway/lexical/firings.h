@@ -27,9 +27,10 @@ class Firings {
     if (known == Memo::kAbsent) {
       const bool fired = fire();
       index_.insert(key, fired ? size32(answers_) : kNone);
+      if (!fired) return false;
       std::vector<Graph>& answer = answers_.emplace_back();
       for (const Graph output : outputs) answer.push_back(arena_.keep(abstract(output)));
-      return fired;
+      return true;
     }
     if (known == kNone) return false;
     for (const Graph output : answers_[known]) {

@@ -5,34 +5,33 @@ namespace {
 
 using Edge = MappingLattice::Edge;
 
-bool matches(const Unifier& unifier, Matcher& matcher, const MappingRule::Pattern& pattern,
-             Graph graph) {
-  const Type type = unifier.types.type_at(graph, pattern.path);
-  return type != kNone && unifier.types.is_string(type) &&
-         matcher.search(pattern.regex, unifier.name(type));
-}
-
-// Applies one rule until it no longer matches. Edges are taken in order of age, and each is tried
-// with all that are older, so every combination is tried once and outputs get their turn.
+// Applies rules in turn, each until it no longer matches. Edges are taken in order of age, and each
+// is tried with all that are older, so every combination is tried once and outputs get their turn.
 class Application {
  public:
-  Application(const MappingRule& rule, const Characters& characters, LexicalSpace& workspace,
-              MappingLattice& lattice)
-      : rule_(rule),
+  Application(const std::vector<std::vector<Feature>>& paths, const Characters& characters,
+              LexicalSpace& workspace, MappingLattice& lattice)
+      : paths_(paths),
         characters_(characters),
         workspace_(workspace),
         unifier_(workspace.unifier),
         matcher_(workspace.matcher),
         firings_(workspace.firings),
-        lattice_(lattice),
-        fillers_(rule.slots.size()),
-        chosen_(rule.slots.size(), kNone) {}
+        lattice_(lattice) {
+    note_new_edges();
+  }
 
-  void run(u32 max_edges) {
-    for (u32 edge = 0; edge < lattice_.edges.size(); ++edge) {
+  void run(const MappingRule& rule, u32 max_edges) {
+    rule_ = &rule;
+    chosen_.assign(rule.slots.size(), kNone);
+    fillers_.resize(std::max(fillers_.size(), chosen_.size()));
+    for (std::vector<u32>& edges : fillers_) edges.clear();
+    std::erase_if(living_, [&](u32 edge) { return !lattice_.edges[edge].alive; });
+    for (std::size_t at = 0; at < living_.size(); ++at) {
+      const u32 edge = living_[at];
       if (edge > max_edges) throw LimitError("the grammar's chart mapping made too many tokens");
-      for (u32 slot = 0; slot < fillers_.size() && lattice_.edges[edge].alive; ++slot) {
-        if (!rule_.may_fill(unifier_, matcher_, slot, lattice_.edges[edge].graph)) continue;
+      for (u32 slot = 0; slot < chosen_.size() && lattice_.edges[edge].alive; ++slot) {
+        if (!may_fill(slot, edge)) continue;
         chosen_[slot] = edge;
         extend(0);
         chosen_[slot] = kNone;
@@ -42,6 +41,36 @@ class Application {
   }
 
  private:
+  static constexpr Type kUnread = kNone - 1;
+
+  void note_new_edges() {
+    for (; noted_ < lattice_.edges.size(); ++noted_) living_.push_back(noted_);
+    types_.resize(noted_ * paths_.size(), kUnread);
+  }
+
+  Type type_at(u32 edge, u32 path) {
+    Type& type = types_[edge * paths_.size() + path];
+    if (type == kUnread) type = unifier_.types.type_at(lattice_.edges[edge].graph, paths_[path]);
+    return type;
+  }
+
+  bool matches(const MappingRule::Pattern& pattern, u32 edge) {
+    const Type type = type_at(edge, pattern.path_number);
+    return type != kNone && unifier_.types.is_string(type) &&
+           matcher_.search(pattern.regex, unifier_.name(type));
+  }
+
+  // Tests a slot's probes and its regular expressions, but does not unify.
+  bool may_fill(u32 slot, u32 edge) {
+    for (const auto& [path, wanted] : rule_->slots[slot].tests) {
+      const Type found = type_at(edge, path);
+      if (found != kNone && unifier_.meet(found, wanted) == kNone) return false;
+    }
+    return std::ranges::all_of(rule_->patterns, [&](const MappingRule::Pattern& pattern) {
+      return pattern.slot != slot || matches(pattern, edge);
+    });
+  }
+
   bool holds(const MappingRule::Position& position) const {
     if (chosen_[position.a] == kNone || chosen_[position.b] == kNone) return true;
     const Edge &a = lattice_.edges[chosen_[position.a]], &b = lattice_.edges[chosen_[position.b]];
@@ -66,7 +95,7 @@ class Application {
   }
 
   void extend(u32 slot) {
-    if (!std::ranges::all_of(rule_.positions, [&](const auto& p) { return holds(p); })) return;
+    if (!std::ranges::all_of(rule_->positions, [&](const auto& p) { return holds(p); })) return;
     while (slot < chosen_.size() && chosen_[slot] != kNone) ++slot;
     if (slot == chosen_.size()) return fire();
     for (const u32 edge : fillers_[slot]) {
@@ -83,8 +112,8 @@ class Application {
     for (const MappingRule::Piece& piece : form.pieces) {
       text += piece.literal;
       if (piece.pattern == kNone) continue;
-      const MappingRule::Pattern& pattern = rule_.patterns[piece.pattern];
-      matches(unifier_, matcher_, pattern, lattice_.edges[chosen_[pattern.slot]].graph);
+      const MappingRule::Pattern& pattern = rule_->patterns[piece.pattern];
+      matches(pattern, chosen_[pattern.slot]);
       for (const char32_t c : matcher_.group(piece.group)) {
         text += piece.casing == piece.kLower   ? characters_.lower(c)
                 : piece.casing == piece.kUpper ? characters_.upper(c)
@@ -96,16 +125,16 @@ class Application {
 
   bool unify() {
     unifier_.reset();
-    const Ref rule = unifier_.load(rule_.graph);
+    const Ref rule = unifier_.load(rule_->graph);
     for (u32 slot = 0; slot < inputs_.size(); ++slot) {
-      const Ref place = unifier_.get(rule, rule_.slots[slot].path);
+      const Ref place = unifier_.get(rule, rule_->slots[slot].path);
       if (!unifier_.unify(place, unifier_.load(inputs_[slot]))) return false;
     }
     for (u32 i = 0; i < strings_.size(); ++i) {
-      if (!unifier_.constrain(unifier_.get(rule, rule_.templates[i].path), strings_[i]))
+      if (!unifier_.constrain(unifier_.get(rule, rule_->templates[i].path), strings_[i]))
         return false;
     }
-    for (const MappingRule::Output& output : rule_.outputs) {
+    for (const MappingRule::Output& output : rule_->outputs) {
       const Graph graph = workspace_.keep(unifier_.get(rule, output.path));
       if (!graph) return false;
       graphs_.push_back(graph);
@@ -118,14 +147,14 @@ class Application {
     strings_.clear();
     graphs_.clear();
     for (const u32 edge : chosen_) inputs_.push_back(lattice_.edges[edge].graph);
-    for (const auto& form : rule_.templates) strings_.push_back(unifier_.string(fill_in(form)));
-    if (!firings_.recall(&rule_, inputs_, strings_, workspace_.arena, graphs_,
+    for (const auto& form : rule_->templates) strings_.push_back(unifier_.string(fill_in(form)));
+    if (!firings_.recall(rule_, inputs_, strings_, workspace_.arena, graphs_,
                          [&] { return unify(); })) {
       return;
     }
     outputs_.clear();
     for (std::size_t i = 0; i < graphs_.size(); ++i)
-      outputs_.push_back(place(rule_.outputs[i], graphs_[i], outputs_));
+      outputs_.push_back(place(rule_->outputs[i], graphs_[i], outputs_));
 
     // An edge that comes out as it went in stays the same edge, or the rule would never stop.
     for (u32 slot = 0; slot < chosen_.size(); ++slot) {
@@ -133,9 +162,10 @@ class Application {
       const auto is_same = [&](const Edge& output) {
         return output.start == edge.start && output.end == edge.end && output.graph == edge.graph;
       };
-      if (std::erase_if(outputs_, is_same) == 0 && rule_.slots[slot].consumed) edge.alive = false;
+      if (std::erase_if(outputs_, is_same) == 0 && rule_->slots[slot].consumed) edge.alive = false;
     }
     lattice_.edges.insert(lattice_.edges.end(), outputs_.begin(), outputs_.end());
+    note_new_edges();
   }
 
   Edge place(const MappingRule::Output& output, Graph graph, std::vector<Edge>& earlier) {
@@ -155,13 +185,18 @@ class Application {
     return edge;
   }
 
-  const MappingRule& rule_;
+  const std::vector<std::vector<Feature>>& paths_;
   const Characters& characters_;
   Workspace& workspace_;
   Unifier& unifier_;
   Matcher& matcher_;
   Firings& firings_;
   MappingLattice& lattice_;
+  u32 noted_ = 0;
+  std::vector<u32> living_;
+  std::vector<Type> types_;  // Of each edge, at each path.
+
+  const MappingRule* rule_ = nullptr;
   std::vector<std::vector<u32>> fillers_;  // For each slot, the edges so far that may fill it.
   std::vector<u32> chosen_;
   std::vector<Graph> inputs_, graphs_;
@@ -180,16 +215,14 @@ MappingRule::MappingRule(Reader& in)
       templates(in.list<Template>()),
       outputs(in.list<Output>()) {}
 
-bool MappingRule::may_fill(Unifier& unifier, Matcher& matcher, u32 slot, Graph filler) const {
-  const auto holds = [&](const Pattern& pattern) {
-    return pattern.slot != slot || matches(unifier, matcher, pattern, filler);
-  };
-  return std::ranges::all_of(patterns, holds) && slots[slot].probes.pass(unifier, filler);
-}
-
 Mapping::Mapping(const Types& types, const Characters& characters, Reader in)
     : characters_(characters), rules_(in.list<MappingRule>()) {
   Unifier unifier(types);
+  const auto number = [&](Path path) {
+    const std::vector<Feature> own(path.begin(), path.end());
+    if (!contains(paths_, own)) paths_.push_back(own);
+    return static_cast<u32>(std::ranges::find(paths_, own) - paths_.begin());
+  };
   for (MappingRule& rule : rules_) {
     const auto ties = std::ranges::count(rule.positions, MappingRule::Position::kSameSpan,
                                          &MappingRule::Position::relation);
@@ -198,7 +231,10 @@ Mapping::Mapping(const Types& types, const Characters& characters, Reader in)
     const Ref loaded = unifier.load(rule.graph);
     for (MappingRule::Slot& slot : rule.slots) {
       slot.probes = Probes(unifier, unifier.get(loaded, slot.path));
+      for (const auto& [path, type] : slot.probes.tests())
+        slot.tests.emplace_back(number(path), type);
     }
+    for (MappingRule::Pattern& pattern : rule.patterns) pattern.path_number = number(pattern.path);
   }
 }
 
@@ -211,9 +247,8 @@ bool Mapping::may_consume(Unifier& unifier, Graph graph) const {
 }
 
 void Mapping::apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const {
-  for (const MappingRule& rule : rules_) {
-    Application(rule, characters_, workspace, lattice).run(max_edges);
-  }
+  Application application(paths_, characters_, workspace, lattice);
+  for (const MappingRule& rule : rules_) application.run(rule, max_edges);
 }
 
 }  // namespace headway

@@ -35,12 +35,14 @@ struct MappingRule {
     Path path;
     bool consumed;
     Probes probes;
+    std::vector<std::pair<u32, Type>> tests;  // The probes, by the numbers of their paths.
   };
   struct Pattern {
     explicit Pattern(Reader& in) : slot(in.word()), path(in.words()), regex(in) {}
     u32 slot;
     Path path;
     Regex regex;
+    u32 path_number = kNone;
   };
   struct Position {
     enum Relation : u32 { kSameSpan, kMeets, kPrecedes, kStartsLine, kEndsLine };
@@ -70,9 +72,6 @@ struct MappingRule {
 
   explicit MappingRule(Reader& in);
 
-  // Tests a slot's regular expressions and its probes, but does not unify.
-  bool may_fill(Unifier& unifier, Matcher& matcher, u32 slot, Graph filler) const;
-
   TextView name;
   Graph graph;
   std::vector<Slot> slots;
@@ -97,6 +96,7 @@ class Mapping {
   const Characters& characters_;
   bool is_local_ = true;
   std::vector<MappingRule> rules_;
+  std::vector<std::vector<Feature>> paths_;  // All that the rules test.
 };
 
 }  // namespace headway

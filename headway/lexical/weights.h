@@ -5,7 +5,6 @@
 #pragma once
 
 #include <cmath>
-#include <cstring>
 
 #include "headway/grammar/sections.h"
 
@@ -20,6 +19,11 @@ constexpr Key key(u64 first, Rest... rest) {
   return static_cast<Key>(first);
 }
 constexpr Key text_key(TextView text) { return key(hash_text(text)); }
+
+// A count as a feature: 0, 1, 2, 3, then by powers of two.
+constexpr Key bucket(u32 count) {
+  return count < 4 ? count : static_cast<Key>(std::bit_width(count)) + 1;
+}
 
 // Collects features. Each call in a row is a template of its own, so append new ones at the end.
 class FeatureList {
@@ -86,13 +90,10 @@ struct WeightTable {
 using Weights = WeightTable<std::int8_t>;
 
 inline Weights read_weights(Reader& in) {
-  const u32 scale = in.word();
-  const Span<u32> words = in.words();
-  if (words.empty()) return {};
-  Weights weights{reinterpret_cast<const std::int8_t*>(words.data()),
-                  4 * size32(words) - kRowPadding - 1};
-  std::memcpy(&weights.scale, &scale, sizeof scale);
-  return weights;
+  const float scale = in.real();
+  const Span<std::int8_t> values = in.bytes();
+  if (values.empty()) return {};
+  return {values.data(), size32(values) - kRowPadding - 1, scale};
 }
 
 // Turns scores into log probabilities.

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+ROW_PADDING = 8192  # As in `weights.h`.
+
 # The largest weights are few, and clipping them leaves finer steps for the rest.
 _CLIPPED_SHARE = 1e-5
 

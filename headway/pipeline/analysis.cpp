@@ -13,7 +13,8 @@ Text path_text(const Types& types, const Features& path) {
   return text;
 }
 
-std::vector<RepairRecord> records(const Unifier& unifier, const std::vector<Repair>& repairs) {
+std::vector<RepairRecord> repair_records(const Unifier& unifier,
+                                         const std::vector<Repair>& repairs) {
   std::vector<RepairRecord> found;
   for (const auto& [rule, extent, lost] : repairs) {
     found.push_back({Text(rule), extent, path_text(unifier.types, lost.path),
@@ -72,8 +73,13 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   mrs.add_sign(sign, whole);
   const bool is_licensed = assembly.repairs.empty();
-  Analysis analysis{
-      std::move(udf.text), mrs.finish(is_licensed), {}, 0, records(unifier, assembly.repairs), {}};
+  Analysis analysis{std::move(udf.text),
+                    mrs.finish(is_licensed),
+                    {},
+                    0,
+                    {},
+                    repair_records(unifier, assembly.repairs),
+                    {}};
   if (with_labels) analysis.tree = model.labels.tree(unifier, assembly, lattice, tree);
   add_unknown_words(model, lattice, tree, analysis);
   return analysis;
@@ -133,7 +139,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
   analysis.derivation = std::move(udf.text);
   analysis.mrs = mrs.finish(/*is_licensed=*/false);
   analysis.tree = with_labels ? U"(\"FRAGMENTS\"" + analysis.tree + U')' : U"";
-  analysis.repairs = records(unifier, assembly.repairs);
+  analysis.repairs = repair_records(unifier, assembly.repairs);
   return analysis;
 }
 

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from headway.errors import HeadwayError
@@ -21,6 +20,8 @@ def ordered_map(function: Callable[[A], B], items: Iterable[A], jobs: int) -> It
 
 
 def _threaded_map(function: Callable[[A], B], items: Iterable[A], jobs: int) -> Iterator[B]:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
     pending: deque[Future[B]] = deque()
     pool = ThreadPoolExecutor(jobs)
     try:

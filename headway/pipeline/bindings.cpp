@@ -25,8 +25,8 @@ std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
 Outcome parse_request(Worker& worker, const Options& options, Text line,
                       const std::vector<std::pair<int, int>>& origins,
                       const std::optional<std::vector<WordRecord>>& words,
-                      std::optional<std::vector<ScoredItem>> items) {
-  Request request{std::move(line), {}, {}, std::move(items)};
+                      std::optional<std::vector<ScoredItem>> items, std::vector<Decision> decided) {
+  Request request{std::move(line), {}, {}, std::move(items), std::move(decided)};
   if (!origins.empty() && origins.size() != request.line.size()) {
     throw std::invalid_argument("each character needs an origin");
   }
@@ -46,7 +46,30 @@ std::optional<Text> type_of(const BoundModel& model, const Text& name) {
   return Text(grammar.types.names[type]);
 }
 
+// The values are listed in the order of their declaration.
+template <class Enum>
+void bind_enum(nb::module_& module, const char* name, std::initializer_list<const char*> values) {
+  nb::enum_<Enum> bound(module, name);
+  int number = 0;
+  for (const char* value : values) bound.value(value, static_cast<Enum>(number++));
+}
+
 void bind_options(nb::module_& module) {
+  bind_enum<Method>(module, "Method", {"GUIDED", "CHART", "UNGUIDED"});
+  bind_enum<Search>(module, "Search", {"BEAM", "BACKTRACKING", "BEST_FIRST"});
+  bind_enum<Check>(module, "Check", {"NOTHING", "TREEBANK", "UNIFICATION", "DEFAULT_UNIFICATION"});
+  bind_enum<Templates>(module, "Templates", {"NINOMIYA", "YTRESTOL", "ZHANG_CLARK"});
+  bind_enum<Semantic>(module, "Semantic", {"IGNORED", "INDEPENDENT", "WHOLE"});
+  nb::class_<Licence>(module, "Licence")
+      .def_rw("check", &Licence::check)
+      .def_rw("fragments", &Licence::fragments)
+      .def_rw("step", &Licence::step)
+      .def_rw("repair", &Licence::repair)
+      .def_rw("lookahead", &Licence::lookahead);
+  nb::class_<Scoring>(module, "Scoring")
+      .def_rw("templates", &Scoring::templates)
+      .def_rw("scale", &Scoring::scale)
+      .def_rw("margin", &Scoring::margin);
   nb::class_<Pass>(module, "Pass")
       .def(
           "__init__",
@@ -57,7 +80,6 @@ void bind_options(nb::module_& module) {
           nb::arg("work"));
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
-      .def_rw("exhaustive", &Options::exhaustive)
       .def_rw("strict", &Options::strict)
       .def_rw("labels", &Options::labels)
       .def_rw("stop", &Options::stop)
@@ -71,8 +93,16 @@ void bind_options(nb::module_& module) {
       .def_rw("joint", &Options::joint)
       .def_rw("theta", &Options::theta)
       .def_rw("max_sequences", &Options::max_sequences)
-      .def_rw("forest_margin", &Options::forest_margin)
-      .def_rw("beam", &Options::beam);
+      .def_rw("method", &Options::method)
+      .def_rw("network", &Options::network)
+      .def_rw("weights", &Options::weights)
+      .def_rw("width", &Options::width)
+      .def_rw("margin", &Options::margin)
+      .def_rw("cost_weight", &Options::cost_weight)
+      .def_rw("semantic", &Options::semantic)
+      .def_rw("licence", &Options::licence)
+      .def_rw("scoring", &Options::scoring)
+      .def_rw("search", &Options::search);
 }
 
 void bind_outcome(nb::module_& module) {
@@ -82,6 +112,7 @@ void bind_outcome(nb::module_& module) {
       .def_ro("tree", &Analysis::tree)
       .def_ro("unknown_words", &Analysis::unknown_words)
       .def_ro("score", &Analysis::score)
+      .def_ro("probability", &Analysis::probability)
       .def_prop_ro("repairs", [](const Analysis& analysis) {
         std::vector<std::tuple<Text, int, int, Text, Text, Text, std::pair<u32, u32>>> repairs;
         for (const auto& [rule, extent, path, kept, lost] : analysis.repairs) {
@@ -100,6 +131,11 @@ void bind_outcome(nb::module_& module) {
       .def_ro("look_ups", &Outcome::look_ups)
       .def_ro("misses", &Outcome::misses)
       .def_ro("tokens", &Outcome::tokens)
+      .def_prop_ro("ending",
+                   [](const Outcome& outcome) { return static_cast<int>(outcome.ending); })
+      .def_ro("decided", &Outcome::decided)
+      .def_ro("states", &Outcome::states)
+      .def_ro("backtracks", &Outcome::backtracks)
       .def_ro("sequences", &Outcome::sequences)
       .def_ro("seconds", &Outcome::seconds)
       .def_ro("chosen", &Outcome::chosen)
@@ -135,7 +171,8 @@ void bind_pipeline(nb::module_& module) {
           nb::keep_alive<1, 2>())
       .def("parse", &parse_request, nb::arg("options"), nb::arg("line"),
            nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
-           nb::arg("items") = nb::none(), WithoutGil())
+           nb::arg("items") = nb::none(), nb::arg("decided") = std::vector<Decision>(),
+           WithoutGil())
       .def("tokenize", &tokenize, WithoutGil());
 }
 

@@ -8,7 +8,8 @@
 namespace headway {
 
 struct BoundModel : HeldSections, Model {
-  explicit BoundModel(SectionArrays given) : HeldSections(std::move(given)), Model(sections) {}
+  explicit BoundModel(SectionArrays given)
+      : HeldSections(std::move(given)), Model(HeldSections::sections) {}
 };
 
 // A form, its offsets, and its tags with their probabilities.

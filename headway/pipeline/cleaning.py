@@ -29,3 +29,8 @@ def clean(text: str, composes_accents: bool) -> tuple[str, list[tuple[int, int]]
         origins += [(start, end)] * len(piece)
         start = end
     return "".join(pieces), origins
+
+
+def printable(text: str) -> str:
+    """Blank out the control characters, which a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

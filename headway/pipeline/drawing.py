@@ -1,13 +1,13 @@
 """Draws a result as HTML: the tree, and the relations as arcs over the words."""
 
 import html
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 from unicodedata import east_asian_width
 
+from headway.pipeline.cleaning import printable
 from headway.pipeline.results import Predicate, Repair, Result
 from headway.pipeline.sentences import unescape
 
@@ -40,7 +40,7 @@ _LETTER, _SMALL_LETTER, _LEVEL = 8, 6.2, 22
 
 
 def escape(text: object) -> str:
-    return html.escape(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text)))
+    return html.escape(printable(str(text)))
 
 
 def page(title: str, style: str) -> str:

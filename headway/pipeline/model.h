@@ -7,13 +7,14 @@
 #include "headway/lexical/lexicon.h"
 #include "headway/lexical/pos.h"
 #include "headway/lexical/tokens.h"
-#include "headway/supertag/rule_model.h"
+#include "headway/supertag/network.h"
 
 namespace headway {
 
 struct Model {
-  explicit Model(const Sections& sections)
-      : grammar(sections),
+  explicit Model(const Sections& given)
+      : sections(given),
+        grammar(sections),
         keys(grammar),
         semantics(sections),
         labels(sections["labels"]),
@@ -26,12 +27,24 @@ struct Model {
         cfg_restrictor(grammar.types, sections["cfg-restrictor"]),
         stored_cfg(sections["cfg"]),
         stored_packing(sections["packing-cfg"]),
-        supertag_weights(weights(sections["weights/supertags"])),
+        supertag_weights(weights("supertags")),
         rule_model(grammar, sections["weights/rules"], sections["twin-rules"].words()),
+        network(sections["weights/network"]),
         make_guide(grammar, keys, sections["guide-paths"]),
-        parser_weights(weights(sections["weights/parser"])) {}
+        productions(sections["weights/productions"].words()) {}
   Model(const Model&) = delete;
 
+  // They are false if the model has none of that name.
+  Weights weights(const std::string& name) const {
+    Reader in = sections["weights/" + name];
+    return read_weights(in);
+  }
+  Estimates estimate(const Observation& seen, bool with_network) const {
+    if (network && with_network) return network(seen, rule_model);
+    return {supertag_scores(supertag_weights, seen), rule_model.costs(seen)};
+  }
+
+  Sections sections;
   Grammar grammar;
   NameKeys keys;
   Semantics semantics;
@@ -45,11 +58,9 @@ struct Model {
   StoredCfg stored_cfg, stored_packing;
   Weights supertag_weights;
   RuleModel rule_model;
+  Network network;
   GuideMaker make_guide;
-  Weights parser_weights;
-
- private:
-  static Weights weights(Reader in) { return read_weights(in); }
+  Span<Key> productions;  // Those of the treebank.
 };
 
 class Worker {
@@ -86,6 +97,8 @@ class Worker {
     items_.add_items(lattice);
     return lattice;
   }
+
+  Graph outline(const Item& item) { return items_.outline(item); }
 
   // Where the lexical filters refuse a likely item, less likely ones move up.
   std::vector<Leaf> leaves(Lattice& lattice, const Observation& seen, Span<float> scores,

@@ -41,9 +41,35 @@ class Model:
         roots = {"roots": choose_roots(self.store.sections, names)}
         return Model(Store(self.store.facts, self.store.sections | roots))
 
+    def has(self, weights: str) -> bool:
+        return f"weights/{weights}" in self.store.sections
+
     @property
     def is_trained(self) -> bool:
-        return "weights/parser" in self.store.sections
+        return self.has("parser")
+
+    @property
+    def formalism(self) -> str:
+        return str(self.store.facts.get("formalism", "hpsg"))
+
+    @property
+    def strategy(self) -> str:
+        """The default one."""
+        return str(self.store.facts.get("strategy", "guided")) if self.is_trained else "chart"
+
+    def check_ready(self, strategy: str, weights: str) -> None:
+        """The guided parser can do without its weights, by the chart's costs alone."""
+        if weights in ("", "parser") or self.has(weights):
+            return
+        command = (
+            f"acquire -m SOURCE --formalism {self.formalism}"
+            if "acquired from" in self.store.facts
+            else "train -m MODEL"
+        )
+        raise ModelError(
+            f"this model has no weights for {strategy}; make one that has with "
+            f"`headway {command} --strategy {strategy} PROFILE... -o NEW`"
+        )
 
     @contextmanager
     def worker(self) -> Iterator[_core.Worker]:

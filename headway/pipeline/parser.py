@@ -10,6 +10,7 @@ from headway.files import StrPath
 from headway.pipeline import strategies
 from headway.pipeline.batches import ordered_map
 from headway.pipeline.cleaning import clean
+from headway.pipeline.incremental import Decisions, IncrementalParse
 from headway.pipeline.model import Model
 from headway.pipeline.results import Result, to_result
 from headway.pipeline.sentences import Sentence, Supertag, Token
@@ -23,6 +24,7 @@ class Settings(TypedDict, total=False):
     n: int
     strategy: str | None
     preset: str | None
+    width: float | None
     strict: bool
     labels: bool
     timeout: float | None
@@ -44,9 +46,10 @@ class Parser:
 
         Keyword Args:
             n: The most analyses to return, or 0 for all. The default is 1.
-            strategy: "guided"; "greedy" for the configuration of Matsuzaki et al. (2007); or
-                "chart" for the exhaustive parser, which is the default for a model with no weights.
-            preset: How widely to search: "fast", "balanced" (the default) or "accurate".
+            strategy: How to search and rank; see docs/strategies.md. The default is the model's
+                own, which is mostly "guided", and "chart" for a model with no weights.
+            preset: How much of the chart to fill: "fast", "balanced" (the default) or "accurate".
+            width: The size of the beam, the most backtracks, or the threshold of "best-first".
             strict: Turns the fallbacks off.
             labels: Gives each analysis a `tree` with category labels.
             timeout: Seconds after which the search gives up and falls back. Without it, only the
@@ -61,6 +64,17 @@ class Parser:
         if isinstance(texts, str):
             raise TypeError("pipe takes an iterable of sentences; use parse for one")
         return ordered_map(partial(self._parse, self._options(**settings)), texts, jobs)
+
+    def incremental(self, *, strategy: str = "det+du", lookahead: int = 4) -> IncrementalParse:
+        """Start a sentence that comes a word at a time, for a deterministic strategy."""
+        options = self._options(strategy=strategy)
+        parts = (options.method, options.search, options.width)
+        if parts != (_core.Method.UNGUIDED, _core.Search.BEAM, 1):
+            message = f"{strategy} is not incremental; choose det, det+du or a mode of cuteforce"
+            raise HeadwayError(message)
+        if not 1 <= lookahead <= strategies.MAX_TOKENS:
+            raise HeadwayError(f"lookahead must be from 1 to {strategies.MAX_TOKENS} tokens")
+        return IncrementalParse(self._continue, options, lookahead)
 
     def tokenize(self, text: str | Sentence) -> Sentence:
         """Split a sentence into tokens, and tag those that have no tag."""
@@ -85,6 +99,7 @@ class Parser:
         n: int = 1,
         strategy: str | None = None,
         preset: str | None = None,
+        width: float | None = None,
         strict: bool = False,
         labels: bool = False,
         timeout: float | None = None,
@@ -93,18 +108,26 @@ class Parser:
             raise HeadwayError(f"n must be 0 or more, not {n}")
         if timeout is not None and not timeout > 0:
             raise HeadwayError(f"timeout must be more than 0, not {timeout}")
-        usual = "guided" if self._model.is_trained else "chart"
-        options = strategies.options(strategy or usual, preset)
+        # The stages before parsing are the same for all strategies.
+        name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
+        options = strategies.options(name, preset, width, network=self._model.has("network"))
+        self._model.check_ready(name, options.weights)
         options.results, options.strict, options.labels = min(n, 2**31), bool(strict), bool(labels)
         options.seconds = min(timeout or 0, 1e6)
         options.stop = (None, *STOPS).index(stop)
         return options
 
     def _parse(self, options: _core.Options, given: str | Sentence) -> Result:
+        return self._continue(options, given, [])[0]
+
+    def _continue(
+        self, options: _core.Options, given: str | Sentence, decided: Decisions
+    ) -> tuple[Result, Decisions]:
         sentence = admitted(given)
         if sentence.error:
-            return Result(sentence.text, "rejected", sentence.error)
-        return to_result(sentence.text, self._run(options, sentence))
+            return Result(sentence.text, "rejected", sentence.error), []
+        outcome = self._run(options, sentence, decided)
+        return to_result(sentence.text, outcome, self._model.formalism), outcome.decided
 
     def _stage(self, options: _core.Options, given: str | Sentence) -> Sentence:
         sentence = admitted(given)
@@ -125,7 +148,9 @@ class Parser:
         )
         return Sentence(sentence.text, tokens, tuple(supertags))
 
-    def _run(self, options: _core.Options, sentence: Sentence) -> _core.Outcome:
+    def _run(
+        self, options: _core.Options, sentence: Sentence, decided: Decisions | None = None
+    ) -> _core.Outcome:
         composes = self._model.store.facts.get("composes accents", True)
         words = items = None
         if sentence.tokens is not None:
@@ -136,7 +161,9 @@ class Parser:
                 for s in sentence.supertags
             ]
         with self._model.worker() as worker:
-            return worker.parse(options, *clean(sentence.text, composes), words, items)
+            return worker.parse(
+                options, *clean(sentence.text, composes), words, items, decided or []
+            )
 
 
 def admitted(given: str | Sentence) -> Sentence:

@@ -1,11 +1,20 @@
 #include "headway/pipeline/preparation.h"
 
 namespace headway {
+namespace {
 
 ItemRecord record(const Grammar& grammar, const Item& item) {
   std::vector<Text> rules;
   for (const u32 rule : item.rules) rules.emplace_back(grammar.rules[rule].name);
   return {item.from, item.to, Text(grammar.entry_names[item.entry]), rules};
+}
+
+}  // namespace
+
+std::vector<ItemRecord> records(const Grammar& grammar, const Lattice& lattice, Span<u32> items) {
+  std::vector<ItemRecord> found;
+  for (const u32 item : items) found.push_back(record(grammar, lattice.items[item]));
+  return found;
 }
 
 std::vector<float> given_scores(const Grammar& grammar, Lattice& lattice, const Observation& seen,

@@ -6,7 +6,7 @@
 
 namespace headway {
 
-ItemRecord record(const Grammar& grammar, const Item& item);
+std::vector<ItemRecord> records(const Grammar& grammar, const Lattice& lattice, Span<u32> items);
 
 // Takes a caller's scores in place of the supertagger's. Items that it does not list are refused.
 std::vector<float> given_scores(const Grammar& grammar, Lattice& lattice, const Observation& seen,

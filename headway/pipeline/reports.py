@@ -10,7 +10,7 @@ from typing import Any
 from headway.files import StrPath, replacing
 from headway.pipeline.progress import Progress
 from headway.pipeline.report_page import report_page
-from headway.pipeline.results import STAGES, STATUSES, Result
+from headway.pipeline.results import ENDINGS, STAGES, STATUSES, Result
 
 REPORT_VERSION = 1
 
@@ -55,6 +55,7 @@ class BatchReport:
         self._by_length: dict[int, _Times] = defaultdict(_Times)
         self._statuses: Counter[str] = Counter()
         self._sequences: Counter[int] = Counter()
+        self._search = Counter(dict.fromkeys((*ENDINGS, "states", "backtracks"), 0))
         self._unknown: Counter[str] = Counter()
         self._overridden: Counter[str] = Counter()
         self._slowest: list[tuple[float, str, int, str]] = []
@@ -67,6 +68,8 @@ class BatchReport:
             times.add(seconds)
         self._statuses[result.status] += 1
         if result.status != "rejected":
+            self._search.update([counts.ending] if counts.ending else [])
+            self._search.update(states=counts.states, backtracks=counts.backtracks)
             limit = -(-counts.tokens // _LENGTH_STEP) * _LENGTH_STEP
             self._by_length[limit].add(total)
             heapq.heappush(self._slowest, (total, identifier, counts.tokens, result.text))
@@ -98,6 +101,7 @@ class BatchReport:
             "sequences": [
                 {"tried": n, "sentences": count} for n, count in sorted(self._sequences.items())
             ],
+            "search": [{"what": what, "count": n} for what, n in self._search.items()],
             "cache": [
                 {"outcome": "hit", "look_ups": hits},
                 {"outcome": "miss", "look_ups": self._misses},

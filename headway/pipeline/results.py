@@ -9,6 +9,7 @@ from headway import _core
 Status = Literal["parsed", "repaired", "fragments", "no_parse", "rejected"]
 
 STATUSES: tuple[Status, ...] = get_args(Status)
+ENDINGS = ("sentence", "non-sentential", "dead end")
 STAGES = (
     "tokenizing",
     "tagging",
@@ -76,6 +77,8 @@ class Analysis:
     score: float
     repairs: tuple[Repair, ...] = ()
     tree: str | None = None  # With category labels, if they were asked for.
+    probability: float | None = None  # From the `forest` strategies.
+    _formalism: str = field(default="hpsg", repr=False)
 
     @cached_property
     def derivation(self) -> Any:
@@ -91,6 +94,13 @@ class Analysis:
 
         return simplemrs.decode(self.simplemrs)
 
+    @cached_property
+    def dependencies(self) -> tuple[Relation, ...]:
+        """A CCG's labelled dependencies, or the edges of an LTAG's derivation tree."""
+        from headway.pipeline.notations import dependencies
+
+        return () if self._formalism == "hpsg" else dependencies(self._formalism, self.udf)
+
 
 @dataclass(frozen=True)
 class Statistics:
@@ -100,6 +110,9 @@ class Statistics:
     misses: int = 0
     unknown_words: tuple[str, ...] = ()
     seconds: tuple[float, ...] = (0.0,) * len(STAGES)
+    ending: str | None = None
+    states: int = 0
+    backtracks: int = 0
 
 
 @dataclass(frozen=True)
@@ -143,13 +156,15 @@ class Result:
                 "mrs": analysis.simplemrs,
                 "score": analysis.score,
             }
+            if analysis.probability is not None:
+                record["probability"] = analysis.probability
             if analysis.repairs:
                 record["repairs"] = [asdict(repair) for repair in analysis.repairs]
             results.append(record)
         return {"text": self.text, "status": self.status, "error": self.error, "results": results}
 
 
-def to_result(text: str, outcome: _core.Outcome) -> Result:
+def to_result(text: str, outcome: _core.Outcome, formalism: str = "hpsg") -> Result:
     found = outcome.analyses
     analyses = tuple(
         Analysis(
@@ -157,7 +172,9 @@ def to_result(text: str, outcome: _core.Outcome) -> Result:
             a.mrs,
             round(a.score, 4) + 0.0,
             tuple(Repair(*r) for r in a.repairs),
-            a.tree or None,
+            _labelled(a, formalism),
+            a.probability and float(f"{a.probability:.6g}"),
+            formalism,
         )
         for a in found
     )
@@ -168,5 +185,16 @@ def to_result(text: str, outcome: _core.Outcome) -> Result:
         outcome.misses,
         tuple(found[0].unknown_words) if found else (),
         tuple(outcome.seconds),
+        ENDINGS[outcome.ending],
+        outcome.states,
+        outcome.backtracks,
     )
     return Result(text, STATUSES[outcome.status], outcome.error or None, analyses, statistics)
+
+
+def _labelled(analysis: _core.Analysis, formalism: str) -> str | None:
+    if formalism == "hpsg" or not analysis.tree:
+        return analysis.tree or None
+    from headway.pipeline.notations import labelled_tree
+
+    return labelled_tree(formalism, analysis.derivation)

@@ -7,20 +7,67 @@ from math import log
 from typing import NamedTuple
 
 from headway import _core
-from headway._core import Pass
+from headway._core import Check, Method, Pass, Search, Semantic, Templates
 from headway.errors import HeadwayError
 
 MAX_TOKENS = 250
 MAX_CHARACTERS = 5000
 
-STRATEGIES = ("guided", "greedy", "chart")
+
+class Guided(NamedTuple):
+    """A search of the CFG's forest."""
+
+    weights: str | None
+    is_joint: bool = True  # Or else one supertag sequence at a time, with the maxent models.
+    semantic: Semantic | None = None
+
+
+class Unguided(NamedTuple):
+    """A search with no forest."""
+
+    weights: str
+    templates: Templates
+    check: Check
+    search: Search = Search.BEAM
+    width: float = 1  # Of the beam; or the most backtracks; or the threshold b.
+
+
+class Chart(NamedTuple):
+    weights: None = None
+
+
+def _ninomiya(name: str, search: Search, width: float, du_width: float) -> dict[str, Unguided]:
+    return {
+        name: Unguided("det", Templates.NINOMIYA, Check.UNIFICATION, search, width),
+        f"{name}+du": Unguided(
+            "det+du", Templates.NINOMIYA, Check.DEFAULT_UNIFICATION, search, du_width
+        ),
+    }
+
+
+# A strategy's weights have the name of the first strategy that uses them. Widths are the papers'.
+STRATEGIES: dict[str, Guided | Unguided | Chart] = {
+    "guided": Guided("parser"),
+    "greedy": Guided("parser", is_joint=False),
+    "chart": Chart(),
+    **_ninomiya("det", Search.BEAM, 1, 1),
+    **_ninomiya("back", Search.BACKTRACKING, 40, 10),
+    **_ninomiya("best-first", Search.BEST_FIRST, 7.4, 20.1),
+    "cuteforce": Unguided("cuteforce", Templates.YTRESTOL, Check.NOTHING),
+    "cuteforce-cfg": Unguided("cuteforce", Templates.YTRESTOL, Check.TREEBANK),
+    "cuteforce-unify": Unguided("cuteforce", Templates.YTRESTOL, Check.UNIFICATION),
+    "beam": Unguided("beam", Templates.ZHANG_CLARK, Check.UNIFICATION, width=16),
+    "forest": Guided("forest", semantic=Semantic.WHOLE),
+    "forest-independent": Guided("forest-independent", semantic=Semantic.INDEPENDENT),
+    "forest-syntax": Guided(None, semantic=Semantic.IGNORED),
+}
 
 
 class _Preset(NamedTuple):
     passes: tuple[Pass, ...]
     fallback: Pass
-    forest_margin: float
-    beam: int
+    margin: float
+    width: int
 
 
 _FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
@@ -28,8 +75,8 @@ _PRESETS = {
     "fast": _Preset(
         (Pass(beta=log(100), step=9, cell=6, cell_edges=6, work=1_000_000),),
         Pass(beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=150_000),
-        forest_margin=2,
-        beam=2,
+        margin=2,
+        width=2,
     ),
     "balanced": _Preset(
         (
@@ -37,8 +84,8 @@ _PRESETS = {
             Pass(beta=log(10_000), step=13, cell=12, cell_edges=24, work=1_500_000),
         ),
         _FALLBACK,
-        forest_margin=5,
-        beam=8,
+        margin=5,
+        width=8,
     ),
     "accurate": _Preset(
         (
@@ -46,44 +93,84 @@ _PRESETS = {
             Pass(beta=log(100_000), step=17, cell=15, cell_edges=60, work=10_000_000),
         ),
         Pass(beta=log(30), step=14, cell=14, cell_edges=8, repair=8, work=5_000_000),
-        forest_margin=7,
-        beam=16,
+        margin=7,
+        width=16,
     ),
 }
 PRESETS = tuple(_PRESETS)
 
 # The parser learns from wider forests than it usually meets, so that every preset can use it.
 _TRAINING = _Preset(
-    (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, beam=8
+    (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
 )
 
+# The perceptron learns beside the maxent models, so it trusts the costs less than the network's
+# deserve. This makes up for that.
+_NETWORK_WEIGHT = 25
+# The candidates that the forest model ranks by their probability.
+_RANKED = 16
+# For each classifier: the supertagger's beta, and the weight of its scores beside the costs.
+_ORACLES = {
+    Templates.NINOMIYA: (log(1000), 0.6),
+    Templates.YTRESTOL: (0.0, 4.0),
+    Templates.ZHANG_CLARK: (log(10_000), 0.02),
+}
 
-def options(strategy: str, preset: str | None = None) -> _core.Options:
-    for kind, name, known in (
-        ("strategy", strategy, STRATEGIES),
-        ("preset", preset, (None, *PRESETS)),
-    ):
-        if name not in known:
-            raise HeadwayError(
-                f"there is no {kind} {name}; choose from {', '.join(filter(None, known))}"
-            )
+
+def options(
+    strategy: str, preset: str | None = None, width: float | None = None, *, network: bool = False
+) -> _core.Options:
+    """Return the options of a strategy, for a model that has a network or not."""
+    _check_name("strategy", strategy, tuple(STRATEGIES))
+    _check_name("preset", preset or "balanced", PRESETS)
+    if width is not None and not 1 <= width <= 1e6:
+        raise HeadwayError(f"width must be from 1 to 1,000,000, not {width}")
+    parts = STRATEGIES[strategy]
     chosen = _options(_PRESETS[preset or "balanced"])
-    if strategy == "greedy":
-        chosen.joint, chosen.beam = False, 1
-    elif strategy == "chart":
-        chosen.exhaustive, chosen.passes = True, [Pass(work=200_000_000)]
+    chosen.weights, chosen.network = parts.weights or "", network
+    if isinstance(parts, Chart):
+        chosen.method, chosen.passes = Method.CHART, [Pass(work=200_000_000)]
+    elif isinstance(parts, Unguided):
+        _set_unguided(chosen, parts, width or parts.width)
+    else:
+        chosen.joint, chosen.semantic = parts.is_joint, parts.semantic
+        chosen.network = network and parts.is_joint
+        chosen.cost_weight = _NETWORK_WEIGHT * chosen.network
+        usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
+        chosen.width = int(width or usual)
     return chosen
 
 
 def training_options() -> _core.Options:
-    return _options(_TRAINING)
+    chosen = _options(_TRAINING)
+    chosen.network = False
+    return chosen
+
+
+def _check_name(kind: str, name: str, known: tuple[str, ...]) -> None:
+    if name not in known:
+        raise HeadwayError(f"there is no {kind} {name}; choose from {', '.join(known)}")
 
 
 def _options(preset: _Preset) -> _core.Options:
     chosen = _core.Options()
     chosen.passes, chosen.fallback = list(preset.passes), preset.fallback
     chosen.last_resort = Pass(beta=log(10), step=8, cell=6, cell_edges=3, work=1_500_000)
-    chosen.forest_margin, chosen.beam = preset.forest_margin, preset.beam
+    chosen.margin, chosen.width = preset.margin, preset.width
     chosen.joint, chosen.max_tokens = True, MAX_TOKENS
     chosen.theta, chosen.max_sequences = log(100), 20
     return chosen
+
+
+def _set_unguided(chosen: _core.Options, parts: Unguided, width: float) -> None:
+    beta, chosen.scoring.scale = _ORACLES[parts.templates]
+    chosen.method, chosen.search, chosen.width = Method.UNGUIDED, parts.search, int(width)
+    chosen.passes = [Pass(beta=beta, work=int(4_000_000 * max(1, width / parts.width)))]
+    chosen.scoring.templates = parts.templates
+    # A deterministic parser needs only the best legal move.
+    is_deterministic = parts.search == Search.BEAM and width < 2
+    chosen.scoring.margin = (
+        log(width) if parts.search == Search.BEST_FIRST else 0 if is_deterministic else 8
+    )
+    chosen.licence.check, chosen.licence.step, chosen.licence.repair = parts.check, 9, 2
+    chosen.licence.fragments = parts.templates == Templates.ZHANG_CLARK

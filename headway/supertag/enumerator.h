@@ -28,13 +28,10 @@ class Enumerator {
       trees_.emplace(forest_, DistinctFringes(), budget_);
     }
     while (const auto tree = trees_->next()) {
-      Fringe fringe{{}, tree->second};
-      for (const Step& step : tree->first) {
-        if (step.is_leaf()) fringe.items.push_back(step.left);
-      }
-      if (!first_) return first_ = fringe;
-      if (fringe.cost > first_->cost + theta_) break;
-      if (fringe.items != first_->items) return fringe;
+      const Fringe found{fringe(tree->first), tree->second};
+      if (!first_) return first_ = found;
+      if (found.cost > first_->cost + theta_) break;
+      if (found.items != first_->items) return found;
     }
     return std::nullopt;
   }

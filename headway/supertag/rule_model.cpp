@@ -3,8 +3,7 @@
 namespace headway {
 namespace {
 
-// Whether a phrase begins or ends at a vertex is weaker evidence than where it splits.
-constexpr float kEdgeWeight = 0.5F;
+constexpr Trust kMaxentTrust{1, 0.5F};
 // For a rule or a root that training never met.
 constexpr float kUnseenCost = 6;
 
@@ -41,8 +40,6 @@ void vertex_features(const Observation& seen, u32 vertex, Features& out) {
   add.each(s.bag(&Cues::tag, r + 1, 1, 10), s[r].coarse);
 }
 
-// A row of scores has three parts: the split, which is one choice among the rules, and then the
-// log odds of each rule's beginning and of its end.
 template <class Table>
 void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Features& features,
                   std::vector<float>& row) {
@@ -54,7 +51,10 @@ void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Fea
 
 RuleModel::RuleModel(const Grammar& grammar, Reader in, Span<u32> twins)
     : grammar_(grammar), names_(in.names()), twins_(twins) {
-  for (const Rule& rule : grammar.rules) labels_.push_back(names_.find(rule.name));
+  for (const Rule& rule : grammar.rules) {
+    const u32 own = names_.find(rule.name);
+    labels_.push_back(own != kNone ? own : std::min(names_.find(U""), names_.size()));
+  }
   const Names roots = in.names();
   const Span<u32> counts = in.words();
   for (const Root& root : grammar.roots) {
@@ -67,34 +67,44 @@ RuleModel::RuleModel(const Grammar& grammar, Reader in, Span<u32> twins)
 }
 
 RuleCosts RuleModel::costs(const Observation& seen) const {
-  RuleCosts costs(grammar_, size32(seen.places));
-  if (!weights_) return costs;
-  costs.roots = root_costs_;
-  const u32 count = names_.size();
+  if (!weights_) return RuleCosts(grammar_, size32(seen.places));
   Features features;
-  std::vector<float> row(3 * count);
-  for (u32 vertex = 0; vertex < seen.places.size(); ++vertex) {
+  std::vector<float> row(3 * names_.size());
+  return costs(size32(seen.places), kMaxentTrust, [&](u32 vertex) {
     score_vertex(weights_, seen, vertex, features, row);
-    const float best = *std::max_element(row.begin(), row.begin() + count);
-    for (u32 rule = 0; rule < labels_.size(); ++rule) {
-      const u32 label = labels_[rule];
-      const bool known = label != kNone;
-      const auto edge = [&](u32 part) {
-        return known ? kEdgeWeight * std::max(0.0F, -row[part * count + label]) : kUnseenCost;
-      };
-      costs.split(vertex, rule) = known ? best - row[label] : kUnseenCost;
-      costs.begin(vertex, rule) = edge(1);
-      costs.end(vertex, rule) = edge(2);
-    }
-    for (std::size_t at = 0; at < twins_.size(); at += 2) {
-      for (const auto part : {&RuleCosts::split, &RuleCosts::begin, &RuleCosts::end}) {
-        float& cost = (costs.*part)(vertex, twins_[at]);
-        cost = std::min(cost, (costs.*part)(vertex, twins_[at + 1]));
+    return Span<float>(row);
+  });
+}
+
+RuleCosts RuleModel::costs(u32 vertices, Trust trust,
+                           const std::function<Span<float>(u32)>& row_at) const {
+  const u32 count = names_.size();
+  RuleCosts costs(grammar_, vertices, labels_, count + 1);
+  costs.roots = root_costs_;
+  for (u32 vertex = 0; vertex < vertices; ++vertex) {
+    const Span<float> scores = row_at(vertex);
+    const float best = *std::max_element(scores.begin(), scores.begin() + count);
+    for (const auto part : {RuleCosts::kSplit, RuleCosts::kBegin, RuleCosts::kEnd}) {
+      const std::span<float> row = costs.row(vertex, part);
+      const bool is_split = part == RuleCosts::kSplit;
+      const float free = is_split ? best : 0, weight = is_split ? trust.split : trust.edge;
+      for (std::size_t label = 0; label < count; ++label)
+        row[label] = weight * std::max(0.0F, free - scores[part * count + label]);
+      row[count] = kUnseenCost;
+      for (std::size_t at = 0; at < twins_.size(); at += 2) {
+        float& cost = row[labels_[twins_[at]]];
+        cost = std::min(cost, row[labels_[twins_[at + 1]]]);
       }
     }
   }
   costs.sort();
   return costs;
+}
+
+u32 rule_label(const Features& rules, Key rule) {
+  const auto own = std::ranges::find(rules, rule);
+  if (own != rules.end()) return static_cast<u32>(own - rules.begin());
+  return !rules.empty() && rules[0] == text_key(U"") ? 0 : kNone;
 }
 
 void learn_rules(Maxent& model, const Observation& seen, Span<Phrase> gold, const Features& rules) {
@@ -107,8 +117,7 @@ void learn_rules(Maxent& model, const Observation& seen, Span<Phrase> gold, cons
     for (const Phrase& phrase : gold) {
       const std::array places{phrase.split, phrase.start, phrase.end};
       if (!contains(places, vertex)) continue;
-      const auto label =
-          static_cast<std::size_t>(std::ranges::find(rules, phrase.rule) - rules.begin());
+      const u32 label = rule_label(rules, phrase.rule);
       for (std::size_t part = 0; part < places.size() && label < count; ++part) {
         if (places[part] == vertex) targets[part * count + label] = 1;
       }

@@ -2,6 +2,8 @@
 // build a phrase that begins or ends there. The chart takes unlikely steps late, or never.
 #pragma once
 
+#include <functional>
+
 #include "headway/supertag/supertagger.h"
 
 namespace headway {
@@ -12,6 +14,12 @@ struct Phrase {
   u32 start, split, end;
 };
 
+// The weights of a rule's log probabilities, beside those of the supertags. That a phrase begins or
+// ends at a vertex is weaker evidence than where it splits.
+struct Trust {
+  float split, edge;
+};
+
 class RuleModel {
  public:
   // `twins` lists pairs of rules. The first of each never costs more than the second.
@@ -19,15 +27,24 @@ class RuleModel {
 
   // Without weights, everything is free.
   RuleCosts costs(const Observation& seen) const;
+  // The same from other scores. A vertex's row has three parts: the split, which is one choice
+  // among the rules, and then the log odds of each rule's beginning and of its end.
+  RuleCosts costs(u32 vertices, Trust trust,
+                  const std::function<Span<float>(u32 vertex)>& row_at) const;
 
  private:
   const Grammar& grammar_;
   Names names_;
-  std::vector<u32> labels_;  // For each rule of the grammar; kNone if training never met it.
+  std::vector<u32>
+      labels_;  // For each rule of the grammar; past the names if training never met it.
   std::vector<float> root_costs_;
   Span<u32> twins_;
   Weights weights_;
 };
+
+// The label of a rule, given the keys of those that have labels. Rules that are too rare for one of
+// their own share that of the empty name, which is the first. Without it they get kNone.
+u32 rule_label(const Features& rules, Key rule);
 
 // One pass over a sentence. `rules` has the keys of the rules that have labels.
 void learn_rules(Maxent& model, const Observation& seen, Span<Phrase> gold, const Features& rules);

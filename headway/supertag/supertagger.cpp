@@ -3,31 +3,12 @@
 namespace headway {
 namespace {
 
-// Table 1 of the paper. `i` and `j` are the first and last word of the item, `w` is its spelling.
-void paper_features(FeatureList& add, const Sentence& s, std::ptrdiff_t i, std::ptrdiff_t j,
-                    Key w) {
-  const Key p = s[j].tag, l1 = s[i - 1].tag, l2 = s[i - 2].tag;
-  const Key r1 = s[j + 1].tag, r2 = s[j + 2].tag, r3 = s[j + 3].tag;
-  for (const Key single : {s[i - 1].lower, w, s[j + 1].lower, l2, l1, p, r1, r2, r3}) add(single);
-  add(s[i - 1].lower, w);
-  add(w, s[j + 1].lower);
-  for (const Key tag : {l1, p, r1}) add(tag, w);
-  add(p, r1, r2, r3);
-  add(l2, l1, p);
-  add(l1, p, r1);
-  add(p, r1, r2);
-  add(l2, l1);
-  add(l1, p);
-  add(p, r1);
-  add(r1, r2);
-}
-
 void context_features(const Observation& seen, const Candidate& candidate, Features& out) {
   const Sentence& s = seen.sentence;
   const std::ptrdiff_t i = seen.first_word(candidate.start), j = seen.last_word(candidate.end);
   out.clear();
   FeatureList add(out);
-  paper_features(add, s, i, j, candidate.form);
+  window_features(add, s, i, j, candidate.form);
   add(j - i);
   add(s[i].shape, i == 0);
   add(s[i - 1].shape, s[i].shape, s[j + 1].shape);
@@ -97,15 +78,6 @@ void each_label(const Observation& seen, u32 first, u32 last, Visit visit) {
   }
 }
 
-u32 end_of_vertex(const Observation& seen, u32 first) {
-  u32 last = first;
-  while (last < seen.candidates.size() &&
-         seen.candidates[last].start == seen.candidates[first].start) {
-    ++last;
-  }
-  return last;
-}
-
 template <class Table>
 void score_vertex(const Table& weights, const Observation& seen, u32 first, u32 last,
                   std::vector<float>& scores) {
@@ -118,6 +90,24 @@ void score_vertex(const Table& weights, const Observation& seen, u32 first, u32 
 }
 
 }  // namespace
+
+void window_features(FeatureList& add, const Sentence& s, std::ptrdiff_t i, std::ptrdiff_t j,
+                     Key w) {
+  const Key p = s[j].tag, l1 = s[i - 1].tag, l2 = s[i - 2].tag;
+  const Key r1 = s[j + 1].tag, r2 = s[j + 2].tag, r3 = s[j + 3].tag;
+  for (const Key single : {s[i - 1].lower, w, s[j + 1].lower, l2, l1, p, r1, r2, r3}) add(single);
+  add(s[i - 1].lower, w);
+  add(w, s[j + 1].lower);
+  for (const Key tag : {l1, p, r1}) add(tag, w);
+  add(p, r1, r2, r3);
+  add(l2, l1, p);
+  add(l1, p, r1);
+  add(p, r1, r2);
+  add(l2, l1);
+  add(l1, p);
+  add(p, r1);
+  add(r1, r2);
+}
 
 NameKeys::NameKeys(const Grammar& grammar) {
   for (const Rule& rule : grammar.rules) rules.push_back(text_key(rule.name));
@@ -153,10 +143,16 @@ Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lat
   }
 }
 
+u32 Observation::end_of_vertex(u32 first) const {
+  u32 last = first;
+  while (last < candidates.size() && candidates[last].start == candidates[first].start) ++last;
+  return last;
+}
+
 std::vector<float> supertag_scores(const Weights& weights, const Observation& seen) {
   std::vector<float> scores(seen.candidates.size());
   for (u32 first = 0, last = 0; weights && first < scores.size(); first = last) {
-    last = end_of_vertex(seen, first);
+    last = seen.end_of_vertex(first);
     score_vertex(weights, seen, first, last, scores);
   }
   return scores;
@@ -203,7 +199,7 @@ void learn_supertags(Maxent& model, const Observation& seen, Span<u32> gold) {
   for (const u32 right : gold) {
     u32 first = right;
     while (first > 0 && seen.candidates[first - 1].start == seen.candidates[right].start) --first;
-    const u32 last = end_of_vertex(seen, first);
+    const u32 last = seen.end_of_vertex(first);
     score_vertex(model.table(), seen, first, last, scores);
     if (scores[right] > -0.005F) continue;
     each_label(seen, first, last, [&](const Features& features, Key label, Span<u32> members) {

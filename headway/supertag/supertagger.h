@@ -33,12 +33,18 @@ struct Observation {
   // The words that a span of the lattice begins and ends in.
   std::ptrdiff_t first_word(u32 start) const { return places[start] / 2; }
   std::ptrdiff_t last_word(u32 end) const { return (places[end] + 1) / 2 - std::ptrdiff_t{1}; }
+  // The end of the run of candidates that start where this one does.
+  u32 end_of_vertex(u32 first) const;
 
   Sentence sentence;
   std::vector<u32> places;
   std::vector<Candidate> candidates;  // Sorted by span.
   std::vector<u32> candidate_of;      // For each item.
 };
+
+// Table 1 of the paper. `i` and `j` are the first and last word of the item, `w` is its spelling.
+void window_features(FeatureList& add, const Sentence& s, std::ptrdiff_t i, std::ptrdiff_t j,
+                     Key w);
 
 // The log probability of each candidate. Without weights they are all zero.
 std::vector<float> supertag_scores(const Weights& weights, const Observation& seen);

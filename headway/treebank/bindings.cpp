@@ -1,9 +1,7 @@
 #include "headway/pipeline/bindings.h"
 
-#include <set>
-
-#include "headway/guide/perceptron.h"
-#include "headway/treebank/examples.h"
+#include "headway/supertag/network_inputs.h"
+#include "headway/treebank/learners.h"
 
 namespace headway {
 namespace {
@@ -92,10 +90,11 @@ std::pair<nb::bytes, bool> make_lattice_example(Worker& worker,
   return {bytes, has_tree};
 }
 
-nb::bytes make_forest_example(Worker& worker, const Options& options,
-                              const std::vector<WordRecord>& words, const NodeRecords& nodes) {
+template <auto make>
+nb::bytes make_example(Worker& worker, const Options& options, const std::vector<WordRecord>& words,
+                       const NodeRecords& nodes) {
   return without_gil([&] {
-    auto example = forest_example(worker, options, to_words(words), to_nodes(nodes));
+    auto example = make(worker, options, to_words(words), to_nodes(nodes));
     return example ? encode(std::move(*example)) : std::string();
   });
 }
@@ -109,40 +108,78 @@ void each_example(const std::vector<nb::bytes>& examples, Learn learn) {
   for (const std::string_view view : views) learn(decode<Example>(view));
 }
 
-// How well the parser finds the branches of gold trees in their forests.
 double branch_f1(const WordArray& section, u32 width, const std::vector<nb::bytes>& examples) {
   Reader in(view(section));
   const Weights weights = read_weights(in);
-  const std::unordered_set<u64> no_bans;
-  std::size_t both = 0, all = 0;
-  each_example<ForestExample>(examples, [&](const ForestExample& example) {
-    const Forest& forest = example.guide.forest;
-    Transitions system(example.guide);
-    Beam beam(system, weights, width, no_bans);
-    while (beam.advance()) {
-    }
-    const auto bracket = [&](u32 branch) {
-      const Forest::Node& node = forest.nodes[system.mother(branch)];
-      return std::tuple(forest.branches[branch].rule, node.start, node.end);
-    };
-    std::multiset<std::tuple<u32, u32, u32>> gold;
-    for (const u32 branch : example.branches) {
-      if (forest.branches[branch].rule < kAccept) gold.insert(bracket(branch));
-    }
-    all += gold.size();
-    for (u32 state = beam.current[0]; state != 0; state = beam.states[state].previous) {
-      const u32 branch = beam.states[state].move.branch;
-      all += forest.branches[branch].rule < kAccept;
-      both += !gold.extract(bracket(branch)).empty();
-    }
-  });
-  return all == 0 ? 1 : 2.0 * static_cast<double>(both) / static_cast<double>(all);
+  BranchScore score;
+  each_example<ForestExample>(examples, [&](const auto& one) { score.add(weights, width, one); });
+  return score.f1();
 }
+
+std::vector<nb::bytes> gold_actions(Worker& worker, const Options& options,
+                                    const std::vector<nb::bytes>& examples) {
+  GoldActions actions;
+  each_example<TreeExample>(examples, [&](const auto& one) { actions.add(worker, options, one); });
+  return {to_bytes<Key>(actions.labels), to_bytes<Key>(actions.features),
+          to_bytes<Key>(actions.productions)};
+}
+
+template <class Learner>
+void learn_trees(Learner& learner, Worker& worker, const Options& options,
+                 const std::vector<nb::bytes>& examples) {
+  each_example<TreeExample>(
+      examples, [&](const auto& example) { learn_unguided(learner, worker, options, example); });
+}
+
+// The ambiguous forests of a treebank, over its gold supertags.
+struct Likelihood {
+  using Array = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+  explicit Likelihood(const std::vector<nb::bytes>& examples) {
+    each_example<ForestExample>(examples, [&](const ForestExample& example) {
+      if (!forests.emplace_back(example.guide, example.branches).is_ambiguous()) forests.pop_back();
+    });
+  }
+
+  double add_gradient(Semantic model, const Array& weights, const Array& gradient) const {
+    if (!std::has_single_bit(weights.size()) || gradient.size() != weights.size())
+      throw std::invalid_argument("both arrays must have one size, a power of two");
+    double loss = 0;
+    for (const FeatureForest& forest : forests) {
+      loss += forest.add_gradient({weights.data(), weights.size()}, model,
+                                  {gradient.data(), gradient.size()});
+    }
+    return loss;
+  }
+
+  std::vector<FeatureForest> forests;
+};
 
 Features keys(const std::vector<Text>& names) {
   Features found;
   for (const Text& name : names) found.push_back(text_key(name));
   return found;
+}
+
+// The rows of numbers that `network_examples.py` describes.
+std::vector<nb::bytes> network_example(const nb::bytes& bytes, const std::vector<Text>& names) {
+  const auto example = decode<LatticeExample>({bytes.c_str(), bytes.size()});
+  const Features rules = keys(names);
+  std::vector<u32> sizes, inputs, candidates, phrases;
+  for (const Features& features : network_inputs(example.seen)) {
+    sizes.push_back(size32(features));
+    inputs.insert(inputs.end(), features.begin(), features.end());
+  }
+  for (const Candidate& candidate : example.seen.candidates) {
+    candidates.insert(candidates.end(), {candidate.start, candidate.entry});
+    std::ranges::copy(network_labels(candidate), std::back_inserter(candidates));
+  }
+  for (const Phrase& phrase : example.phrases) {
+    if (const u32 label = rule_label(rules, phrase.rule); label != kNone)
+      phrases.insert(phrases.end(), {label, phrase.start, phrase.split, phrase.end});
+  }
+  return {to_bytes<u32>(sizes), to_bytes<u32>(inputs), to_bytes<u32>(candidates),
+          to_bytes<u32>(example.candidates), to_bytes<u32>(phrases)};
 }
 
 void bind_learners(nb::module_& module) {
@@ -151,6 +188,7 @@ void bind_learners(nb::module_& module) {
   nb::class_<Maxent>(module, "Maxent")
       .def(nb::init<u32, float>())
       .def("weights", [](const Maxent& self) { return to_bytes<float>(self.values); })
+      .def("learn_trees", &learn_trees<Maxent>)
       .def("learn_pos",
            [](Maxent& self, Examples examples, Labels names) {
              each_example<LatticeExample>(examples, [&, tags = keys(names)](const auto& example) {
@@ -171,13 +209,13 @@ void bind_learners(nb::module_& module) {
   nb::class_<Perceptron>(module, "Perceptron")
       .def(nb::init<u32, u32>())
       .def("weights", [](const Perceptron& self) { return to_bytes<float>(self.averaged()); })
-      .def("learn", [](Perceptron& self, Examples examples) {
-        u32 updates = 0;
-        each_example<ForestExample>(examples, [&](const auto& example) {
-          updates += self.learn(example.guide, example.branches);
-        });
-        return updates;
+      .def("learn_trees", &learn_trees<Perceptron>)
+      .def("learn_forests", [](Perceptron& self, Examples examples) {
+        each_example<ForestExample>(examples, [&](const auto& one) { learn_guided(self, one); });
       });
+  nb::class_<Likelihood>(module, "Likelihood")
+      .def(nb::init<Examples>())
+      .def("add_gradient", &Likelihood::add_gradient, WithoutGil());
 }
 
 }  // namespace
@@ -188,7 +226,10 @@ void bind_treebank(nb::module_& module) {
   module.def("inspect", &inspect_gold, WithoutGil());
   module.def("cfg_accepts", &cfg_accepts, WithoutGil());
   module.def("lattice_example", &make_lattice_example);
-  module.def("forest_example", &make_forest_example);
+  module.def("tree_example", &make_example<tree_example>);
+  module.def("forest_example", &make_example<forest_example>);
+  module.def("gold_actions", &gold_actions);
+  module.def("network_example", &network_example);
   module.def("branch_f1", &branch_f1);
   bind_learners(module);
 }

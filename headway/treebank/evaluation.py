@@ -1,11 +1,11 @@
-"""Scores a parser against gold profiles, as Tables 3 to 5 of Matsuzaki et al. (2007) do."""
+"""Scores a parser against a treebank. An HPSG gets Tables 3 to 5 of Matsuzaki et al. (2007)."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from delphin import edm
 from delphin.codecs import simplemrs
@@ -13,17 +13,22 @@ from delphin.exceptions import PyDelphinException
 
 from headway.errors import HeadwayError
 from headway.files import StrPath
+from headway.grammar.formalisms.derivations import Derivation
 from headway.pipeline.model import Model
-from headway.pipeline.parser import Parser
+from headway.pipeline.parser import Parser, Settings
 from headway.pipeline.progress import Progress
 from headway.pipeline.relations import dependencies, relations
 from headway.pipeline.reports import BatchReport
 from headway.pipeline.results import Result
+from headway.pipeline.sentences import Sentence, Token
 from headway.treebank.acquisition.conversion import convert
+from headway.treebank.auto_files import AutoFile, derivation
+from headway.treebank.dependency_scores import ccg_scores, ltag_scores
 from headway.treebank.profiles import ProfileLike, read_gold
 from headway.treebank.samples import Sample
 
 _LENGTHS = (40, 100)
+_LTAG_MODELS = ["forest-syntax", "forest-independent", "forest"]
 
 
 @dataclass
@@ -57,48 +62,86 @@ class _Item:
     result: Result
 
 
-def evaluate(
+class Reference(NamedTuple):
+    """A sentence with its gold analysis: an MRS for an HPSG, and otherwise a derivation."""
+
+    id: str
+    sentence: Sentence
+    gold: str | Derivation
+
+
+def references(
     model: Model,
     profiles: Sequence[ProfileLike],
-    strategy: str | None = None,
-    preset: str | None = None,
     source: StrPath | None = None,
     jobs: int = 1,
     progress: bool = False,
-) -> dict[str, Any]:
-    """Parse the text of every gold item, and return the figures of a report.
+) -> list[Reference]:
+    """Read the gold items of profiles.
 
     `source` is a model of the profiles' own grammar, by which they are converted for a model that
     was acquired. Items that do not convert are left out.
     """
     golds = [gold for profile in profiles for gold in read_gold(profile)]
-    pairs = [(gold, gold.simplemrs) for gold in golds]
     if bool(source) != bool(grammar := model.store.facts.get("acquired from")):
         raise HeadwayError(
-            f"this model was acquired from {grammar}; name a model of that with --source"
+            f"this model was acquired from {grammar}; name the profiles' grammar with --source"
             if grammar
             else "--source is only for a model that was acquired"
         )
-    if source:
-        with Progress(progress).stage("Converting profiles") as stage:
-            converted = convert(source, [Sample.of(g).encode() for g in golds], jobs, stage)
-        pairs = [(g, mrs) for g, mrs in zip(golds, converted.mrss, strict=True) if mrs]
-    if not pairs:
-        raise HeadwayError("the profiles have no gold analyses")
+    if not source:
+        return [Reference(gold.id, Sentence(gold.text), gold.simplemrs) for gold in golds]
+    with Progress(progress).stage("Converting profiles") as stage:
+        samples = [Sample.of(gold).encode() for gold in golds]
+        converted = convert(source, model.formalism, samples, jobs, stage)
+    wanted: Sequence[str | Derivation] = converted.mrss
+    if model.formalism != "hpsg":
+        wanted = [derivation(Sample.decode(data)) if data else "" for data in converted.samples]
+    return [Reference(g.id, Sentence(g.text), w) for g, w in zip(golds, wanted, strict=True) if w]
 
-    items, report = [], BatchReport()
-    with Progress(progress).stage("Parsing", len(pairs)) as stage:
-        texts = (gold.text for gold, _ in pairs)
-        results = Parser(model).pipe(texts, jobs=jobs, strategy=strategy, preset=preset)
-        for (gold, wanted), result in zip(pairs, results, strict=True):
-            best = result.analyses[0].simplemrs if result.analyses else ""
-            items.append(_Item(_Semantics(wanted), _Semantics(best), result))
-            report.add(gold.id, result)
-            stage.advance()
-    return {
-        "accuracy": [_accuracy(items, limit) for limit in (*_LENGTHS, None)],
-        **report.figures(),
-    }
+
+def auto_references(files: Sequence[AutoFile]) -> list[Reference]:
+    """These keep their tokens, but not their tags."""
+    return [
+        Reference(name, Sentence(s.text, tuple(Token(*w[:3]) for w in s.words)), derivation(s))
+        for file in files
+        for name, s in file.samples()
+    ]
+
+
+def evaluate(
+    model: Model, golds: list[Reference], settings: Settings, jobs: int = 1, progress: bool = False
+) -> dict[str, Any]:
+    """Parse every sentence, and return the figures of a report."""
+    if not golds:
+        raise HeadwayError("the profiles have no gold analyses")
+    chosen = settings.get("strategy")
+    is_ltag = model.formalism == "ltag"
+    accuracy, report = [], BatchReport()
+    for strategy in _LTAG_MODELS if is_ltag and not chosen else [chosen or model.strategy]:
+        results, report = [], BatchReport()
+        with Progress(progress).stage(f"Parsing with {strategy}", len(golds)) as stage:
+            sentences = (gold.sentence for gold in golds)
+            parsed = Parser(model).pipe(sentences, jobs=jobs, **settings | {"strategy": strategy})
+            for gold, result in zip(golds, parsed, strict=True):
+                results.append((gold.gold, result))
+                report.add(gold.id, result)
+                stage.advance()
+        if model.formalism == "hpsg":
+            items = [
+                _Item(_Semantics(str(gold)), _best(result), result) for gold, result in results
+            ]
+            accuracy += [_accuracy(items, limit) for limit in (*_LENGTHS, None)]
+        else:
+            trees = ((gold, result) for gold, result in results if not isinstance(gold, str))
+            accuracy.append(
+                {"strategy": strategy, **(ltag_scores if is_ltag else ccg_scores)(trees)}
+            )
+    return {"accuracy": accuracy, **report.figures()}
+
+
+def _best(result: Result) -> _Semantics:
+    return _Semantics(result.analyses[0].simplemrs if result.analyses else "")
 
 
 def _accuracy(items: list[_Item], limit: int | None) -> dict[str, Any]:
@@ -132,8 +175,9 @@ def tables(figures: dict[str, Any]) -> str:
         for row, count in zip(figures["sequences"], counts, strict=True)
     ]
     titled = {
-        "Accuracy: labelled relations, and EDM over names and arguments": figures["accuracy"],
+        "Accuracy": figures["accuracy"],
         "Status": [row | {"%": 100 * row["sentences"] / total} for row in figures["status"]],
+        "How the searches ended, and their work": figures["search"],
         "Forests or supertag sequences tried until a parse": sequences,
         "Time by stage": figures["stages"],
     }

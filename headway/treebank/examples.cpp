@@ -78,22 +78,45 @@ LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
   return example;
 }
 
+std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
+                                        std::vector<Word> words,
+                                        const std::vector<GoldNode>& nodes) {
+  auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  if (!tree) return std::nullopt;
+  const std::vector<float> scores = worker.model.estimate(seen, options.network).supertags;
+  std::vector<u32> items = fringe(*tree);
+  for (const Leaf& leaf : worker.leaves(lattice, seen, scores, options.passes.at(0).beta))
+    items.push_back(leaf.item);
+
+  TreeExample example{seen.sentence.words, seen.places, {}, {}, *tree};
+  std::vector<u32> numbers(seen.candidates.size(), kNone);
+  for (const u32 number : items) {
+    if (numbers[seen.candidate_of[number]] != kNone) continue;
+    numbers[seen.candidate_of[number]] = size32(example.items);
+    const Item& item = lattice.items[number];
+    example.items.push_back({item.start, item.end, item.entry, size32(item.rules)});
+    example.rules.insert(example.rules.end(), item.rules.begin(), item.rules.end());
+  }
+  for (Step& step : example.tree) {
+    if (step.is_leaf()) step.left = numbers[seen.candidate_of[step.left]];
+  }
+  return example;
+}
+
 std::optional<ForestExample> forest_example(Worker& worker, const Options& options,
                                             std::vector<Word> words,
                                             const std::vector<GoldNode>& nodes) {
   auto [lattice, seen, tree] = Aligned(worker, words, nodes);
   if (!tree) return std::nullopt;
-  const std::vector<float> scores = supertag_scores(worker.model.supertag_weights, seen);
+  const auto [scores, costs] = worker.model.estimate(seen, options.network);
   const std::vector<Leaf> all_leaves = likely_leaves(lattice, seen, scores, kInfinity);
-  const RuleCosts costs = worker.model.rule_model.costs(seen);
   const Pass& pass = options.passes.at(0);
   Budget budget(pass.work);
   Chart chart(worker.cfg, lattice, worker.leaves(lattice, seen, scores, pass.beta), costs,
               pass.pruning, budget);
-  chart.parse(options.forest_margin);
+  chart.parse(options.margin);
   if (!chart.insert(*tree, all_leaves)) return std::nullopt;
-  Guide guide =
-      worker.model.make_guide(chart.forest(options.forest_margin), worker.cfg, lattice, seen);
+  Guide guide = worker.model.make_guide(chart.forest(options.margin), worker.cfg, lattice, seen);
   std::vector<u32> branches = find_branches(guide.forest, *tree);
   return ForestExample{std::move(guide), std::move(branches)};
 }

@@ -18,7 +18,21 @@ struct LatticeExample {
   }
 };
 
-// For the shift-reduce parser.
+// For the parsers with no guiding forest: the likely items and the gold ones, without their tokens.
+struct TreeExample {
+  std::vector<Cues> words;
+  std::vector<u32> places;
+  std::vector<std::array<u32, 4>> items;  // A start, an end, an entry and a number of `rules`.
+  std::vector<u32> rules;
+  Tree tree;
+
+  template <class Visit>
+  void each_part(Visit visit) {
+    visit(words), visit(places), visit(items), visit(rules), visit(tree);
+  }
+};
+
+// For the guided parser and the feature-forest model.
 struct ForestExample {
   Guide guide;
   std::vector<u32> branches;
@@ -32,6 +46,9 @@ struct ForestExample {
 
 LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
                                const std::vector<GoldNode>& nodes);
+std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
+                                        std::vector<Word> words,
+                                        const std::vector<GoldNode>& nodes);
 std::optional<ForestExample> forest_example(Worker& worker, const Options& options,
                                             std::vector<Word> words,
                                             const std::vector<GoldNode>& nodes);

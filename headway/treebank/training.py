@@ -1,10 +1,11 @@
 """Trains a model's taggers and parser on gold derivations."""
 
 import json
-import random
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from headway import _core
@@ -18,15 +19,10 @@ from headway.pipeline.batches import ordered_map
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress, Stage
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
-from headway.treebank.profiles import ProfileLike
+from headway.treebank.fitting import Schedule, epochs, fit_maxent
+from headway.treebank.profiles import Node, ProfileLike, Word
 from headway.treebank.samples import Sample, fingerprint, read_samples
-
-
-class Schedule(NamedTuple):
-    bits: int  # The table has at most 2 ** bits weights.
-    epochs: int
-    rate: float = 1
-    levels: int = 127  # Steps on each side of zero. Fewer make the shipped weights smaller.
+from headway.treebank.scorers import train_forest, train_oracle
 
 
 class Schedules(NamedTuple):
@@ -34,6 +30,7 @@ class Schedules(NamedTuple):
     supertags: Schedule
     rules: Schedule
     parser: Schedule
+    network_epochs: int
 
 
 FULL = Schedules(
@@ -41,6 +38,7 @@ FULL = Schedules(
     supertags=Schedule(bits=23, epochs=4, rate=0.1, levels=63),
     rules=Schedule(bits=23, epochs=2, rate=0.1, levels=63),
     parser=Schedule(bits=23, epochs=5, levels=31),
+    network_epochs=8,
 )
 # For a grammar with a few schemata, whose model ships whole.
 COMPACT = Schedules(
@@ -48,9 +46,30 @@ COMPACT = Schedules(
     supertags=Schedule(bits=23, epochs=3, rate=0.1, levels=31),
     rules=Schedule(bits=22, epochs=2, rate=0.1, levels=31),
     parser=Schedule(bits=22, epochs=3, levels=31),
+    network_epochs=3,
 )
 
-_BATCH = 500
+# The other strategies lean on the taggers, so their own scorers learn from at most this many trees.
+_SCORER_SAMPLES = 16_000
+# Only the commonest rules have labels of their own in the rule model.
+_RULE_LABELS = 300
+_NO_TREES = "no derivation in the profiles can be rebuilt with this grammar"
+
+_Maker = Callable[[_core.Worker, _core.Options, list[Word], list[Node]], bytes]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to train besides the taggers and the guided parser, and how to go about it."""
+
+    strategies: Sequence[str] = ()
+    network: bool = False
+    jobs: int = 1
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.network and find_spec("torch") is None:
+            raise HeadwayError("training the network needs PyTorch: pip install '.[network]'")
 
 
 def train(
@@ -58,15 +77,23 @@ def train(
     profiles: Sequence[ProfileLike],
     output: StrPath,
     dev: Sequence[ProfileLike] = (),
-    jobs: int = 1,
-    progress: bool = False,
+    plan: Plan | None = None,
 ) -> None:
-    """Write `model` to `output` with new weights. Run again after an interruption, it resumes."""
-    store = Model.open(model).store
-    checkpoints = Checkpoints.beside(output, fingerprint(store, profiles, dev), Progress(progress))
+    """Write `model` to `output` with new weights. Run again after an interruption, it resumes.
+
+    A trained model keeps its weights if all that is asked for is further strategies.
+    """
+    plan = plan or Plan()
+    given, jobs = Model.open(model), plan.jobs
+    adds = plan.strategies and not plan.network and not {"guided", "greedy"} & {*plan.strategies}
+    kept = given.store.checksum if adds and given.is_trained else None
+    inputs = [*fingerprint(given.store, profiles, dev), repr(kept).encode()]
+    checkpoints = Checkpoints.beside(output, inputs, Progress(plan.progress))
     samples = partial(read_samples, checkpoints, "Reading profiles", profiles, jobs)
     held_out = partial(read_samples, checkpoints, "Reading dev profiles", dev, jobs)
-    Training(store, samples, held_out, checkpoints, jobs).run().save(output)
+    training = Training(given.store, samples, held_out, checkpoints, jobs)
+    trained = training.run(plan.network) if kept is None else given.store
+    training.add_scorers(trained, plan.strategies).save(output)
     checkpoints.remove()
 
 
@@ -85,18 +112,72 @@ class Training:
         self.facts, self.grammar = model.facts, model.without_weights()
         self._samples, self._dev = cache(samples), dev
         self.checkpoints, self.jobs, self.schedules = checkpoints, jobs, schedules
+        self._jackknifed: Sections | None = None  # The forests, once they are made.
 
-    def run(self) -> Store:
+    def run(self, network: bool = False, start: Words | None = None) -> Store:
+        """Train the taggers and the guided parser. The network may `start` from another."""
         stage = self.checkpoints.stage
         tagger = stage("Training POS tagger", 0, self._train_pos)
         folds = {
             "weights/supertags": stage("Training supertagger", 0, self._train_supertags),
             "weights/rules": stage("Training rule costs", 0, self._train_rules),
         }
-        forests = stage("Building forests", 0, partial(self._forests, folds))
-        parser = stage("Training parser", 0, partial(self._train_parser, forests))
+        if network:
+            tagger = tagger | stage("Training network", 0, partial(self._train_network, start))
+        self._jackknifed = stage("Building forests", 0, partial(self._forests, folds))
+        parser = stage("Training parser", 0, partial(self._train_parser, self._jackknifed))
         whole = {name: fitted["all"] for name, fitted in folds.items()}
         return Store(self.facts, self.grammar | tagger | whole | parser)
+
+    def add_scorers(self, trained: Store, names: Sequence[str]) -> Store:
+        """Add the weights of other strategies to a trained model."""
+        model, stage = Model(trained), self.checkpoints.stage
+
+        def examples(name: str, make: _Maker, options: _core.Options) -> list[bytes]:
+            def build(stage: Stage) -> Sections:
+                return to_sections(
+                    self._examples(make, model, options, _some(self._samples()), stage)
+                )
+
+            if not (found := from_sections(stage(name, 0, build))):
+                raise HeadwayError(_NO_TREES)
+            return found
+
+        @cache
+        def trees() -> list[bytes]:
+            options = strategies.options("beam", network=model.has("network"))
+            return examples("Listing likely items", _core.tree_example, options)
+
+        @cache
+        def forests() -> list[bytes]:
+            if made := self._jackknifed:
+                return _some(from_sections(made)[: -made["dev"][0] or None])
+            return examples("Sampling forests", _core.forest_example, strategies.training_options())
+
+        def fit(name: str, stage: Stage) -> Sections:
+            if (semantic := strategies.options(name).semantic) is not None:
+                return train_forest(name, semantic, forests(), stage)
+            with model.worker() as worker:
+                return train_oracle(name, worker, trees(), stage)
+
+        sections = dict(trained.sections)
+        chosen = strategies.STRATEGIES if "all" in names else names
+        for name in dict.fromkeys(strategies.STRATEGIES[name].weights for name in chosen):
+            if name and name != "parser":
+                sections |= stage(f"Training {name}", 0, partial(fit, name))
+        return Store(trained.facts, sections)
+
+    def _examples(
+        self, make: _Maker, model: Model, options: _core.Options, part: list[bytes], stage: Stage
+    ) -> list[bytes]:
+        def one(data: bytes) -> bytes:
+            with model.worker() as worker:
+                sample = _sample(worker, data)
+                stage.advance()
+                return make(worker, options, sample.words, sample.nodes)
+
+        stage.expect(len(part))
+        return list(filter(None, ordered_map(one, part, self.jobs)))
 
     def _model(self, weights: Sections) -> Model:
         return Model(Store(self.facts, self.grammar | weights))
@@ -114,7 +195,7 @@ class Training:
         def build(stage: Stage) -> Sections:
             examples, usable = [], []
             tags: set[str] = set()
-            rules: set[str] = set()
+            rules: Counter[str] = Counter()
             roots: Counter[str] = Counter()
             for number, (sample, example, has_tree) in enumerate(
                 ordered_map(make, samples, self.jobs)
@@ -127,9 +208,11 @@ class Training:
                     roots.update([sample.root] if sample.root else [])
                 stage.advance()
             if not usable:
-                raise HeadwayError("no derivation in the profiles can be rebuilt with this grammar")
+                raise HeadwayError(_NO_TREES)
             stage.say(f"{len(usable):,} usable, {len(samples) - len(usable):,} skipped")
-            phrasal = sorted(rules & set(model.core.phrase_rules()))
+            known = model.core.phrase_rules()
+            common = [name for name, _ in rules.most_common() if name in known]
+            phrasal = sorted(common[:_RULE_LABELS] + [""] * (len(common) > _RULE_LABELS))
             labels = {"usable": usable, "tags": sorted(tags), "rules": phrasal, "roots": roots}
             return to_sections([*examples, json.dumps(labels).encode()])
 
@@ -144,7 +227,7 @@ class Training:
         if not tags:
             stage.say("the profiles have no tags")
             return {}
-        weights = _maxent(
+        weights = fit_maxent(
             self.schedules.pos, examples, lambda model, batch: model.learn_pos(batch, tags), stage
         )
         return {"weights/pos": pack(names(tags), weights)}
@@ -152,14 +235,14 @@ class Training:
     def _train_supertags(self, stage: Stage) -> Sections:
         learn = _core.Maxent.learn_supertags
         return self._jackknife(
-            lambda part: pack(_maxent(self.schedules.supertags, part, learn, stage))
+            lambda part: pack(fit_maxent(self.schedules.supertags, part, learn, stage))
         )
 
     def _train_rules(self, stage: Stage) -> Sections:
         rules, roots = self._labels["rules"], self._labels["roots"]
 
         def fit(part: list[bytes]) -> Words:
-            weights = _maxent(
+            weights = fit_maxent(
                 self.schedules.rules,
                 part,
                 lambda model, batch: model.learn_rules(batch, rules),
@@ -169,10 +252,21 @@ class Training:
 
         return self._jackknife(fit)
 
+    def _train_network(self, start: Words | None, stage: Stage) -> Sections:
+        from headway.treebank.network_training import train_network
+
+        rules, count = self._labels["rules"], self.schedules.network_epochs
+        return {
+            "weights/network": train_network(self._usable(), rules, count, start, self.jobs, stage)
+        }
+
+    def _usable(self) -> list[bytes]:
+        examples = from_sections(self._lattices)
+        return [examples[number] for number in self._labels["usable"]]
+
     def _jackknife(self, fit: Callable[[list[bytes]], Words]) -> Sections:
         """Fit to all, and for each half to the other: the parser must meet errors to mend them."""
-        examples = from_sections(self._lattices)
-        usable = [examples[number] for number in self._labels["usable"]]
+        usable = self._usable()
         parts = {"all": usable, "0": _half(usable, 1), "1": _half(usable, 0)}
         return dict(zip(parts, ordered_map(fit, parts.values(), self.jobs), strict=True))
 
@@ -183,19 +277,10 @@ class Training:
             "1": _half(samples, 1),
             "all": self._dev(),
         }
-        stage.expect(sum(map(len, parts.values())))
-        options = strategies.training_options()
-
-        def make(model: Model, data: bytes) -> bytes:
-            with model.worker() as worker:
-                sample = _sample(worker, data)
-                stage.advance()
-                return _core.forest_example(worker, options, sample.words, sample.nodes)
-
-        forests = {}
+        options, forests = strategies.training_options(), {}
         for name, part in parts.items():
             model = self._model({section: fitted[name] for section, fitted in folds.items()})
-            forests[name] = list(filter(None, ordered_map(partial(make, model), part, self.jobs)))
+            forests[name] = self._examples(_core.forest_example, model, options, part, stage)
         sections = to_sections(forests["0"] + forests["1"] + forests["all"])
         stage.say(f"{len(sections['sizes']):,} forests")
         return sections | {"dev": pack(len(forests["all"]))}
@@ -204,13 +289,12 @@ class Training:
         """Keep the last epoch, or with dev profiles the best."""
         examples = from_sections(forests)
         dev = [examples.pop() for _ in range(forests["dev"][0])]
-        perceptron = _core.Perceptron(
-            _bits(self.schedules.parser, examples), strategies.training_options().beam
-        )
+        width = strategies.training_options().width
+        perceptron = _core.Perceptron(self.schedules.parser.bits_for(examples), width)
         kept: list[tuple[float, int, Words]] = []
-        for epoch in _epochs(self.schedules.parser, examples, perceptron.learn, stage):
+        for epoch in epochs(self.schedules.parser, examples, perceptron.learn_forests, stage):
             weights = pack(quantize(perceptron.weights(), self.schedules.parser.levels))
-            score = _core.branch_f1(weights, strategies.training_options().beam, dev) if dev else 0
+            score = _core.branch_f1(weights, width, dev) if dev else 0
             kept.append((score, epoch, weights))
             if dev:
                 stage.say("dev F1 by epoch " + " ".join(f"{100 * f:.2f}" for f, _, _ in kept))
@@ -228,30 +312,5 @@ def _half(items: list[bytes], which: int) -> list[bytes]:
     return [item for number, item in enumerate(items) if number // run % 2 == which]
 
 
-def _bits(schedule: Schedule, examples: list[bytes]) -> int:
-    return min(schedule.bits, len(examples).bit_length() + 12)
-
-
-def _epochs(
-    schedule: Schedule, examples: list[bytes], learn: Callable[[list[bytes]], object], stage: Stage
-) -> Iterator[int]:
-    order, generator = list(examples), random.Random(0)
-    stage.expect(schedule.epochs * len(order))
-    for epoch in range(schedule.epochs):
-        generator.shuffle(order)
-        for start in range(0, len(order), _BATCH):
-            learn(batch := order[start : start + _BATCH])
-            stage.advance(len(batch))
-        yield epoch
-
-
-def _maxent(
-    schedule: Schedule,
-    examples: list[bytes],
-    learn: Callable[[_core.Maxent, list[bytes]], None],
-    stage: Stage,
-) -> tuple[int, bytes]:
-    model = _core.Maxent(_bits(schedule, examples), schedule.rate)
-    for _ in _epochs(schedule, examples, partial(learn, model), stage):
-        pass
-    return quantize(model.weights(), schedule.levels)
+def _some(items: list[bytes]) -> list[bytes]:
+    return items[:: -(-len(items) // _SCORER_SAMPLES) or 1]

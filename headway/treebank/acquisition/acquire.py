@@ -1,51 +1,121 @@
-"""Acquires a lexicon for the English schemata, and compiles and trains the grammar."""
+"""Acquires a grammar from a treebank, and compiles and trains it."""
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from headway.errors import HeadwayError, Place
 from headway.files import StrPath
 from headway.grammar.store import Store
+from headway.pipeline.artifacts import artifacts
 from headway.pipeline.compiler import compile_grammar
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress
-from headway.treebank.acquisition.conversion import Conversion, convert, grammar_folder
+from headway.treebank import auto_files
+from headway.treebank.acquisition import lexicalized
+from headway.treebank.acquisition.conversion import Conversion, convert, from_auto
+from headway.treebank.acquisition.formalisms import FORMALISMS, grammar_folder
 from headway.treebank.acquisition.lexicon import Lexicon
+from headway.treebank.auto_files import AutoFile
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
 from headway.treebank.profiles import ProfileLike
 from headway.treebank.samples import Sample, fingerprint, read_samples
-from headway.treebank.training import COMPACT, Training
+from headway.treebank.training import COMPACT, Plan, Training
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """Gold profiles, with the model file of the grammar that they were made with."""
+
+    model: StrPath
+    train: Sequence[ProfileLike]
+    dev: Sequence[ProfileLike] = ()
+
+
+@dataclass(frozen=True)
+class AutoFiles:
+    train: Sequence[AutoFile]
+    dev: Sequence[AutoFile] = ()
 
 
 def acquire(
-    source: StrPath,
-    profiles: Sequence[ProfileLike],
+    treebank: Profiles | AutoFiles,
+    formalism: str,
     output: StrPath,
-    dev: Sequence[ProfileLike] = (),
+    plan: Plan,
     grammar: StrPath | None = None,
-    jobs: int = 1,
-    progress: bool = False,
 ) -> None:
     """Write a trained model to `output`, and the grammar's TDL to the new folder `grammar`."""
     if grammar and Path(grammar).exists():
         raise HeadwayError("this already exists; name a new folder", Place(grammar))
-    shown, original = Progress(progress), Model.open(source).store
-    checkpoints = Checkpoints.beside(output, fingerprint(original, profiles, dev), shown)
-
-    def converted(name: str, chosen: Sequence[ProfileLike]) -> Conversion:
-        samples = read_samples(checkpoints, f"Reading {name}", chosen, jobs)
-        sections = checkpoints.stage(
-            f"Converting {name}",
-            0,
-            lambda s: to_sections(convert(source, samples, jobs, s).encode()),
+    shown, chosen = Progress(plan.progress), FORMALISMS[formalism]
+    if isinstance(treebank, Profiles):
+        source = Model.open(treebank.model).store
+        inputs = [*fingerprint(source, treebank.train, treebank.dev), formalism.encode()]
+        checkpoints = Checkpoints.beside(output, inputs, shown)
+        conversion, held_out = (
+            _converted(treebank.model, formalism, name, profiles, checkpoints, plan.jobs)
+            for name, profiles in (("profiles", treebank.train), ("dev profiles", treebank.dev))
         )
-        return Conversion.decode(from_sections(sections))
+        files = {}
+    else:
+        source = Store({"grammar": "AUTO files"}, {})
+        conversion, held_out = from_auto(treebank.train), from_auto(treebank.dev)
+        inputs = list(map(auto_files.fingerprint, (treebank.train, treebank.dev)))
+        checkpoints = Checkpoints.beside(output, inputs, shown)
+        files = {"tokenizer.rpp": (artifacts() / "ccg/treebank.rpp").read_text(encoding="utf-8")}
 
-    conversion = converted("profiles", profiles)
-    held_out = converted("dev profiles", dev) if dev else Conversion()
-    lexicon = Lexicon(map(Sample.decode, filter(None, conversion.samples)))
+    lexicon, found = _grammar_files(formalism, conversion, shown)
+    with grammar_folder(formalism, files | found) as config:
+
+        def samples(part: Conversion) -> list[bytes]:
+            return [lexicon.with_entries(Sample.decode(d)).encode() for d in part.samples if d]
+
+        training = Training(
+            compile_grammar(config, shown),
+            partial(samples, conversion),
+            partial(samples, held_out),
+            checkpoints,
+            plan.jobs,
+            COMPACT,
+        )
+        trained = training.run(plan.network, source.sections.get("weights/network"))
+        trained = training.add_scorers(trained, [*chosen.strategies, *plan.strategies])
+        facts = {"acquired from": source.facts["grammar"], "formalism": formalism}
+        facts["strategy"] = chosen.strategies[0]
+        Store(trained.facts | facts, trained.sections).save(output, compress=True)
+        if grammar:
+            shutil.copytree(config.parent, grammar)
+    checkpoints.remove()
+
+
+def _converted(
+    model: StrPath,
+    formalism: str,
+    name: str,
+    profiles: Sequence[ProfileLike],
+    checkpoints: Checkpoints,
+    jobs: int,
+) -> Conversion:
+    if not profiles:
+        return Conversion()
+    samples = read_samples(checkpoints, f"Reading {name}", profiles, jobs)
+    sections = checkpoints.stage(
+        f"Converting {name}",
+        0,
+        lambda stage: to_sections(convert(model, formalism, samples, jobs, stage).encode()),
+    )
+    return Conversion.decode(from_sections(sections))
+
+
+def _grammar_files(
+    formalism: str, conversion: Conversion, shown: Progress
+) -> tuple[Lexicon, dict[str, str]]:
+    chosen = FORMALISMS[formalism]
+    samples = partial(map, Sample.decode, [data for data in conversion.samples if data])
+    lexicon = Lexicon(samples(), names_say_all=chosen.root is not None)
     if not lexicon.entries:
         raise HeadwayError("too few derivations could be converted to make a lexicon")
     shown.note(
@@ -53,23 +123,8 @@ def acquire(
         f"{len(lexicon.entries):,} entries, {len(lexicon.generics):,} generic entries"
     )
     templates = "\n".join(conversion.templates[name] for name in sorted(lexicon.templates))
-    with grammar_folder(lexicon.files() | {"templates.tdl": templates}) as config:
-        model = compile_grammar(config, shown)
-
-        def samples(part: Conversion) -> list[bytes]:
-            return [lexicon.with_entries(Sample.decode(d)).encode() for d in part.samples if d]
-
-        training = Training(
-            model,
-            partial(samples, conversion),
-            partial(samples, held_out),
-            checkpoints,
-            jobs,
-            COMPACT,
-        )
-        trained = training.run()
-        facts = trained.facts | {"acquired from": original.facts["grammar"]}
-        Store(facts, trained.sections).save(output, compress=True)
-        if grammar:
-            shutil.copytree(config.parent, grammar)
-    checkpoints.remove()
+    files = lexicon.files() | {"templates.tdl": templates} | chosen.rules(samples())
+    if chosen.root:
+        files |= lexicalized.roots(samples(), chosen.root_condition)
+        files |= lexicalized.categories(files)
+    return lexicon, files

@@ -1,26 +1,25 @@
-"""Converts a treebank's derivations to the English HPSG, and keeps those that unify."""
+"""Converts a treebank's derivations to another formalism."""
 
 import json
 import re
-import shutil
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import joblib
 
 from headway import _core
 from headway.files import StrPath
-from headway.pipeline.artifacts import artifacts
+from headway.grammar.formalisms.categories import from_name
+from headway.grammar.formalisms.derivations import template_stem
 from headway.pipeline.compiler import compile_grammar
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress, Stage
-from headway.treebank.acquisition.hpsg import derive
+from headway.treebank.acquisition import ccg_grammar
+from headway.treebank.acquisition.formalisms import FORMALISMS, Formalism, grammar_folder
 from headway.treebank.acquisition.reading import TreeReader
 from headway.treebank.acquisition.tree import UnconvertibleError, Word
+from headway.treebank.auto_files import AutoFile
 from headway.treebank.profiles import Node
 from headway.treebank.samples import Sample
 
@@ -32,7 +31,7 @@ _MARKUP = re.compile("⌊.|.⌋")
 class Conversion:
     """Converted samples, whose leaves are named by their templates and hold their lemmas.
 
-    A sample that could not be converted is empty. `mrss` has the semantics of each, in SimpleMRS.
+    A sample that could not be converted is empty. For the HPSG, `mrss` has the MRS of each.
     """
 
     samples: list[bytes] = field(default_factory=list)
@@ -55,13 +54,15 @@ class Conversion:
         return cls(blobs[1:], [], templates, Counter(failures))
 
 
-def convert(source: StrPath, samples: list[bytes], jobs: int, stage: Stage) -> Conversion:
+def convert(
+    source: StrPath, formalism: str, samples: list[bytes], jobs: int, stage: Stage
+) -> Conversion:
     """Convert samples of the grammar in the model file `source`."""
     TreeReader(Model.open(source))  # Any fault in the model is reported once, from here.
     stage.expect(len(samples))
     batches = (samples[start : start + _BATCH] for start in range(0, len(samples), _BATCH))
     whole = Conversion()
-    tasks = (joblib.delayed(_convert_batch)(source, batch) for batch in batches)
+    tasks = (joblib.delayed(_convert_batch)(source, formalism, batch) for batch in batches)
     for part in joblib.Parallel(jobs, return_as="generator")(tasks):
         whole.samples += part.samples
         whole.mrss += part.mrss
@@ -72,27 +73,38 @@ def convert(source: StrPath, samples: list[bytes], jobs: int, stage: Stage) -> C
     return whole
 
 
-@contextmanager
-def grammar_folder(files: Mapping[str, str]) -> Iterator[Path]:
-    """Put the schemata and the given files together, and yield the grammar's configuration."""
-    with TemporaryDirectory() as name:
-        folder = Path(name) / "english"
-        shutil.copytree(artifacts() / "english", folder, ignore=shutil.ignore_patterns("*.hw"))
-        for file in ("templates.tdl", "lexicon.tdl", "generics.tdl", "lemmas.tab"):
-            (folder / file).write_text(files.get(file, ""), encoding="utf-8")
-        yield folder / "config.tdl"
+def from_auto(files: Sequence[AutoFile]) -> Conversion:
+    """These trees need no converting."""
+    conversion = Conversion()
+    for _, sample in (pair for file in files for pair in file.samples()):
+        conversion.samples.append(sample._replace(root=f"root_{ccg_grammar.root(sample)}").encode())
+        for name in {n.name for n in sample.nodes if not n.daughters} - conversion.templates.keys():
+            conversion.templates[name] = ccg_grammar.Lexical(
+                from_name(template_stem(name)), False
+            ).tdl()
+    return conversion
 
 
-def _convert_batch(source: StrPath, samples: list[bytes]) -> Conversion:
-    reader, conversion = TreeReader(Model.open(source)), Conversion()
+def _convert_batch(source: StrPath, formalism: str, samples: list[bytes]) -> Conversion:
+    reader, conversion, chosen = TreeReader(Model.open(source)), Conversion(), FORMALISMS[formalism]
     derived: list[Sample | None] = []
     for data in samples:
         try:
-            derived.append(_derive(reader, Sample.decode(data), conversion.templates))
+            derived.append(_derive(reader, chosen, Sample.decode(data), conversion.templates))
         except UnconvertibleError as error:
             conversion.failures[str(error)] += 1
             derived.append(None)
+    if chosen.root is None:
+        return _keep_unifying(derived, conversion)
+    conversion.samples = [
+        sample._replace(root=f"root_{chosen.root(sample)}").encode() if sample else b""
+        for sample in derived
+    ]
+    return conversion
 
+
+def _keep_unifying(derived: list[Sample | None], conversion: Conversion) -> Conversion:
+    """The HPSG's schemata can refuse a derivation, where the others' rules fit by construction."""
     with _checker(conversion.templates).worker() as worker:
         for sample in derived:
             analyses = _core.replay(worker, sample.nodes).analyses if sample else []
@@ -106,10 +118,12 @@ def _convert_batch(source: StrPath, samples: list[bytes]) -> Conversion:
     return conversion
 
 
-def _derive(reader: TreeReader, sample: Sample, templates: dict[str, str]) -> Sample:
+def _derive(
+    reader: TreeReader, formalism: Formalism, sample: Sample, templates: dict[str, str]
+) -> Sample:
     words = [(_MARKUP.sub("", word[0]) or word[0], *word[1:]) for word in sample.words]
     nodes = []
-    for step, detail in derive(reader.read(sample._replace(words=words))):
+    for step, detail in formalism.derive(reader.read(sample._replace(words=words))):
         if isinstance(step, Word) and not isinstance(detail, int):
             if detail.name not in templates:
                 templates[detail.name] = detail.tdl()
@@ -124,7 +138,7 @@ def _checker(templates: Mapping[str, str]) -> Model:
     """Compile a grammar with one entry for each template, named after it."""
     entries = "".join(f'{name} := {name} & [ ORTH < "-" >, LEMMA "-" ].\n' for name in templates)
     with grammar_folder(
-        {"templates.tdl": "".join(templates.values()), "lexicon.tdl": entries}
+        "hpsg", {"templates.tdl": "".join(templates.values()), "lexicon.tdl": entries}
     ) as config:
         with config.open("a", encoding="utf-8") as file:
             file.write("cfg-max-tries := 0.\n")

@@ -6,7 +6,7 @@ gathered on reaching a word is that word's template (Miyao et al. 2005).
 
 from dataclasses import dataclass, replace
 
-from headway.treebank.acquisition.templates import Demand, Template, template
+from headway.treebank.acquisition.templates import Demand, template
 from headway.treebank.acquisition.tree import (
     CLAUSES,
     VERBS,
@@ -14,6 +14,7 @@ from headway.treebank.acquisition.tree import (
     Change,
     Hook,
     Role,
+    Step,
     Tree,
     Unary,
     UnconvertibleError,
@@ -21,9 +22,6 @@ from headway.treebank.acquisition.tree import (
     lacks_subject,
     open_gaps,
 )
-
-# A schema with its number of daughters, or a word with its template.
-Step = tuple[str, int] | tuple[Word, Template]
 
 
 @dataclass(frozen=True)

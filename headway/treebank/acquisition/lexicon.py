@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from operator import eq
 
+from headway.grammar.formalisms.derivations import ENTRY_MARK
 from headway.lexical.regex import lower
 from headway.pipeline.sentences import quoted
 from headway.treebank.samples import Sample
@@ -22,10 +23,12 @@ _Spelling = tuple[str, ...]
 class Lexicon:
     """Entries for the words that were seen, and generic ones for any word, by its tag.
 
-    In converted samples a leaf's name is its template and its form is its lemma.
+    In converted samples a leaf's name is its template and its form is its lemma. With
+    `names_say_all`, an entry's name ends with its template's.
     """
 
-    def __init__(self, samples: Iterable[Sample]) -> None:
+    def __init__(self, samples: Iterable[Sample], names_say_all: bool = False) -> None:
+        self._mark = ENTRY_MARK if names_say_all else "_"
         lemmas: dict[tuple[_Spelling, str], Counter[str]] = defaultdict(Counter)
         tags: dict[tuple[_Spelling, str], str] = {}
         self._tagged_lemmas: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -56,7 +59,10 @@ class Lexicon:
             is_stray = counts.total() < _SHARE_OF_WORD * uses[spelling]
             if uses[template] >= _TEMPLATE_USES and not is_generic and not is_stray:
                 stems[stem := _identifier("_".join(spelling))] += 1
-                self.entries[pair] = f"{stem}_{stems[stem]}", _lemma(counts)
+                self.entries[pair] = (
+                    f"{stem}_{stems[stem]}" + (ENTRY_MARK + template) * names_say_all,
+                    _lemma(counts),
+                )
 
     @property
     def templates(self) -> set[str]:
@@ -68,7 +74,7 @@ class Lexicon:
         def entry(template: str, start: int, end: int) -> str:
             spelling, tag = _spelling_and_tag(sample, start, end)
             known = self.entries.get((spelling, template))
-            return known[0] if known else _generic_name(tag, template)
+            return known[0] if known else self._generic_name(tag, template)
 
         nodes = [
             node if node.daughters else node._replace(name=entry(node.name, node.start, node.end))
@@ -83,7 +89,7 @@ class Lexicon:
             for (spelling, template), (name, lemma) in sorted(self.entries.items())
         )
         generics = (
-            f"{_generic_name(tag, template)} := {template} &\n"
+            f"{self._generic_name(tag, template)} := {template} &\n"
             f"  [ LEMMA #lemma, TOKENS < [ +LEMMA #lemma, +TAGS < {quoted(tag)}, ... > ] > ].\n"
             for tag, template in sorted(self.generics)
         )
@@ -93,6 +99,9 @@ class Lexicon:
             "generics.tdl": "".join(generics),
             "lemmas.tab": "".join(rules),
         }
+
+    def _generic_name(self, tag: str, template: str) -> str:
+        return f"any-{_identifier(tag)}{self._mark}{template}"
 
     def _lemma_rules(self) -> Iterator[tuple[str, str, str]]:
         """Give each ending its commonest change, where that differs from a shorter ending's."""
@@ -133,7 +142,3 @@ def _spelling_and_tag(sample: Sample, start: int, end: int) -> tuple[_Spelling, 
 
 def _identifier(text: str) -> str:
     return re.sub(r"[^a-z0-9_]", lambda match: f"u{ord(match[0]):x}", text.lower())
-
-
-def _generic_name(tag: str, template: str) -> str:
-    return f"any-{_identifier(tag)}_{template}"

@@ -107,6 +107,7 @@ class TreeReader:
             has_relation=bool(relations),
             is_content=is_name or any(name.startswith("_") for name, _ in relations),
             arguments=semantics.arguments(leaf),
+            is_unknown=not core.spelling(nodes[0].name),
             is_relative="relative" in traits,
             is_inverted="inverted" in traits,
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 VERBS = frozenset({"finite", "base", "infinitive", "progressive", "perfect", "passive"})
 CLAUSES = VERBS | {"complementizer"}
@@ -63,6 +63,7 @@ class Word:
     has_relation: bool
     is_content: bool  # Its relation names a word, and is not only grammatical.
     arguments: list[Argument]
+    is_unknown: bool = False  # To the source grammar, so its relation may lack a name.
     is_relative: bool = False
     is_inverted: bool = False  # Its subject follows it, as its first complement.
     clause: "Unary | None" = None  # The relative clause that a relative word belongs to.
@@ -115,6 +116,18 @@ class Binary:
 
 
 Tree = Word | Unary | Binary
+
+
+class Supertag(Protocol):
+    """What a formalism gives a word: a lexical type."""
+
+    @property
+    def name(self) -> str: ...
+    def tdl(self) -> str: ...
+
+
+# Of a derivation in any formalism: a rule with its number of daughters, or a word with its type.
+Step = tuple[str, int] | tuple[Word, Supertag]
 
 
 def words(tree: Tree) -> Iterator[Word]:

@@ -1,0 +1,1 @@
+"""How the derivations of acquired CCGs and LTAGs read in their own terms."""

@@ -1,0 +1,116 @@
+#include "headway/pipeline/disambiguation.h"
+
+#include "headway/approx/kbest.h"
+#include "headway/guide/guided.h"
+#include "headway/pipeline/preparation.h"
+
+namespace headway {
+namespace {
+
+// How often the search of one forest starts again, after unification refused all that it found.
+constexpr u32 kMaxRestarts = 4;
+// The width that stands for "all results".
+constexpr u32 kWidestBeam = 1000;
+// The perceptron's scores have no unit. This many count as one of the chart's.
+constexpr float kPerceptronUnits = 50;
+
+struct EveryTree {
+  static constexpr u64 kWork = 0;
+  using Value = bool;
+
+  std::optional<bool> admit(u32, const Branch&, const bool*, const bool*) { return true; }
+};
+
+}  // namespace
+
+// One search gives the first result, so that it does not depend on how many are asked for. A wider
+// one gives the rest.
+void Disambiguator::operator()(Forest forest, float cost) {
+  if (forest.empty()) return;
+  const Guide guide = p_.model.make_guide(std::move(forest), p_.worker.cfg, p_.lattice, p_.seen);
+  p_.lap(kForest);
+  if (p_.options.semantic) return rank(guide, *p_.options.semantic);
+  for (u32 restart = 0; restart <= kMaxRestarts && p_.outcome.analyses.empty(); ++restart)
+    search(guide, p_.options.width, 1, -cost);
+  if (!p_.outcome.analyses.empty() && p_.wanted() > 0)
+    search(guide, p_.options.width + std::min(p_.wanted(), kWidestBeam / 2) * 2, p_.wanted(),
+           -cost);
+}
+
+// Unification checks every action of a finished tree. The subtree that it refuses is banned, which
+// steers the next search as checking each action on the spot would have.
+Analysis* Disambiguator::add(const Tree& tree) {
+  const std::vector<u64> parts = signatures(p_.lattice, tree);
+  const u64 whole = signature(kAccept, parts.back(), 0);
+  if (!p_.given.insert(whole).second) return nullptr;
+  if (!p_.model.lexicon.admit(p_.worker.workspace, p_.lattice, fringe(tree))) {
+    for (std::size_t at = 0; at < tree.size(); ++at) {
+      if (tree[at].is_leaf() && p_.lattice.items[tree[at].left].refused)
+        p_.banned.insert(parts[at]);
+    }
+    return nullptr;
+  }
+  Failure failure;
+  auto analysis = analyze(p_.worker, p_.lattice, tree, demand_, p_.options.labels, failure);
+  if (!analysis) {
+    p_.banned.insert(failure.step < tree.size() ? parts[failure.step] : whole);
+    p_.outcome.error = U"unification: " + failure.reason;
+    return nullptr;
+  }
+  if (p_.options.trace && p_.outcome.analyses.empty())
+    p_.outcome.chosen = records(p_.model.grammar, p_.lattice, fringe(tree));
+  return &p_.outcome.analyses.emplace_back(std::move(*analysis));
+}
+
+void Disambiguator::search(const Guide& guide, u32 width, u32 count, float score) {
+  const Weights weights = p_.model.weights(p_.options.weights);
+  Guided space(guide, weights, weights ? p_.options.cost_weight : 1, &p_.banned);
+  History history(space);
+  const std::vector<u32> ends = Beam(history, width).run();
+  p_.outcome.states += size32(history.states);
+  p_.lap(kDisambiguation);
+  for (const u32 state : ends) {
+    if (count == 0 || !history.is_final(state)) break;
+    if (Analysis* analysis = add(space.system.tree(history[state].stack))) {
+      const Analysis& first = p_.outcome.analyses[0];
+      const float behind = (history[ends[0]].score - history[state].score) / kPerceptronUnits;
+      analysis->score = analysis == &first ? score : std::min(score - behind, first.score);
+      --count;
+    }
+  }
+  p_.lap(kUnification);
+}
+
+// As in Miyao and Tsujii (2003), section 4, the search is by the product with no normalizer. What
+// it finds is then ranked by its probability.
+void Disambiguator::rank(const Guide& guide, Semantic model) {
+  std::vector<float> supertags;
+  for (const u32 candidate : p_.seen.candidate_of)
+    supertags.push_back(p_.estimates->supertags[candidate]);
+  FeatureForest split(guide);
+  split.price(p_.model.weights(p_.options.weights), model, supertags);
+
+  Budget unlimited(1);
+  KBest trees(split.forest, EveryTree(), unlimited);
+  std::map<std::vector<u32>, double> normalizers;
+  std::vector<std::pair<double, Tree>> found;
+  while (found.size() < std::max(p_.options.width, std::min(p_.wanted(), kWidestBeam))) {
+    auto tree = trees.next();
+    if (!tree) break;
+    const auto [normalizer, is_new] = normalizers.try_emplace(fringe(tree->first));
+    if (is_new && model == Semantic::kWhole) normalizer->second = split.log_normalizer(tree->first);
+    found.emplace_back(std::min(-tree->second - normalizer->second, 0.0), std::move(tree->first));
+  }
+  std::ranges::stable_sort(found, std::greater(), [](const auto& pair) { return pair.first; });
+  p_.lap(kDisambiguation);
+  for (const auto& [score, tree] : found) {
+    if (p_.wanted() == 0) break;
+    if (Analysis* analysis = add(tree)) {
+      analysis->score = static_cast<float>(score);
+      analysis->probability = std::exp(score);
+    }
+  }
+  p_.lap(kUnification);
+}
+
+}  // namespace headway

@@ -1,0 +1,26 @@
+// Chooses among the trees of CFG forests, by the perceptron or by the feature-forest model.
+#pragma once
+
+#include "headway/pipeline/parsing.h"
+
+namespace headway {
+
+class Disambiguator {
+ public:
+  Disambiguator(Parsing& parsing, Demand demand) : p_(parsing), demand_(demand) {}
+
+  // Adds the best trees of a forest that really unify, and that it has not given before. `cost`
+  // ranks them against those of other forests.
+  void operator()(Forest forest, float cost);
+
+ private:
+  void search(const Guide& guide, u32 width, u32 count, float score);
+  void rank(const Guide& guide, Semantic model);
+  // The new analysis, or null.
+  Analysis* add(const Tree& tree);
+
+  Parsing& p_;
+  Demand demand_;
+};
+
+}  // namespace headway

@@ -1,0 +1,86 @@
+// Parsing with a guiding forest from the CFG, and the fallbacks that use the same chart.
+#include "headway/pipeline/disambiguation.h"
+#include "headway/pipeline/preparation.h"
+#include "headway/supertag/enumerator.h"
+
+namespace headway {
+namespace {
+
+constexpr float kWiderMargin = 4;
+constexpr float kFragmentPenalty = 6;
+
+// The algorithm of Matsuzaki et al. (2007), section 3.
+void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta, Budget& budget) {
+  Enumerator sequences(chart, theta, budget);
+  for (u32 tried = 0; tried < p.options.max_sequences && p.wanted() > 0; ++tried) {
+    const std::optional<Fringe> fringe = sequences.next();
+    p.lap(kEnumeration);
+    if (!fringe) break;
+    if (p.options.trace)
+      p.outcome.trace.emplace_back(records(p.model.grammar, p.lattice, fringe->items),
+                                   fringe->cost);
+    p.outcome.sequences += p.outcome.analyses.empty();
+    std::vector<Leaf> sequence;
+    for (const u32 item : fringe->items) sequence.push_back({item, 0});
+    // A sequence that was found is worth finishing, however little the enumerator left over.
+    Budget allowance = p.budget(pass);
+    Chart guiding(p.worker.cfg, p.lattice, sequence, p.estimates->costs, pass.pruning, allowance);
+    guiding.parse(p.options.margin);
+    budget.spend(allowance.used());
+    Disambiguator(p, Demand::kRootAndIdioms)(guiding.forest(p.options.margin), fringe->cost);
+  }
+}
+
+}  // namespace
+
+void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
+  Disambiguator disambiguate(p, Demand::kRootAndIdioms);
+  std::vector<Analysis>& analyses = p.outcome.analyses;
+  // The lexical filters need real signs, so they wait until an item is in a chosen tree.
+  Chart chart(p.worker.cfg, p.lattice,
+              likely_leaves(p.lattice, p.seen, p.estimates->supertags, pass.beta),
+              p.estimates->costs, pass.pruning, budget);
+  if (p.outcome.error.empty())
+    p.outcome.error = U"filter: the CFG accepts no likely supertag sequence";
+  // One forest of all the likeliest sequences lets the parser choose among the supertags too.
+  if (p.options.joint && chart.parse(p.options.margin)) {
+    p.lap(kEnumeration);
+    ++p.outcome.sequences;
+    disambiguate(chart.forest(p.options.margin), chart.best_cost());
+  }
+  if (analyses.empty()) return parse_each_sequence(p, chart, pass, p.options.theta, budget);
+  // Probabilities are normalized over one forest, so no other may add to them.
+  if (p.options.semantic) return;
+  // Further results lie further off, where the perceptron was never trained. So the likeliest
+  // sequences come first, and what it finds in one wide forest ranks below them all.
+  const float margin = kWiderMargin * p.options.margin;
+  parse_each_sequence(p, chart, pass, margin, budget);
+  if (p.wanted() == 0) return;
+  chart.parse(margin);
+  p.lap(kEnumeration);
+  disambiguate(chart.forest(margin), -std::ranges::min(analyses, {}, &Analysis::score).score);
+}
+
+void fall_back(Parsing& p, bool may_repair) {
+  p.is_falling_back = true;
+  for (const Pass* pass : {&p.options.fallback, &p.options.last_resort}) {
+    const bool is_last = pass == &p.options.last_resort;
+    if (!is_last && !may_repair) continue;
+    p.banned.clear();
+    p.given.clear();
+    Budget budget(pass->work);
+    Chart chart = p.chart(p.worker.cfg, *pass, budget);
+    // Too small a margin to hold a tree with one more repair: the perceptron cannot price them.
+    const float margin = std::min(p.options.margin, pass->pruning.repair / 2);
+    if (chart.parse(margin))
+      Disambiguator(p, Demand::kIdioms)(chart.forest(margin), chart.best_cost());
+    if (!p.outcome.analyses.empty()) {
+      p.finish_parsed_or_repaired();
+      break;
+    }
+    if (is_last) p.finish_with_fragments(chart.fragments(kFragmentPenalty));
+  }
+  p.lap(kFallback);
+}
+
+}  // namespace headway

@@ -1,0 +1,157 @@
+// Parsing with no guiding forest. What the search ends with is the answer, whole or in pieces.
+#include "headway/pipeline/parsing.h"
+
+namespace headway {
+namespace {
+
+using Trail = History<Oracle<Weights>>;
+
+// Makes the items that were shifted earlier the only ones where they start.
+void favour_decided(Parsing& p, Span<Decision> decided) {
+  for (const Decision& decision : decided) {
+    const auto is_it = [&](const Item& item) { return signature(item) == decision.second; };
+    const auto found = std::ranges::find_if(p.lattice.items, is_it);
+    if (found == p.lattice.items.end()) continue;
+    for (Item& item : p.lattice.items)
+      item.refused |= item.start < found->end && item.end > found->start && !is_it(item);
+  }
+}
+
+// Repeats earlier decisions, for as long as the words since have left their items in the lattice.
+u32 repeat(Trail& trail, Span<Decision> decided) {
+  u32 state = 0;
+  for (const auto& [rule, item] : decided) {
+    const u32 action = item ? trail.space.system.find_shift(trail[state].stack, item) : rule;
+    const u32 next = action == kNone ? kNone : trail.follow(state, {action, 0});
+    if (next == kNone) break;
+    state = next;
+  }
+  return state;
+}
+
+std::vector<Decision> decisions(const Trail& trail, u32 state) {
+  const Unguided& system = trail.space.system;
+  std::vector<Decision> made;
+  for (; state != 0; state = trail[state].previous) {
+    const Unguided::Element& top = system[trail[state].stack];
+    made.emplace_back(trail[state].action, top.is_leaf() ? system.lexeme(top.lexeme).signature : 0);
+  }
+  std::ranges::reverse(made);
+  return made;
+}
+
+// Takes the ends of paths from a search until enough of them are sentences.
+template <class Search>
+std::vector<u32> collect(Search& search, const Trail& trail, u32 wanted, const Budget& budget) {
+  std::vector<u32> ends;
+  while (wanted > 0 && (ends.empty() || !budget.spent())) {
+    const std::optional<u32> end = search.next();
+    if (!end) break;
+    ends.push_back(*end);
+    wanted -= trail.space.system.is_sentence(trail[*end].stack);
+  }
+  // Sentences, then other whole trees, then the dead ends that got furthest.
+  std::ranges::stable_sort(ends, std::greater(), [&](u32 end) {
+    const Unguided& system = trail.space.system;
+    const u32 stack = trail[end].stack;
+    return std::tuple(system.is_sentence(stack), system.is_finished(stack), system.position(stack),
+                      trail[end].score);
+  });
+  return ends;
+}
+
+// Returns the ends of the best paths, best first.
+std::vector<u32> search(Parsing& p, Trail& trail, u32 start, const Budget& budget) {
+  if (p.options.search == Search::kBeam)
+    return Beam(trail, p.options.width, start, p.options.scoring.margin).run();
+  if (p.options.search == Search::kBestFirst) {
+    BestFirst best_first(trail, p.options.scoring.margin);
+    return collect(best_first, trail, p.wanted(), budget);
+  }
+  Backtracker backtracker(trail, p.options.width);
+  const std::vector<u32> ends = collect(backtracker, trail, p.wanted(), budget);
+  p.outcome.backtracks = backtracker.backtracks;
+  return ends;
+}
+
+// With the fallbacks on, default unification mends whatever the check let through.
+std::vector<Tree> trees_of(const Parsing& p, const Unguided& system, u32 stack) {
+  std::vector<Tree> trees = system.trees(stack);
+  for (Tree& tree : trees) {
+    for (Step& step : tree) step.forced = !p.options.strict && !step.is_leaf();
+  }
+  return trees;
+}
+
+void add_analyses(Parsing& p, const Trail& trail, Span<u32> ends) {
+  const Unguided& system = trail.space.system;
+  const Demand demand = p.options.strict ? Demand::kRootAndIdioms : Demand::kIdioms;
+  for (const u32 end : ends) {
+    const u32 stack = trail[end].stack;
+    const Unguided::Element& top = system[stack];
+    const bool is_whole = top.depth == 1 && top.start == 0 && top.end == p.lattice.last_vertex();
+    // The search's own choice stands, even if it is fragments.
+    if (!is_whole && end == ends[0] && !p.options.strict) break;
+    if (!is_whole || !system.is_finished(stack) || p.wanted() == 0) continue;
+    const Tree tree = trees_of(p, system, stack)[0];
+    if (!p.given.insert(signatures(p.lattice, tree).back()).second) continue;
+    Failure failure;
+    if (auto analysis = analyze(p.worker, p.lattice, tree, demand, p.options.labels, failure)) {
+      const auto& earlier = p.outcome.analyses;
+      analysis->score = std::min(trail[end].score, earlier.empty() ? kInfinity : earlier[0].score);
+      p.outcome.analyses.push_back(std::move(*analysis));
+    } else {
+      p.outcome.error = U"unification: " + failure.reason;
+    }
+  }
+}
+
+// The trees on a stack. If the budget ran out, the likeliest leaves follow them.
+void finish_with_stack(Parsing& p, Unguided& system, u32 stack) {
+  if (p.options.licence.lookahead > 0) {
+    const u32 end = system.position(stack);
+    std::erase_if(p.lattice.tokens, [&](const Token& token) { return token.start >= end; });
+    p.lattice.places.resize(end + 1);
+  } else {
+    for (u32 leaf; (leaf = system.likeliest_leaf(system.position(stack))) != kNone;) {
+      const u32 longer = system.apply(stack, Unguided::kShift | leaf);
+      if (longer == kNone) break;
+      stack = longer;
+    }
+  }
+  if (!p.lattice.tokens.empty()) p.finish_with_fragments(trees_of(p, system, stack));
+}
+
+}  // namespace
+
+void parse_unguided(Parsing& p, Span<Decision> decided) {
+  if (p.options.strict && !p.outcome.error.empty()) return;
+  favour_decided(p, decided);
+  const Pass& pass = p.options.passes.at(0);
+  Licence licence = p.options.licence;
+  if (p.options.strict) licence.check = std::min(licence.check, Check::kUnification);
+  Unguided system(p.worker.cfg, p.model.make_guide, p.lattice, p.seen, p.leaves(pass.beta),
+                  p.estimates->costs, licence, p.model.productions);
+  Budget budget = p.budget(pass);
+  Oracle oracle(system, p.model.weights(p.options.weights), p.options.scoring, budget);
+  Trail trail(oracle);
+  const std::vector<u32> ends = search(p, trail, repeat(trail, decided), budget);
+  const u32 best = trail[ends.at(0)].stack;
+  p.outcome.states = size32(trail.states);
+  p.outcome.ending = system.is_sentence(best)                              ? Ending::kSentence
+                     : system.is_finished(best) && system[best].depth == 1 ? Ending::kPhrase
+                                                                           : Ending::kDeadEnd;
+  if (licence.lookahead > 0) p.outcome.decided = decisions(trail, ends[0]);
+  p.outcome.error = budget.spent() ? U"search: the budget ran out" : U"search: a dead end";
+  p.lap(kDisambiguation);
+
+  add_analyses(p, trail, ends);
+  if (!p.outcome.analyses.empty()) {
+    p.finish_parsed_or_repaired();
+  } else if (!p.options.strict) {
+    finish_with_stack(p, system, best);
+  }
+  p.lap(kUnification);
+}
+
+}  // namespace headway

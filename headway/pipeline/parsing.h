@@ -1,0 +1,86 @@
+// One sentence on its way through the stages: what every strategy starts from and reports to.
+#pragma once
+
+#include <unordered_set>
+
+#include "headway/pipeline/analysis.h"
+
+namespace headway {
+
+class Parsing {
+ public:
+  Parsing(Worker& given_worker, const Options& given_options, Outcome& given_outcome)
+      : worker(given_worker), model(worker.model), options(given_options), outcome(given_outcome) {
+    if (options.seconds > 0) {
+      deadline_ = lap_ + std::chrono::duration_cast<Clock::duration>(
+                             std::chrono::duration<double>(options.seconds));
+    }
+  }
+
+  // Charges the time since the last lap to a stage.
+  void lap(Stage stage) {
+    const Clock::time_point now = Clock::now();
+    outcome.seconds[is_falling_back ? kFallback : stage] +=
+        std::chrono::duration<double>(now - std::exchange(lap_, now)).count();
+  }
+  Budget budget(const Pass& pass) const { return Budget(pass.work, deadline_); }
+
+  std::vector<Leaf> leaves(float beta) {
+    std::vector<Leaf> found = worker.leaves(lattice, seen, estimates->supertags, beta);
+    lap(kLattice);
+    return found;
+  }
+  Chart chart(Cfg& cfg, const Pass& pass, Budget& budget) {
+    return Chart(cfg, lattice, leaves(pass.beta), estimates->costs, pass.pruning, budget);
+  }
+
+  // How many more analyses are asked for.
+  u32 wanted() const {
+    return (options.results == 0 ? kNone : options.results) - size32(outcome.analyses);
+  }
+  void finish(Status status) {
+    outcome.status = status;
+    outcome.error.clear();
+    std::ranges::stable_sort(outcome.analyses, std::greater(), &Analysis::score);
+  }
+  // One status speaks for all the results, so those that differ from the first are dropped.
+  void finish_parsed_or_repaired() {
+    const bool is_clean = outcome.analyses[0].repairs.empty();
+    std::erase_if(outcome.analyses,
+                  [&](const Analysis& other) { return other.repairs.empty() != is_clean; });
+    finish(is_clean ? Status::kParsed : Status::kRepaired);
+  }
+  void finish_with_fragments(const std::vector<Tree>& trees) {
+    outcome.analyses.push_back(join_fragments(worker, lattice, trees, options.labels));
+    finish(Status::kFragments);
+  }
+
+  Worker& worker;
+  const Model& model;
+  const Options& options;
+  Outcome& outcome;
+
+  Lattice lattice;
+  Observation seen;
+  std::optional<Estimates> estimates;
+  bool is_falling_back = false;
+  // Signatures: of the trees that were tried, and of the subtrees that unification refused.
+  std::unordered_set<u64> given, banned;
+
+ private:
+  using Clock = Budget::Clock;
+
+  Clock::time_point lap_ = Clock::now(), deadline_ = Clock::time_point::max();
+};
+
+// The three methods. Each adds its analyses to the outcome, or says there why it has none.
+void parse_guided(Parsing& parsing, const Pass& pass, Budget& budget);
+void parse_exhaustively(Parsing& parsing, const Pass& pass, Budget& budget);
+// This one has fallbacks of its own, and sets the status too.
+void parse_unguided(Parsing& parsing, Span<Decision> decided);
+
+// Parses again, letting default unification join what does not fit (Ninomiya et al. 2009). If that
+// cannot work or does not, a narrow search gives one more tree, or else fragments.
+void fall_back(Parsing& parsing, bool may_repair);
+
+}  // namespace headway

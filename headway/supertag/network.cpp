@@ -1,0 +1,156 @@
+#include "headway/supertag/network.h"
+
+#include <numeric>
+
+#include "headway/supertag/network_inputs.h"
+
+namespace headway {
+namespace {
+
+// All the outputs come from the same states, so none counts in full.
+constexpr Trust kTrust{0.7F, 0.25F};
+constexpr float kPointerTrust = 0.6F;
+
+// Lambert's continued fraction, right to 1e-4. The library's differs from one machine to the next.
+float rational_tanh(float x) {
+  constexpr int kSign = std::numeric_limits<int>::min();
+  const int bits = std::bit_cast<int>(x);
+  x = std::bit_cast<float>(std::min(bits & ~kSign, std::bit_cast<int>(4.97F)) | (bits & kSign));
+  const float s = x * x;
+  return x * (135135 + s * (17325 + s * (378 + s))) / (135135 + s * (62370 + s * (3150 + s * 28)));
+}
+
+float sigmoid(float x) { return 0.5F + 0.5F * rational_tanh(0.5F * x); }
+
+// In eight lanes, so that it is vectorized without changing the order of the sum.
+template <class T>
+float dot(const float* a, const T* b, u32 size) {
+  std::array<float, 8> lanes{};
+  for (const float* end = a + size; a < end; a += lanes.size(), b += lanes.size()) {
+    for (std::size_t lane = 0; lane < lanes.size(); ++lane) lanes[lane] += a[lane] * b[lane];
+  }
+  return std::accumulate(lanes.begin(), lanes.end(), 0.0F);
+}
+
+}  // namespace
+
+Span<std::int8_t> Network::Vectors::operator[](Key key) const {
+  const auto after = std::ranges::upper_bound(keys, key);
+  const bool is_listed = after != keys.begin() && after[-1] == key;
+  return values.subspan(is_listed ? static_cast<std::size_t>(after - keys.begin()) * size : 0,
+                        size);
+}
+
+Network::Network(Reader in)
+    : pointer_size_(in.word()),
+      distances_(in.word()),
+      inputs_(in),
+      labels_(in),
+      entries_(in),
+      directions_(in.list<Direction>()),
+      hidden_(in),
+      output_(in) {}
+
+std::vector<float> Network::embed(const Observation& seen) const {
+  std::vector<float> rows(seen.places.size() * inputs_.size);
+  float* row = rows.data();
+  for (const Features& features : network_inputs(seen)) {
+    for (const Key feature : features) {
+      const Span<std::int8_t> vector = inputs_[feature];
+      if (vector.data() == inputs_.values.data()) continue;
+      for (std::size_t i = 0; i < vector.size(); ++i) row[i] += vector[i] * inputs_.scale;
+    }
+    row += inputs_.size;
+  }
+  return rows;
+}
+
+// Fills one half of each row of `states`.
+void Network::recur(u32 direction, Span<float> inputs, std::span<float> states) const {
+  const auto& [input, memory] = directions_[direction];
+  const std::size_t size = memory.inputs(), count = inputs.size() / input.inputs();
+  std::vector<float> given(count * 4 * size), gates(4 * size), cell(size), state(size);
+  input.apply(inputs, given);
+  for (std::size_t step = 0; step < count; ++step) {
+    const std::size_t at = direction % 2 == 0 ? step : count - 1 - step;
+    memory.apply(state, gates);
+    for (std::size_t i = 0; i < gates.size(); ++i) gates[i] += given[at * 4 * size + i];
+    const float *in = gates.data(), *keep = in + size, *value = keep + size, *out = value + size;
+    for (std::size_t i = 0; i < size; ++i)
+      cell[i] = sigmoid(keep[i]) * cell[i] + sigmoid(in[i]) * rational_tanh(value[i]);
+    for (std::size_t i = 0; i < size; ++i) state[i] = sigmoid(out[i]) * rational_tanh(cell[i]);
+    std::ranges::copy(state, &states[(2 * at + direction % 2) * size]);
+  }
+}
+
+// A row for each vertex: the query for supertags, the two pointers, and the rule model's row.
+std::vector<float> Network::outputs(const Observation& seen) const {
+  const std::size_t count = seen.places.size(), width = hidden_.inputs() / 2;
+  std::vector<float> states = embed(seen);
+  for (u32 direction = 0; direction < directions_.size(); direction += 2) {
+    const std::vector<float> inputs = std::exchange(states, std::vector<float>(count * width));
+    recur(direction, inputs, states);
+    recur(direction + 1, inputs, states);
+  }
+  // The hidden layer sees the states on both sides of a vertex.
+  std::vector<float> pairs(2 * count * width + width);
+  for (std::size_t at = 0; at < 2 * count; ++at)
+    std::copy_n(&states[at / 2 * width], width, &pairs[(at + 1) * width]);
+  std::vector<float> hidden(count * hidden_.outputs()), rows(count * output_.outputs());
+  hidden_.apply(Span<float>(pairs).first(2 * count * width), hidden);
+  for (float& value : hidden) value = std::max(value, 0.0F);
+  output_.apply(hidden, rows);
+  return rows;
+}
+
+std::vector<float> Network::supertags(const Observation& seen, Span<float> rows) const {
+  std::vector<float> scores(seen.candidates.size());
+  std::vector<std::pair<Key, float>> known;
+  for (u32 first = 0, last = 0; first < scores.size(); first = last) {
+    last = seen.end_of_vertex(first);
+    const float* query = &rows[seen.candidates[first].start * output_.outputs()];
+    known.clear();
+    for (u32 at = first; at < last; ++at) {
+      scores[at] = entries_[seen.candidates[at].entry][0] * entries_.scale;
+      for (const Key label : network_labels(seen.candidates[at])) {
+        auto found = std::ranges::find(known, label, &std::pair<Key, float>::first);
+        if (found == known.end())
+          found = known.emplace(found, label, dot(query, labels_[label].data(), labels_.size));
+        scores[at] += found->second * labels_.scale;
+      }
+    }
+    normalize(std::span(scores).subspan(first, last - first));
+  }
+  return scores;
+}
+
+// A pointer is a query, a key, and a score for each short distance.
+void Network::point(Span<float> rows, u32 side, RuleCosts& costs) const {
+  const u32 width = output_.outputs(), count = size32(rows) / width;
+  const float* pointers = &rows[labels_.size + side * (2 * pointer_size_ + distances_)];
+  std::vector<float> scores;
+  for (u32 split = 1; split + 1 < count; ++split) {
+    const float *query = pointers + split * width, *nearness = query + 2 * pointer_size_;
+    const auto far_end = [&](u32 gap) { return side == 0 ? split - 1 - gap : split + 1 + gap; };
+    scores.resize(side == 0 ? split : count - 1 - split);
+    for (u32 gap = 0; gap < scores.size(); ++gap) {
+      scores[gap] = dot(query, pointers + far_end(gap) * width + pointer_size_, pointer_size_) +
+                    nearness[std::min(gap, distances_ - 1)];
+    }
+    const float best = std::ranges::max(scores);
+    for (u32 gap = 0; gap < scores.size(); ++gap)
+      costs.reach(split, far_end(gap)) = kPointerTrust * (best - scores[gap]);
+  }
+}
+
+Estimates Network::operator()(const Observation& seen, const RuleModel& rules) const {
+  const std::vector<float> rows = outputs(seen);
+  const u32 width = output_.outputs(), first = labels_.size + 2 * (2 * pointer_size_ + distances_);
+  RuleCosts costs = rules.costs(size32(seen.places), kTrust, [&](u32 vertex) {
+    return Span<float>(rows).subspan(vertex * width + first, width - first);
+  });
+  for (const u32 side : {0, 1}) point(rows, side, costs);
+  return {supertags(seen, rows), std::move(costs)};
+}
+
+}  // namespace headway

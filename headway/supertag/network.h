@@ -1,0 +1,54 @@
+// A bidirectional LSTM over the vertices of a lattice. It scores the supertags, gives the rule
+// model its rows, and says for a split at each vertex where the two daughters begin and end.
+#pragma once
+
+#include "headway/supertag/dense.h"
+#include "headway/supertag/rule_model.h"
+
+namespace headway {
+
+// What the taggers think of a sentence.
+struct Estimates {
+  std::vector<float> supertags;  // The log probability of each candidate.
+  RuleCosts costs;
+};
+
+class Network {
+ public:
+  explicit Network(Reader in);
+
+  explicit operator bool() const { return !directions_.empty(); }
+  Estimates operator()(const Observation& seen, const RuleModel& rules) const;
+
+ private:
+  // Vectors by key. The first is for any key that is not listed.
+  struct Vectors {
+    explicit Vectors(Reader& in)
+        : keys(in.words()), size(in.word()), scale(in.real()), values(in.bytes()) {}
+
+    Span<std::int8_t> operator[](Key key) const;
+
+    Span<Key> keys;
+    u32 size;
+    float scale;
+    Span<std::int8_t> values;
+  };
+  struct Direction {
+    explicit Direction(Reader& in) : input(in), memory(in) {}
+
+    Dense input, memory;
+  };
+
+  std::vector<float> embed(const Observation& seen) const;
+  std::vector<float> outputs(const Observation& seen) const;
+  void recur(u32 direction, Span<float> inputs, std::span<float> states) const;
+  std::vector<float> supertags(const Observation& seen, Span<float> rows) const;
+  void point(Span<float> rows, u32 side, RuleCosts& costs) const;
+
+  u32 pointer_size_, distances_;
+  Vectors inputs_, labels_, entries_;
+  std::vector<Direction> directions_;  // Forward and backward, for each layer.
+  Dense hidden_, output_;
+};
+
+}  // namespace headway

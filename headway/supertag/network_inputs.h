@@ -1,0 +1,39 @@
+// What the network sees of a lattice. Training asks for the same keys, so they are defined once.
+#pragma once
+
+#include "headway/supertag/supertagger.h"
+
+namespace headway {
+
+// The network reads one vertex at a time: the word after it, and the lexical types that start
+// there.
+inline std::vector<Features> network_inputs(const Observation& seen) {
+  std::vector<Features> inputs(seen.places.size());
+  Features types;
+  std::size_t next = 0;
+  for (u32 vertex = 0; vertex < inputs.size(); ++vertex) {
+    const Cues& word = seen.sentence[seen.first_word(vertex)];
+    const bool ends_inside = vertex + 1 < inputs.size() && seen.places[vertex + 1] % 2;
+    FeatureList add(inputs[vertex]);
+    for (const Key cue :
+         {word.lower, word.suffixes[1], word.suffixes[2], word.prefix, word.shape, word.tag}) {
+      add(cue);
+    }
+    add(vertex == 0, seen.places[vertex] % 2, ends_inside);
+    types.clear();
+    for (; next < seen.candidates.size() && seen.candidates[next].start == vertex; ++next) {
+      if (!contains(types, seen.candidates[next].type)) types.push_back(seen.candidates[next].type);
+    }
+    add.each(types);
+  }
+  return inputs;
+}
+
+// A candidate's vector is the sum of those of its labels. The last tells the others.
+inline std::array<Key, 4> network_labels(const Candidate& candidate) {
+  const bool is_long = candidate.end - candidate.start > 1;
+  return {key(1, candidate.type), key(2, candidate.chain), key(3, is_long),
+          key(4, candidate.supertag(), is_long)};
+}
+
+}  // namespace headway

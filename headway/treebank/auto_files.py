@@ -1,0 +1,61 @@
+"""Treebanks in CCGbank's AUTO format, as converted samples."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from headway.errors import HeadwayError, Place
+from headway.grammar.formalisms.auto import read_auto
+from headway.grammar.formalisms.derivations import Derivation, Leaf, Phrase, leaves
+from headway.treebank.profiles import Node
+from headway.treebank.samples import Sample
+
+
+class AutoFile(NamedTuple):
+    path: Path
+    encoding: str | None = None
+
+    @classmethod
+    def find(cls, path: Path, encoding: str | None) -> "list[AutoFile]":
+        """Return the file itself, or the `.auto` files below a folder."""
+        found = [path] if path.is_file() else sorted(path.rglob("*.auto"))
+        if not found:
+            raise HeadwayError("there is no AUTO file here", Place(path))
+        return [cls(file, encoding) for file in found]
+
+    def samples(self) -> Iterator[tuple[str, Sample]]:
+        """Yield each tree with its identifier."""
+        is_empty = True
+        for identifier, tree in read_auto(self.path, self.encoding):
+            words = [(leaf.form, leaf.start, leaf.end, [(leaf.tag, 1.0)]) for leaf in leaves(tree)]
+            text = " ".join(word[0] for word in words)
+            is_empty = False
+            yield identifier, Sample(text, words, None, list(_nodes(tree, leaves(tree))))
+        if is_empty:
+            raise HeadwayError("this file has no trees", Place(self.path))
+
+
+def fingerprint(files: Sequence[AutoFile]) -> bytes:
+    return repr([(f, f.path.stat().st_size, f.path.stat().st_mtime_ns) for f in files]).encode()
+
+
+def _nodes(tree: Derivation, words: list[Leaf]) -> Iterator[Node]:
+    if isinstance(tree, Leaf):
+        at = words.index(tree)
+        lemma = tree.form if tree.tag.startswith("NNP") else tree.form.lower()
+        yield Node(tree.template, 0, at, at + 1, tree.start, tree.end, lemma)
+        return
+    for daughter in tree.daughters:
+        yield from _nodes(daughter, words)
+    yield Node(tree.rule, len(tree.daughters), 0, 0)
+
+
+def derivation(sample: Sample) -> Derivation:
+    """Return the tree of a sample that was converted to a CCG or an LTAG."""
+    stack: list[Derivation] = []
+    for node in sample.nodes:
+        if node.daughters:
+            stack[-node.daughters :] = [Phrase(node.name, tuple(stack[-node.daughters :]))]
+        else:
+            stack.append(Leaf(node.name, node.form, "X", node.cfrom, node.cto))
+    return stack[0]

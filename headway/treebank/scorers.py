@@ -1,0 +1,110 @@
+"""Trains the scorers of the strategies other than the default."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headway import _core
+from headway._core import Semantic, Templates
+from headway.grammar.packing import Sections, pack
+from headway.lexical.weights import ROW_PADDING, quantize
+from headway.pipeline import strategies
+from headway.pipeline.progress import Stage
+from headway.treebank.fitting import Schedule, epochs, fit_maxent
+
+_MAXENT = Schedule(bits=21, epochs=2, rate=0.1, levels=15)
+_PERCEPTRON = Schedule(bits=21, epochs=2, levels=15)
+_SVM = Schedule(bits=21, epochs=1, levels=15)
+# For L-BFGS, `epochs` is the most iterations.
+_FOREST = Schedule(bits=19, epochs=30, levels=15)
+
+_PRIOR_VARIANCE = 0.3
+# The paper's cutoff, and a limit that keeps scikit-learn's dense matrix near a gigabyte.
+_FEATURE_USES, _SVM_WEIGHTS = 3, 100_000_000
+_SVM_C, _SVM_TOLERANCE = 0.02, 1.0
+
+
+def train_oracle(name: str, worker: _core.Worker, trees: list[bytes], stage: Stage) -> Sections:
+    """Train the classifier of a strategy that has no guiding forest, on tree examples."""
+    options, section = strategies.options(name), f"weights/{name}"
+    if options.scoring.templates == Templates.YTRESTOL:
+        labels, features, productions = (
+            np.frombuffer(part, np.uint32) for part in _core.gold_actions(worker, options, trees)
+        )
+        table = _fit_svm(labels, features.reshape(len(labels), -1), _SVM.bits_for(trees))
+        return {
+            section: _packed(table, _SVM),
+            "weights/productions": pack(np.unique(productions).tobytes()),
+        }
+    if options.scoring.templates == Templates.NINOMIYA:
+        weights = fit_maxent(
+            _MAXENT, trees, lambda model, batch: model.learn_trees(worker, options, batch), stage
+        )
+        return {section: pack(weights)}
+    model = _core.Perceptron(_PERCEPTRON.bits_for(trees), options.width)
+    for _ in epochs(_PERCEPTRON, trees, lambda b: model.learn_trees(worker, options, b), stage):
+        pass
+    return {section: pack(quantize(model.weights(), _PERCEPTRON.levels))}
+
+
+def _fit_svm(
+    labels: NDArray[np.uint32], features: NDArray[np.uint32], bits: int
+) -> NDArray[np.float64]:
+    """Fit a Crammer–Singer SVM, and hash its weights as those of the other models are."""
+    from scipy import sparse
+    from sklearn.svm import LinearSVC
+
+    keys, columns, uses = np.unique(features, return_inverse=True, return_counts=True)
+    most = _SVM_WEIGHTS // len(np.unique(labels))
+    kept = np.argsort(-uses, kind="stable")[: np.clip(np.sum(uses >= _FEATURE_USES), 1, most)]
+    starts = np.arange(0, features.size + 1, features.shape[1], dtype=np.int32)
+    matrix = sparse.csr_matrix((np.ones(features.size), columns.ravel().astype(np.int32), starts))
+    svm = LinearSVC(
+        multi_class="crammer_singer",
+        C=_SVM_C,
+        tol=_SVM_TOLERANCE,
+        fit_intercept=False,
+        random_state=0,
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        svm.fit(matrix[:, kept], labels)
+    table = np.zeros(1 << bits)
+    # With only two classes there is one row, which is that of the second.
+    for label, row in zip(svm.classes_[::-1], svm.coef_[::-1], strict=False):
+        used = np.flatnonzero(row)
+        np.add.at(table, (keys[kept[used]] + np.uint32(label)) % len(table), row[used])
+    return table
+
+
+def objective(
+    weights: NDArray[np.float64], likelihood: _core.Likelihood, model: Semantic
+) -> tuple[float, NDArray[np.float64]]:
+    """Return minus the log posterior under a Gaussian prior, and its gradient."""
+    gradient = weights / _PRIOR_VARIANCE
+    prior = float(np.sum(weights * gradient)) / 2
+    return prior + likelihood.add_gradient(model, weights, gradient), gradient
+
+
+def train_forest(name: str, model: Semantic, forests: list[bytes], stage: Stage) -> Sections:
+    """Estimate a model of semantics by L-BFGS (Miyao and Tsujii 2003, section 4)."""
+    from scipy.optimize import minimize
+
+    stage.expect(_FOREST.epochs)
+    found = minimize(
+        objective,
+        np.zeros(1 << _FOREST.bits_for(forests)),
+        (_core.Likelihood(forests), model),
+        "L-BFGS-B",
+        jac=True,
+        callback=lambda _: stage.advance(),
+        options={"maxiter": _FOREST.epochs, "maxcor": 6},
+    )
+    stage.say(f"{found.nit} iterations")
+    return {f"weights/{name}": _packed(found.x, _FOREST)}
+
+
+def _packed(table: NDArray[np.float64], schedule: Schedule) -> memoryview:
+    padded = np.pad(table, (0, ROW_PADDING)).astype(np.float32)
+    return pack(quantize(padded.tobytes(), schedule.levels))

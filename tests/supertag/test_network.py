@@ -1,0 +1,88 @@
+import os
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from support import preferred, sentences
+
+import headway
+from headway import _core
+from headway.grammar.packing import pack
+from headway.grammar.store import Store
+from headway.pipeline.model import Model
+from headway.supertag.network import Shape, dense, unpack
+from headway.treebank.network_examples import Batch, Example
+from headway.treebank.profiles import read_gold
+from headway.treebank.training import Plan, train
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_kernel_gives_the_portable_result_to_the_last_bit(seed):
+    generator = np.random.default_rng(seed)
+    rows, columns, count = generator.integers(1, 70), 4 * generator.integers(1, 70), 1 + seed % 7
+    matrix, inputs = (generator.normal(size=(n, columns)).astype("f4") for n in (rows, count))
+    if seed % 3 == 0:  # The largest products, where sums of sixteen bits would overflow first.
+        matrix, inputs = np.sign(matrix), np.abs(np.sign(inputs))
+    biases = generator.normal(size=rows).astype("f4")
+    layer, given = pack(dense(matrix, biases)), pack(inputs.tobytes())
+    results = {_core.apply_dense(layer, kernel, given) for kernel in _core.usable_kernels()}
+    assert results == {_core.apply_dense(layer, _core.Kernel.PORTABLE, given)}
+    found = np.frombuffer(results.pop(), "f4").reshape(count, rows)
+    assert found == pytest.approx(inputs @ matrix.T + biases, abs=0.08 * columns**0.5)
+
+
+def test_without_pytorch_the_error_says_what_to_install(monkeypatch):
+    monkeypatch.setattr("headway.treebank.training.find_spec", lambda _: None)
+    with pytest.raises(headway.HeadwayError, match=r"\[network\]"):
+        Plan(network=True)
+
+
+@pytest.fixture(scope="module")
+def networks(small_file, profile, tmp_path_factory):
+    """A trained model, and its network in PyTorch."""
+    if find_spec("torch") is None:
+        (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)("needs PyTorch")
+    from headway.treebank import network_training
+
+    made, fit = [], network_training.fit
+    path = tmp_path_factory.mktemp("network") / "model.hw"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network_training, "SHAPE", Shape(24, 2, 24, 48, 16, 16, 8))
+        patch.setattr(network_training, "fit", lambda n, *rest: made.append(n) or fit(n, *rest))
+        train(small_file, [profile], path, plan=Plan(network=True))
+    return path, made[0]
+
+
+def test_the_core_computes_what_pytorch_does(networks, profile):
+    path, network = networks
+    model, spread = Model.open(path), 0
+    for gold in list(read_gold(profile))[:30]:
+        with model.worker() as worker:
+            example = _core.lattice_example(worker, gold.words(), gold.tree()[1])[0]
+        batch = Batch([Example.decode(example, [])], network.known)
+        wanted = network.supertags(batch, network(batch)[0]).detach().numpy()
+        found = [tag.score for tag in headway.Parser(model).supertag(gold.text).supertags]
+        assert sorted(found) == pytest.approx(sorted(wanted), abs=0.1, rel=0.05)
+        spread = max(spread, -min(found))
+    assert spread > 2
+
+
+def test_the_network_alone_learns_the_treebanks_preferences(networks, small):
+    sections = Store.open(networks[0]).sections
+    del sections["weights/parser"], sections["weights/supertags"]
+    parser, texts = headway.Parser(Model(Store({}, sections))), sentences(60, seed=6)
+    right = sum(
+        parser.parse(t, strategy="guided").analyses[0].udf == preferred(small.parse(t, n=0)).udf
+        for t in texts
+    )
+    assert right >= 54
+
+
+def test_another_network_can_start_from_a_stored_one(networks):
+    path, network = networks
+    other = type(network)(network.known, 1, network.shape)
+    other.start_from(unpack(Store.open(path).sections["weights/network"]))
+    for name, values in network.state_dict().items():
+        if name.startswith(("inputs", "layers", "hidden")):
+            difference = (other.state_dict()[name] - values)[1:].abs().max()
+            assert difference < 0.03 * values.abs().max(), name
