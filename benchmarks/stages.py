@@ -43,12 +43,15 @@ def supertag_accuracy(model: Model, golds: list[Gold]) -> dict[str, float]:
 
     greedy, guided = (headway.Parser(model)._options(strategy=s) for s in ("greedy", "guided"))
     greedy.trace = guided.trace = True
-    right, total = dict.fromkeys(("supertagger", "after the filter", "after parsing"), 0), 0
+    stages = ("maxent", "maxent, after the filter", "default tagger", "after parsing")
+    right, total = dict.fromkeys(stages, 0), 0
     with model.worker() as worker:
         for gold in golds:
             wanted = supertags(gold_items(model.core, gold.tree()[1]))
             trace = [items for items, _ in worker.parse(greedy, gold.text).trace] or [[]]
-            found = trace[0], trace[:2][-1], worker.parse(guided, gold.text).chosen or trace[0]
+            outcome = worker.parse(guided, gold.text)
+            tagged = outcome.trace[0][0] if outcome.trace else []
+            found = trace[0], trace[:2][-1], tagged, outcome.chosen or tagged
             for stage, items in zip(right, found, strict=True):
                 right[stage] += len(wanted & supertags(items))
             total += len(wanted)

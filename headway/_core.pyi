@@ -211,6 +211,9 @@ def forest_example(
 def tree_example(
     worker: Worker, options: Options, words: Sequence[_Word], nodes: Sequence[_Node], /
 ) -> bytes: ...
+
+# treebank/learner_bindings.cpp
+
 def network_example(lattice: bytes, rules: Sequence[str], /) -> list[bytes]: ...
 def gold_actions(worker: Worker, options: Options, trees: Sequence[bytes], /) -> list[bytes]:
     """Return the keys of the actions, of their features, and of the productions."""

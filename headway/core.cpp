@@ -8,6 +8,7 @@ void bind_approx(nanobind::module_& module);
 void bind_supertag(nanobind::module_& module);
 void bind_pipeline(nanobind::module_& module);
 void bind_treebank(nanobind::module_& module);
+void bind_learners(nanobind::module_& module);
 
 }  // namespace headway
 
@@ -19,4 +20,5 @@ NB_MODULE(_core, module) {
   headway::bind_supertag(module);
   headway::bind_pipeline(module);
   headway::bind_treebank(module);
+  headway::bind_learners(module);
 }

@@ -4,6 +4,16 @@
 
 namespace headway {
 
+// Productions are stored sorted, in three columns: as a hash table they would not compress.
+StoredCfg::StoredCfg(Reader in) : closed(in.word()), symbols(in.table()), index(in.words()) {
+  const Span<u32> columns = in.words();
+  const std::size_t count = columns.size() / 3;
+  productions->reserve(count);
+  for (std::size_t at = 0; at < count; ++at)
+    productions->insert(u64{columns[at]} << 32 | columns[count + at], columns[2 * count + at]);
+  entries = in.words();
+}
+
 Cfg::Cfg(const Grammar& source, const Restrictor& restrictor, StoredCfg stored,
          Workspace& workspace)
     : grammar(source),
@@ -96,7 +106,7 @@ Symbol Cfg::mother(u32 rule, Symbol left, Symbol right) {
   const u64 key = production(rule, left, right);
   ++look_ups;
   if (left < stored_.symbols.size() && (right == kNone || right < stored_.symbols.size())) {
-    const Symbol found = Memo::find(stored_.productions, key);
+    const Symbol found = stored_.productions->find(key);
     if (found != Memo::kAbsent) return found;
     if (stored_.closed) return kNone;
   }

@@ -6,6 +6,8 @@
 // on what came before: nothing may be decided by them.
 #pragma once
 
+#include <memory>
+
 #include "headway/approx/restrictor.h"
 #include "headway/grammar/derivation.h"
 #include "headway/grammar/memo.h"
@@ -16,16 +18,12 @@ using Symbol = u32;
 
 struct StoredCfg {
   StoredCfg() = default;
-  explicit StoredCfg(Reader in)
-      : closed(in.word()),
-        symbols(in.table()),
-        index(in.words()),
-        productions(in.words()),
-        entries(in.words()) {}
+  explicit StoredCfg(Reader in);
 
   bool closed = false;  // If so, there are no other productions over these symbols.
   Table symbols;
-  Span<u32> index, productions;
+  Span<u32> index;
+  std::shared_ptr<Memo> productions = std::make_shared<Memo>();
   Span<Symbol> entries;  // The symbol of each lexical entry.
 };
 

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from headway import _core
 from headway.grammar.config import Config
-from headway.grammar.packing import Sections, Words, pack, table
+from headway.grammar.packing import NONE, Sections, Words, pack, table
 
 # Counted in work and not in time, so that a grammar always compiles to the same model.
 _DEFAULT_TRIES = 2_000_000
 _DEFAULT_MEGABYTES = 10
 _TRIES_A_ROUND = 5_000
+_ABSENT = NONE - 1
 
 
 @dataclass(frozen=True)
@@ -48,5 +51,12 @@ def approximate(
 
 
 def _stored(closure: _core.Closure, closed: bool) -> Words:
-    symbols, *rest = closure.tables()
-    return pack(closed, table(symbols), *rest)
+    symbols, index, productions, entries = closure.tables()
+    return pack(closed, table(symbols), index, _columns(productions), entries)
+
+
+def _columns(memo: bytes) -> bytes:
+    """Return the filled slots of a hash table in order, as `StoredCfg` reads them."""
+    slots = np.frombuffer(memo, np.uint32).reshape(-1, 3)
+    filled = slots[slots[:, 2] != _ABSENT]
+    return filled[np.lexsort((filled[:, 1], filled[:, 0]))].T.tobytes()

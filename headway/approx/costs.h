@@ -34,12 +34,19 @@ class RuleCosts {
 
   // Call once the rows are set.
   void sort() {
+    std::vector<std::vector<u32>> rules(count_);
+    for (const u32 rule : binary_rules_) rules[labels_[rule]].push_back(rule);
+    std::vector<std::pair<float, u32>> labels;
     for (u32 vertex = 0; vertex < vertices_; ++vertex) {
-      for (const u32 rule : binary_rules_) {
-        if (const float cost = at(vertex, kSplit, rule); cost < kDear)
-          cheap_[vertex].emplace_back(cost, rule);
+      labels.clear();
+      for (u32 label = 0; const float cost : row(vertex, kSplit)) {
+        if (cost < kDear) labels.emplace_back(cost, label);
+        ++label;
       }
-      std::ranges::sort(cheap_[vertex]);
+      std::ranges::sort(labels);
+      for (const auto& [cost, label] : labels) {
+        for (const u32 rule : rules[label]) cheap_[vertex].emplace_back(cost, rule);
+      }
     }
   }
 

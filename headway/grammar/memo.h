@@ -1,6 +1,8 @@
 // A hash table from 64-bit keys to words, laid out so that it can be stored in a model.
 #pragma once
 
+#include <bit>
+
 #include "headway/grammar/base.h"
 
 namespace headway {
@@ -17,9 +19,13 @@ class Memo {
 
   // Adds a key that is absent.
   u32 insert(u64 key, u32 value) {
-    if (2 * kSlot * ++size_ > words_.size()) grow();
+    if (2 * kSlot * ++size_ > words_.size()) grow(2 * words_.size());
     put(key, value);
     return value;
+  }
+
+  void reserve(std::size_t count) {
+    if (2 * kSlot * count > words_.size()) grow(kSlot * std::bit_ceil(2 * count));
   }
 
   Span<u32> words() const { return words_; }
@@ -47,8 +53,8 @@ class Memo {
     words_[at + 2] = value;
   }
 
-  void grow() {
-    std::vector<u32> old(std::max(2 * words_.size(), 16 * kSlot), kAbsent);
+  void grow(std::size_t size) {
+    std::vector<u32> old(std::max(size, 16 * kSlot), kAbsent);
     old.swap(words_);
     for (std::size_t at = 0; at < old.size(); at += kSlot) {
       if (old[at + 2] != kAbsent) put(key_at(old, at), old[at + 2]);

@@ -18,9 +18,9 @@ class Guided {
 
   bool is_final(u32 stack) const { return system.is_final(stack); }
 
-  void moves(u32 stack, bool has_rival, std::vector<Move>& out) {
+  void moves(u32 stack, Rivals rivals, std::vector<Move>& out) {
     system.openings(stack, openings_);
-    const bool is_choice = weights_ && (has_rival || openings_.size() > 1);
+    const bool is_choice = weights_ && (rivals.exist || openings_.size() > 1);
     if (is_choice) state_features(system, stack, of_state_);
     out.clear();
     for (const Opening& opening : openings_) {

@@ -20,8 +20,10 @@ class Oracle {
 
   bool is_final(u32 stack) const { return system.is_final(stack); }
 
-  void moves(u32 stack, bool, std::vector<Move>& out) {
-    system.propose(stack, out);
+  void moves(u32 stack, Rivals rivals, std::vector<Move>& out) {
+    // A classifier that is not normalized seldom makes up for a cost.
+    const bool is_local = scoring_.templates == Templates::kNinomiya;
+    system.propose(stack, is_local ? kInfinity : -rivals.floor, out);
     if (!budget_.spend(kMoveWork * out.size())) out.clear();
     std::array<std::optional<float>, kKinds> shared;
     for (Move& move : weights_ ? std::span(out) : std::span<Move>()) {
@@ -31,7 +33,7 @@ class Oracle {
       if (!shared[kind]) shared[kind] = common ? weights_.score(features, *common) : 0;
       move.score += scoring_.scale * (*shared[kind] + weights_.score(features, own));
     }
-    if (scoring_.templates == Templates::kNinomiya) keep_legal(stack, out);
+    if (is_local) keep_legal(stack, out);
   }
 
   u32 apply(u32 stack, u32 action) {
@@ -97,7 +99,7 @@ inline void learn_actions(Maxent& model, Oracle<WeightTable<float>>& oracle, Spa
   std::vector<Move> moves;
   u32 stack = kEmptyStack;
   for (const u32 right : gold) {
-    oracle.moves(stack, false, moves);
+    oracle.moves(stack, {}, moves);
     if (std::ranges::find(moves, right, &Move::action) == moves.end())
       moves.push_back({right, -kInfinity});
     for (const auto [action, score] : moves) {

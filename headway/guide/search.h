@@ -18,12 +18,18 @@ struct Move {
   float score;
 };
 
+// What a search knows of the other states, which may spare the scorer some work.
+struct Rivals {
+  bool exist = true;         // If not, only the order of the moves matters.
+  float floor = -kInfinity;  // A move that scores less will not be taken.
+};
+
 // `moves` may list actions that `apply` then refuses with kNone, since checking one costs far more
-// than scoring it. Where a state has no rival, only the order of its moves matters.
+// than scoring it.
 template <class S>
-concept Space = requires(S space, u32 stack, u32 action, bool has_rival, std::vector<Move> out) {
+concept Space = requires(S space, u32 stack, u32 action, Rivals rivals, std::vector<Move> out) {
   { space.is_final(stack) } -> std::same_as<bool>;
-  space.moves(stack, has_rival, out);
+  space.moves(stack, rivals, out);
   { space.apply(stack, action) } -> std::same_as<u32>;
 };
 
@@ -42,8 +48,8 @@ struct History {
   const State& operator[](u32 state) const { return states[state]; }
   bool is_final(u32 state) const { return space.is_final(states[state].stack); }
   // Valid until the next call.
-  const std::vector<Move>& moves(u32 state, bool has_rival) {
-    space.moves(states[state].stack, has_rival, moves_);
+  const std::vector<Move>& moves(u32 state, Rivals rivals = {}) {
+    space.moves(states[state].stack, rivals, moves_);
     return moves_;
   }
   u32 follow(u32 state, const Move& move) {
@@ -85,14 +91,17 @@ class Beam {
     if (std::ranges::all_of(current, [&](u32 state) { return history_.is_final(state); }))
       return false;
     agenda_.clear();
+    float best = -kInfinity;
     for (const u32 state : current) {
       const auto offer = [&](const Move& move) {
         agenda_.push_back({history_[state].score + move.score, size32(agenda_), state, move});
+        best = std::max(best, agenda_.back().priority);
       };
       if (history_.is_final(state)) {
         offer({kNone, 0});
       } else {
-        std::ranges::for_each(history_.moves(state, current.size() > 1), offer);
+        const Rivals rivals{current.size() > 1, best - margin_ - history_[state].score};
+        std::ranges::for_each(history_.moves(state, rivals), offer);
       }
     }
     next_.clear();
@@ -147,7 +156,7 @@ class Backtracker {
       untried_.pop();
     }
     while (!history_.is_final(state)) {
-      const std::vector<Move>& moves = history_.moves(state, false);
+      const std::vector<Move>& moves = history_.moves(state);
       if (moves.empty()) break;
       for (const Move& other : Span<Move>(moves).subspan(1))
         untried_.push({std::exp(other.score) - std::exp(moves[0].score), offered_++, state, other});
@@ -182,7 +191,7 @@ class BestFirst {
       const u32 length = history_[~state].length;
       if (score < best_[length] - margin_) continue;
       if (history_.is_final(~state)) return ~state;
-      const std::vector<Move>& moves = history_.moves(~state, true);
+      const std::vector<Move>& moves = history_.moves(~state);
       if (moves.empty()) return ~state;
       best_.resize(std::max<std::size_t>(best_.size(), length + 2), -kInfinity);
       for (const Move& move : moves) {

@@ -55,16 +55,18 @@ u32 Unguided::root(const Element& top) {
 
 // A shift makes the top of the stack a left daughter and a binary rule makes it a right one, so
 // each pays for that half of a split. A whole tree costs what it does in the chart.
-void Unguided::propose(u32 stack, std::vector<Move>& out) {
+void Unguided::propose(u32 stack, float limit, std::vector<Move>& out) {
   out.clear();
   const Element top = elements_[stack];
   const std::vector<u32>& queue = queues_[top.end];
-  for (const u32 leaf : queue)
-    out.push_back({kShift | leaf, -leaves_[leaf].cost - costs_.reach(top.end, top.start)});
+  for (const u32 leaf : queue) {
+    const float cost = leaves_[leaf].cost + costs_.reach(top.end, top.start);
+    if (cost <= limit) out.push_back({kShift | leaf, -cost});
+  }
   if (stack == kEmptyStack) return;
-  propose_rules(top, licence_.step, out);
-  if (out.empty() && licence_.step < kInfinity) propose_rules(top, kInfinity, out);
-  if (queue.empty() && (top.depth == 1 || licence_.fragments)) {
+  propose_rules(top, std::min(limit, licence_.step), out);
+  if (out.empty() && queue.empty() && licence_.step < limit) propose_rules(top, limit, out);
+  if (queue.empty() && licence_.lookahead == 0 && (top.depth == 1 || licence_.fragments)) {
     const u32 met = root(top);
     const float unmet = licence_.repair * static_cast<float>(top.depth);
     out.push_back({kAccept, met == kNone ? -unmet : unifies() ? -costs_.roots[met] : 0});

@@ -61,8 +61,8 @@ class Unguided {
   // Finished with one tree, which meets a root condition if that can be told.
   bool is_sentence(u32 stack) const { return is_finished(stack) && !elements_[stack].forced; }
 
-  // The actions that pass the cheap checks. Each scores minus its cost.
-  void propose(u32 stack, std::vector<Move>& out);
+  // The actions that pass the cheap checks and cost at most `limit`. Each scores minus its cost.
+  void propose(u32 stack, float limit, std::vector<Move>& out);
   // The new stack, or kNone if the check refuses the action.
   u32 apply(u32 stack, u32 action);
 

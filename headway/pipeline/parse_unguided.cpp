@@ -112,6 +112,7 @@ void finish_with_stack(Parsing& p, Unguided& system, u32 stack) {
     const u32 end = system.position(stack);
     std::erase_if(p.lattice.tokens, [&](const Token& token) { return token.start >= end; });
     p.lattice.places.resize(end + 1);
+    p.outcome.error = U"lookahead: no word has been shifted yet";
   } else {
     for (u32 leaf; (leaf = system.likeliest_leaf(system.position(stack))) != kNone;) {
       const u32 longer = system.apply(stack, Unguided::kShift | leaf);

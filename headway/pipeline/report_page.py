@@ -11,6 +11,7 @@ _TABLES = {
     "stages": ("Time for each stage", "mean_ms"),
     "lengths": ("Time against length", "mean_ms"),
     "sequences": ("Forests searched until a parse", "sentences"),
+    "search": ("How the searches ended, and their work", None),
     "cache": ("Look-ups of CFG productions", "look_ups"),
     "slowest": ("Slowest sentences", "ms"),
     "unknown_words": ("Unknown words", "count"),

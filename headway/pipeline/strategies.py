@@ -73,10 +73,10 @@ class _Preset(NamedTuple):
 _FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
 _PRESETS = {
     "fast": _Preset(
-        (Pass(beta=log(100), step=9, cell=6, cell_edges=6, work=1_000_000),),
+        (Pass(beta=log(100), step=9, cell=5, cell_edges=4, work=1_000_000),),
         Pass(beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=150_000),
-        margin=2,
-        width=2,
+        margin=1,
+        width=1,
     ),
     "balanced": _Preset(
         (
@@ -168,9 +168,7 @@ def _set_unguided(chosen: _core.Options, parts: Unguided, width: float) -> None:
     chosen.passes = [Pass(beta=beta, work=int(4_000_000 * max(1, width / parts.width)))]
     chosen.scoring.templates = parts.templates
     # A deterministic parser needs only the best legal move.
-    is_deterministic = parts.search == Search.BEAM and width < 2
-    chosen.scoring.margin = (
-        log(width) if parts.search == Search.BEST_FIRST else 0 if is_deterministic else 8
-    )
+    margins = {Search.BEST_FIRST: log(width), Search.BACKTRACKING: 8, Search.BEAM: 6 * (width >= 2)}
+    chosen.scoring.margin = margins[parts.search]
     chosen.licence.check, chosen.licence.step, chosen.licence.repair = parts.check, 9, 2
     chosen.licence.fragments = parts.templates == Templates.ZHANG_CLARK

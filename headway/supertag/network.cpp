@@ -10,6 +10,8 @@ namespace {
 // All the outputs come from the same states, so none counts in full.
 constexpr Trust kTrust{0.7F, 0.25F};
 constexpr float kPointerTrust = 0.6F;
+// A query for supertags is rounded to sixteen bits, with this many steps to one.
+constexpr float kQuerySteps = 512;
 
 // Lambert's continued fraction, right to 1e-4. The library's differs from one machine to the next.
 float rational_tanh(float x) {
@@ -23,8 +25,7 @@ float rational_tanh(float x) {
 float sigmoid(float x) { return 0.5F + 0.5F * rational_tanh(0.5F * x); }
 
 // In eight lanes, so that it is vectorized without changing the order of the sum.
-template <class T>
-float dot(const float* a, const T* b, u32 size) {
+float dot(const float* a, const float* b, u32 size) {
   std::array<float, 8> lanes{};
   for (const float* end = a + size; a < end; a += lanes.size(), b += lanes.size()) {
     for (std::size_t lane = 0; lane < lanes.size(); ++lane) lanes[lane] += a[lane] * b[lane];
@@ -34,11 +35,13 @@ float dot(const float* a, const T* b, u32 size) {
 
 }  // namespace
 
-Span<std::int8_t> Network::Vectors::operator[](Key key) const {
-  const auto after = std::ranges::upper_bound(keys, key);
-  const bool is_listed = after != keys.begin() && after[-1] == key;
-  return values.subspan(is_listed ? static_cast<std::size_t>(after - keys.begin()) * size : 0,
-                        size);
+Network::Vectors::Vectors(Reader& in) {
+  const Span<Key> keys = in.words();
+  rows.reserve(keys.size());
+  for (u32 row = 0; const Key key : keys) rows.insert(key, ++row);
+  size = in.word();
+  scale = in.real();
+  values = in.bytes();
 }
 
 Network::Network(Reader in)
@@ -53,14 +56,15 @@ Network::Network(Reader in)
 
 std::vector<float> Network::embed(const Observation& seen) const {
   std::vector<float> rows(seen.places.size() * inputs_.size);
-  float* row = rows.data();
+  std::vector<int> sums;
+  auto out = rows.begin();
   for (const Features& features : network_inputs(seen)) {
+    sums.assign(inputs_.size, 0);
     for (const Key feature : features) {
-      const Span<std::int8_t> vector = inputs_[feature];
-      if (vector.data() == inputs_.values.data()) continue;
-      for (std::size_t i = 0; i < vector.size(); ++i) row[i] += vector[i] * inputs_.scale;
+      if (const std::int8_t* vector = inputs_.find(feature))
+        std::transform(sums.begin(), sums.end(), vector, sums.begin(), std::plus());
     }
-    row += inputs_.size;
+    for (const int sum : sums) *out++ = static_cast<float>(sum) * inputs_.scale;
   }
   return rows;
 }
@@ -105,19 +109,25 @@ std::vector<float> Network::outputs(const Observation& seen) const {
 
 std::vector<float> Network::supertags(const Observation& seen, Span<float> rows) const {
   std::vector<float> scores(seen.candidates.size());
-  std::vector<std::pair<Key, float>> known;
+  std::vector<std::int16_t> query(labels_.size);
   for (u32 first = 0, last = 0; first < scores.size(); first = last) {
     last = seen.end_of_vertex(first);
-    const float* query = &rows[seen.candidates[first].start * output_.outputs()];
-    known.clear();
+    if (last - first == 1) continue;
+    const float* given = &rows[seen.candidates[first].start * output_.outputs()];
+    for (std::int16_t& value : query)
+      value = static_cast<std::int16_t>(std::clamp(*given++ * kQuerySteps, -32767.0F, 32767.0F));
+    // Neighbours share most of their labels.
+    std::array<Key, 4> known{};
+    std::array<int, 4> products{};
     for (u32 at = first; at < last; ++at) {
-      scores[at] = entries_[seen.candidates[at].entry][0] * entries_.scale;
-      for (const Key label : network_labels(seen.candidates[at])) {
-        auto found = std::ranges::find(known, label, &std::pair<Key, float>::first);
-        if (found == known.end())
-          found = known.emplace(found, label, dot(query, labels_[label].data(), labels_.size));
-        scores[at] += found->second * labels_.scale;
+      const std::array labels = network_labels(seen.candidates[at]);
+      for (std::size_t i = 0; i < labels.size(); ++i) {
+        if (std::exchange(known[i], labels[i]) != labels[i] || at == first)
+          products[i] = std::inner_product(query.begin(), query.end(), labels_[labels[i]], 0);
       }
+      const float sum = std::accumulate(products.begin(), products.end(), 0.0F);
+      scores[at] = sum * (labels_.scale / kQuerySteps) +
+                   *entries_[seen.candidates[at].entry] * entries_.scale;
     }
     normalize(std::span(scores).subspan(first, last - first));
   }

@@ -23,12 +23,19 @@ class Network {
  private:
   // Vectors by key. The first is for any key that is not listed.
   struct Vectors {
-    explicit Vectors(Reader& in)
-        : keys(in.words()), size(in.word()), scale(in.real()), values(in.bytes()) {}
+    explicit Vectors(Reader& in);
 
-    Span<std::int8_t> operator[](Key key) const;
+    // Null if the key is not listed.
+    const std::int8_t* find(Key key) const {
+      const u32 row = rows.find(key);
+      return row == Memo::kAbsent ? nullptr : &values[row * size];
+    }
+    const std::int8_t* operator[](Key key) const {
+      const std::int8_t* found = find(key);
+      return found ? found : values.data();
+    }
 
-    Span<Key> keys;
+    Memo rows;
     u32 size;
     float scale;
     Span<std::int8_t> values;

@@ -55,6 +55,7 @@ RuleModel::RuleModel(const Grammar& grammar, Reader in, Span<u32> twins)
     const u32 own = names_.find(rule.name);
     labels_.push_back(own != kNone ? own : std::min(names_.find(U""), names_.size()));
   }
+  rarity_ = std::log(std::max(1.0F, static_cast<float>(std::ranges::count(labels_, 0U))));
   const Names roots = in.names();
   const Span<u32> counts = in.words();
   for (const Root& root : grammar.roots) {
@@ -90,6 +91,7 @@ RuleCosts RuleModel::costs(u32 vertices, Trust trust,
       const float free = is_split ? best : 0, weight = is_split ? trust.split : trust.edge;
       for (std::size_t label = 0; label < count; ++label)
         row[label] = weight * std::max(0.0F, free - scores[part * count + label]);
+      row[0] += weight * rarity_;
       row[count] = kUnseenCost;
       for (std::size_t at = 0; at < twins_.size(); at += 2) {
         float& cost = row[labels_[twins_[at]]];

@@ -36,7 +36,8 @@ class RuleModel {
   const Grammar& grammar_;
   Names names_;
   std::vector<u32>
-      labels_;  // For each rule of the grammar; past the names if training never met it.
+      labels_;    // For each rule of the grammar; past the names if training never met it.
+  float rarity_;  // The rules that share the first label share its probability too.
   std::vector<float> root_costs_;
   Span<u32> twins_;
   Weights weights_;

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from headway.errors import HeadwayError, Place
 from headway.grammar.formalisms.auto import read_auto
-from headway.grammar.formalisms.derivations import Derivation, Leaf, Phrase, leaves
+from headway.grammar.formalisms.derivations import Derivation, Leaf, leaves
 from headway.treebank.profiles import Node
 from headway.treebank.samples import Sample
 
@@ -48,14 +48,3 @@ def _nodes(tree: Derivation, words: list[Leaf]) -> Iterator[Node]:
     for daughter in tree.daughters:
         yield from _nodes(daughter, words)
     yield Node(tree.rule, len(tree.daughters), 0, 0)
-
-
-def derivation(sample: Sample) -> Derivation:
-    """Return the tree of a sample that was converted to a CCG or an LTAG."""
-    stack: list[Derivation] = []
-    for node in sample.nodes:
-        if node.daughters:
-            stack[-node.daughters :] = [Phrase(node.name, tuple(stack[-node.daughters :]))]
-        else:
-            stack.append(Leaf(node.name, node.form, "X", node.cfrom, node.cto))
-    return stack[0]

@@ -22,7 +22,7 @@ from headway.pipeline.reports import BatchReport
 from headway.pipeline.results import Result
 from headway.pipeline.sentences import Sentence, Token
 from headway.treebank.acquisition.conversion import convert
-from headway.treebank.auto_files import AutoFile, derivation
+from headway.treebank.auto_files import AutoFile
 from headway.treebank.dependency_scores import ccg_scores, ltag_scores
 from headway.treebank.profiles import ProfileLike, read_gold
 from headway.treebank.samples import Sample
@@ -96,14 +96,14 @@ def references(
         converted = convert(source, model.formalism, samples, jobs, stage)
     wanted: Sequence[str | Derivation] = converted.mrss
     if model.formalism != "hpsg":
-        wanted = [derivation(Sample.decode(data)) if data else "" for data in converted.samples]
+        wanted = [Sample.decode(data).derivation() if data else "" for data in converted.samples]
     return [Reference(g.id, Sentence(g.text), w) for g, w in zip(golds, wanted, strict=True) if w]
 
 
 def auto_references(files: Sequence[AutoFile]) -> list[Reference]:
     """These keep their tokens, but not their tags."""
     return [
-        Reference(name, Sentence(s.text, tuple(Token(*w[:3]) for w in s.words)), derivation(s))
+        Reference(name, Sentence(s.text, tuple(Token(*w[:3]) for w in s.words)), s.derivation())
         for file in files
         for name, s in file.samples()
     ]

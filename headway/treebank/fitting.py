@@ -1,4 +1,4 @@
-"""What all the learners share: their schedules, and passes over shuffled examples."""
+"""What all the learners share: their schedules, their examples, and passes over those."""
 
 import random
 from collections.abc import Callable, Iterator
@@ -6,9 +6,16 @@ from typing import NamedTuple
 
 from headway import _core
 from headway.lexical.weights import quantize
+from headway.pipeline.batches import ordered_map
+from headway.pipeline.model import Model
 from headway.pipeline.progress import Stage
+from headway.treebank.profiles import Node, Word
+from headway.treebank.samples import Sample
 
 _BATCH = 500
+NO_TREES = "no derivation in the profiles can be rebuilt with this grammar"
+
+Maker = Callable[[_core.Worker, _core.Options, list[Word], list[Node]], bytes]
 
 
 class Schedule(NamedTuple):
@@ -19,6 +26,27 @@ class Schedule(NamedTuple):
 
     def bits_for(self, examples: list[bytes]) -> int:
         return min(self.bits, len(examples).bit_length() + 12)
+
+
+def with_words(worker: _core.Worker, data: bytes) -> Sample:
+    """Decode a sample, and tokenize it if its profile has no tokens."""
+    sample = Sample.decode(data)
+    return sample._replace(words=sample.words or worker.tokenize(sample.text))
+
+
+def make_examples(
+    make: Maker, model: Model, options: _core.Options, samples: list[bytes], jobs: int, stage: Stage
+) -> list[bytes]:
+    """Return an example for each sample whose tree can be used."""
+
+    def one(data: bytes) -> bytes:
+        with model.worker() as worker:
+            sample = with_words(worker, data)
+            stage.advance()
+            return make(worker, options, sample.words, sample.nodes)
+
+    stage.expect(len(samples))
+    return list(filter(None, ordered_map(one, samples, jobs)))
 
 
 def epochs(

@@ -13,6 +13,7 @@ from headway.supertag.network import SHAPE, Encoder, Shape, dense, table, unpack
 from headway.treebank.network_examples import Batch, Example, Vocabularies, batches
 
 _RATE, _DECAY, _WARM_UP = 5e-3, 0.05, 0.03
+_EPOCHS, _EPOCHS_FROM_A_START = 8, 3
 _LEAST_STEPS, _MOST_EPOCHS = 1000, 12
 _DROPOUT = 0.15
 # Rare inputs are left out more often, so that the network learns to do without.
@@ -141,12 +142,11 @@ def _indices(numbers: np.ndarray) -> Tensor:
 def train_network(
     lattices: list[bytes],
     rules: list[str],
-    epochs: int,
     start: Words | None,
     jobs: int,
     stage: Stage,
 ) -> Words:
-    """Train on lattice examples. A small treebank gets more than `epochs`."""
+    """Train on lattice examples. A small treebank gets more epochs."""
     torch.manual_seed(0)
     torch.set_num_threads(jobs)
     examples, encoder = [Example.decode(data, rules) for data in lattices], start and unpack(start)
@@ -154,7 +154,7 @@ def train_network(
     network, batched = Network(known, len(rules), SHAPE), list(batches(examples, known))
     if encoder:
         network.start_from(encoder)
-    epochs = max(epochs, min(_LEAST_STEPS // len(batched), _MOST_EPOCHS))
+    epochs = max(_EPOCHS_FROM_A_START if encoder else _EPOCHS, min(_LEAST_STEPS // len(batched), _MOST_EPOCHS))
     fit(network, batched, epochs, stage)
     stage.say(f"{epochs} epochs")
     return network.pack()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import joblib
 
 from headway import __version__
+from headway.grammar.formalisms.derivations import Derivation, Leaf, Phrase
 from headway.grammar.packing import Sections
 from headway.grammar.store import Store
 from headway.pipeline.progress import Stage
@@ -33,6 +34,16 @@ class Sample(NamedTuple):
     def decode(cls, data: bytes) -> "Sample":
         text, words, root, nodes = json.loads(data)
         return cls(text, words, root, [Node(*node) for node in nodes])
+
+    def derivation(self) -> Derivation:
+        """Return the tree of a sample that was converted to a CCG or an LTAG."""
+        stack: list[Derivation] = []
+        for node in self.nodes:
+            if node.daughters:
+                stack[-node.daughters :] = [Phrase(node.name, tuple(stack[-node.daughters :]))]
+            else:
+                stack.append(Leaf(node.name, node.form, "X", node.cfrom, node.cto))
+        return stack[0]
 
 
 def read_samples(

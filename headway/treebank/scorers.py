@@ -1,17 +1,25 @@
 """Trains the scorers of the strategies other than the default."""
 
 import warnings
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from headway import _core
 from headway._core import Semantic, Templates
+from headway.errors import HeadwayError
 from headway.grammar.packing import Sections, pack
 from headway.lexical.weights import ROW_PADDING, quantize
 from headway.pipeline import strategies
+from headway.pipeline.model import Model
 from headway.pipeline.progress import Stage
-from headway.treebank.fitting import Schedule, epochs, fit_maxent
+from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
+from headway.treebank.fitting import NO_TREES, Maker, Schedule, epochs, fit_maxent, make_examples
+
+# These strategies lean on the taggers, so their own scorers learn from at most this many trees.
+_SAMPLES = 16_000
 
 _MAXENT = Schedule(bits=21, epochs=2, rate=0.1, levels=15)
 _PERCEPTRON = Schedule(bits=21, epochs=2, levels=15)
@@ -25,7 +33,56 @@ _FEATURE_USES, _SVM_WEIGHTS = 3, 100_000_000
 _SVM_C, _SVM_TOLERANCE = 0.02, 1.0
 
 
-def train_oracle(name: str, worker: _core.Worker, trees: list[bytes], stage: Stage) -> Sections:
+class Scorers:
+    """Makes each kind of example once, and only if a scorer that is not trained yet needs it."""
+
+    def __init__(
+        self, model: Model, samples: Callable[[], list[bytes]], checkpoints: Checkpoints, jobs: int
+    ) -> None:
+        self._model, self._samples, self._stage, self._jobs = (
+            model,
+            samples,
+            checkpoints.stage,
+            jobs,
+        )
+        options = strategies.options("beam", network=model.has("network"))
+        self.trees = cache(lambda: self._make("Listing likely items", _core.tree_example, options))
+        self.forests: Callable[[], list[bytes]] = cache(
+            lambda: self._make(
+                "Sampling forests", _core.forest_example, strategies.training_options()
+            )
+        )
+
+    def train(self, names: Sequence[str]) -> Sections:
+        chosen, sections = strategies.STRATEGIES if "all" in names else names, Sections()
+        for name in dict.fromkeys(strategies.STRATEGIES[name].weights for name in chosen):
+            if name and name != "parser":
+                sections |= self._stage(f"Training {name}", 0, partial(self._fit, name))
+        return sections
+
+    def _fit(self, name: str, stage: Stage) -> Sections:
+        if (semantic := strategies.options(name).semantic) is not None:
+            return _train_forest(name, semantic, _some(self.forests()), stage)
+        with self._model.worker() as worker:
+            return _train_oracle(name, worker, self.trees(), stage)
+
+    def _make(self, name: str, make: Maker, options: _core.Options) -> list[bytes]:
+        def build(stage: Stage) -> Sections:
+            samples = _some(self._samples())
+            return to_sections(
+                make_examples(make, self._model, options, samples, self._jobs, stage)
+            )
+
+        if not (found := from_sections(self._stage(name, 0, build))):
+            raise HeadwayError(NO_TREES)
+        return found
+
+
+def _some(items: list[bytes]) -> list[bytes]:
+    return items[:: -(-len(items) // _SAMPLES) or 1]
+
+
+def _train_oracle(name: str, worker: _core.Worker, trees: list[bytes], stage: Stage) -> Sections:
     """Train the classifier of a strategy that has no guiding forest, on tree examples."""
     options, section = strategies.options(name), f"weights/{name}"
     if options.scoring.templates == Templates.YTRESTOL:
@@ -87,7 +144,7 @@ def objective(
     return prior + likelihood.add_gradient(model, weights, gradient), gradient
 
 
-def train_forest(name: str, model: Semantic, forests: list[bytes], stage: Stage) -> Sections:
+def _train_forest(name: str, model: Semantic, forests: list[bytes], stage: Stage) -> Sections:
     """Estimate a model of semantics by L-BFGS (Miyao and Tsujii 2003, section 4)."""
     from scipy.optimize import minimize
 

@@ -19,10 +19,17 @@ from headway.pipeline.batches import ordered_map
 from headway.pipeline.model import Model
 from headway.pipeline.progress import Progress, Stage
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
-from headway.treebank.fitting import Schedule, epochs, fit_maxent
-from headway.treebank.profiles import Node, ProfileLike, Word
+from headway.treebank.fitting import (
+    NO_TREES,
+    Schedule,
+    epochs,
+    fit_maxent,
+    make_examples,
+    with_words,
+)
+from headway.treebank.profiles import ProfileLike
 from headway.treebank.samples import Sample, fingerprint, read_samples
-from headway.treebank.scorers import train_forest, train_oracle
+from headway.treebank.scorers import Scorers
 
 
 class Schedules(NamedTuple):
@@ -30,7 +37,6 @@ class Schedules(NamedTuple):
     supertags: Schedule
     rules: Schedule
     parser: Schedule
-    network_epochs: int
 
 
 FULL = Schedules(
@@ -38,7 +44,6 @@ FULL = Schedules(
     supertags=Schedule(bits=23, epochs=4, rate=0.1, levels=63),
     rules=Schedule(bits=23, epochs=2, rate=0.1, levels=63),
     parser=Schedule(bits=23, epochs=5, levels=31),
-    network_epochs=8,
 )
 # For a grammar with a few schemata, whose model ships whole.
 COMPACT = Schedules(
@@ -46,16 +51,10 @@ COMPACT = Schedules(
     supertags=Schedule(bits=23, epochs=3, rate=0.1, levels=31),
     rules=Schedule(bits=22, epochs=2, rate=0.1, levels=31),
     parser=Schedule(bits=22, epochs=3, levels=31),
-    network_epochs=3,
 )
 
-# The other strategies lean on the taggers, so their own scorers learn from at most this many trees.
-_SCORER_SAMPLES = 16_000
 # Only the commonest rules have labels of their own in the rule model.
 _RULE_LABELS = 300
-_NO_TREES = "no derivation in the profiles can be rebuilt with this grammar"
-
-_Maker = Callable[[_core.Worker, _core.Options, list[Word], list[Node]], bytes]
 
 
 @dataclass(frozen=True)
@@ -131,53 +130,10 @@ class Training:
 
     def add_scorers(self, trained: Store, names: Sequence[str]) -> Store:
         """Add the weights of other strategies to a trained model."""
-        model, stage = Model(trained), self.checkpoints.stage
-
-        def examples(name: str, make: _Maker, options: _core.Options) -> list[bytes]:
-            def build(stage: Stage) -> Sections:
-                return to_sections(
-                    self._examples(make, model, options, _some(self._samples()), stage)
-                )
-
-            if not (found := from_sections(stage(name, 0, build))):
-                raise HeadwayError(_NO_TREES)
-            return found
-
-        @cache
-        def trees() -> list[bytes]:
-            options = strategies.options("beam", network=model.has("network"))
-            return examples("Listing likely items", _core.tree_example, options)
-
-        @cache
-        def forests() -> list[bytes]:
-            if made := self._jackknifed:
-                return _some(from_sections(made)[: -made["dev"][0] or None])
-            return examples("Sampling forests", _core.forest_example, strategies.training_options())
-
-        def fit(name: str, stage: Stage) -> Sections:
-            if (semantic := strategies.options(name).semantic) is not None:
-                return train_forest(name, semantic, forests(), stage)
-            with model.worker() as worker:
-                return train_oracle(name, worker, trees(), stage)
-
-        sections = dict(trained.sections)
-        chosen = strategies.STRATEGIES if "all" in names else names
-        for name in dict.fromkeys(strategies.STRATEGIES[name].weights for name in chosen):
-            if name and name != "parser":
-                sections |= stage(f"Training {name}", 0, partial(fit, name))
-        return Store(trained.facts, sections)
-
-    def _examples(
-        self, make: _Maker, model: Model, options: _core.Options, part: list[bytes], stage: Stage
-    ) -> list[bytes]:
-        def one(data: bytes) -> bytes:
-            with model.worker() as worker:
-                sample = _sample(worker, data)
-                stage.advance()
-                return make(worker, options, sample.words, sample.nodes)
-
-        stage.expect(len(part))
-        return list(filter(None, ordered_map(one, part, self.jobs)))
+        scorers = Scorers(Model(trained), self._samples, self.checkpoints, self.jobs)
+        if made := self._jackknifed:
+            scorers.forests = lambda: from_sections(made)[: -made["dev"][0] or None]
+        return Store(trained.facts, trained.sections | scorers.train(names))
 
     def _model(self, weights: Sections) -> Model:
         return Model(Store(self.facts, self.grammar | weights))
@@ -189,7 +145,7 @@ class Training:
 
         def make(data: bytes) -> tuple[Sample, bytes, bool]:
             with model.worker() as worker:
-                sample = _sample(worker, data)
+                sample = with_words(worker, data)
                 return sample, *_core.lattice_example(worker, sample.words, sample.nodes)
 
         def build(stage: Stage) -> Sections:
@@ -208,7 +164,7 @@ class Training:
                     roots.update([sample.root] if sample.root else [])
                 stage.advance()
             if not usable:
-                raise HeadwayError(_NO_TREES)
+                raise HeadwayError(NO_TREES)
             stage.say(f"{len(usable):,} usable, {len(samples) - len(usable):,} skipped")
             known = model.core.phrase_rules()
             common = [name for name, _ in rules.most_common() if name in known]
@@ -255,10 +211,8 @@ class Training:
     def _train_network(self, start: Words | None, stage: Stage) -> Sections:
         from headway.treebank.network_training import train_network
 
-        rules, count = self._labels["rules"], self.schedules.network_epochs
-        return {
-            "weights/network": train_network(self._usable(), rules, count, start, self.jobs, stage)
-        }
+        trained = train_network(self._usable(), self._labels["rules"], start, self.jobs, stage)
+        return {"weights/network": trained}
 
     def _usable(self) -> list[bytes]:
         examples = from_sections(self._lattices)
@@ -280,7 +234,9 @@ class Training:
         options, forests = strategies.training_options(), {}
         for name, part in parts.items():
             model = self._model({section: fitted[name] for section, fitted in folds.items()})
-            forests[name] = self._examples(_core.forest_example, model, options, part, stage)
+            forests[name] = make_examples(
+                _core.forest_example, model, options, part, self.jobs, stage
+            )
         sections = to_sections(forests["0"] + forests["1"] + forests["all"])
         stage.say(f"{len(sections['sizes']):,} forests")
         return sections | {"dev": pack(len(forests["all"]))}
@@ -301,16 +257,7 @@ class Training:
         return {"weights/parser": max(kept, key=lambda entry: entry[:2])[2]}
 
 
-def _sample(worker: _core.Worker, data: bytes) -> Sample:
-    sample = Sample.decode(data)
-    return sample._replace(words=sample.words or worker.tokenize(sample.text))
-
-
 def _half(items: list[bytes], which: int) -> list[bytes]:
     """Split by runs of neighbours, so that a text's words mostly stay on one side."""
     run = max(1, min(200, len(items) // 8))
     return [item for number, item in enumerate(items) if number // run % 2 == which]
-
-
-def _some(items: list[bytes]) -> list[bytes]:
-    return items[:: -(-len(items) // _SCORER_SAMPLES) or 1]

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -61,6 +63,11 @@ def links(tmp_path, text):
 @given(PLAIN | st.builds(Conjunct, PLAIN))
 def test_a_category_survives_both_notations(own):
     assert category(str(own)) == own == from_name(to_name(own))
+
+
+def test_names_stay_as_stored_models_have_them():
+    rule = Rule(category("S[dcl]/NP"), (category(r"S/(S\NP)"), category(TV)), 1)
+    assert rule.name == "composition_s*dcl+np_s+{s~np}_{s*dcl~np}+np_1"
 
 
 @pytest.mark.parametrize(
@@ -166,7 +173,7 @@ def test_a_model_is_trained_on_auto_files_and_writes_them(tmp_path, capsys):
     }
 
     assert main(["evaluate", "-m", model, str(folder / "a.auto")]) == 0
-    assert "beam        180  100.00  100.00  100.00" in capsys.readouterr().out
+    assert re.search(r"beam +180( +100.00){5}", capsys.readouterr().out)
     assert main(["parse", str(text), "-f", "auto"]) == 1
     assert "formalism ccg" in capsys.readouterr().err
 

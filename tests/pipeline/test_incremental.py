@@ -56,3 +56,11 @@ def test_a_partial_analysis_has_its_relations(versatile):
 def test_what_cannot_be_incremental_is_refused(settings, versatile):
     with pytest.raises(headway.HeadwayError):
         versatile.incremental(**settings)
+
+
+def test_words_with_no_entry_do_not_end_the_sentence(versatile):
+    reader = versatile.incremental(lookahead=1)
+    for word in ["Kim", "slept", "blick", "blick", "Sandy", "slept"]:
+        reader.feed(word)
+    predicates = [rel.predicate for rel in reader.finish().mrs.rels]
+    assert (predicates.count("_sleep_v_1"), predicates.count("unknown_word")) == (2, 2)

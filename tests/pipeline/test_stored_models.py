@@ -20,7 +20,7 @@ def test_it_gives_the_stored_analyses(version, mapped, tmp_path):
     parser = headway.load(path)
     for line in (DATA / f"format-{version}.jsonl").read_text(encoding="utf-8").splitlines():
         stored = json.loads(line)
-        found = parser.parse(stored["text"], n=2).analyses
+        found = parser.parse(stored["text"], n=2, strategy=stored["strategy"]).analyses
         assert [[a.udf, a.simplemrs] for a in found] == [a[:2] for a in stored["analyses"]]
         scores = [a[2] for a in stored["analyses"]]
         assert [a.score for a in found] == pytest.approx(scores, abs=0.01)

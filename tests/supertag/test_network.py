@@ -67,7 +67,7 @@ def test_the_core_computes_what_pytorch_does(networks, profile):
     assert spread > 2
 
 
-def test_the_network_alone_learns_the_treebanks_preferences(networks, small):
+def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
     sections = Store.open(networks[0]).sections
     del sections["weights/parser"], sections["weights/supertags"]
     parser, texts = headway.Parser(Model(Store({}, sections))), sentences(60, seed=6)
@@ -78,7 +78,7 @@ def test_the_network_alone_learns_the_treebanks_preferences(networks, small):
     assert right >= 54
 
 
-def test_another_network_can_start_from_a_stored_one(networks):
+def test_pytorch_can_start_from_a_stored_network(networks):
     path, network = networks
     other = type(network)(network.known, 1, network.shape)
     other.start_from(unpack(Store.open(path).sections["weights/network"]))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from headway.grammar.formalisms.derivations import template_name
 from headway.grammar.formalisms.ltag import FEET, GAPPED, UNARY, Elementary, Kind, Level, labelled
 from headway.treebank.acquisition.lexicalized import ROLES, relation
-from headway.treebank.auto_files import derivation
 from headway.treebank.samples import Sample
 
 _TYPES = {
@@ -61,7 +60,7 @@ class Anchored(NamedTuple):
 
 
 def root(sample: Sample) -> str:
-    return str(labelled(derivation(sample))[0]).lower().partition("/")[0]
+    return str(labelled(sample.derivation())[0]).lower().partition("/")[0]
 
 
 def _node(path: str, label: str, root: str) -> list[str]:
