@@ -23,6 +23,8 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from headway import _core
+from headway.pipeline.model import Model
 from headway.treebank.profiles import read_gold, read_items
 
 HEADWAY = [sys.executable, "-m", "headway"]
@@ -81,13 +83,13 @@ class Bench:
         golds = {gold.id: gold for gold in read_gold(self.profile("wsj21"))}
         sample = [golds[row["i-id"]] for row in rows]
         ace = statistics.mean(float(row["cpu_seconds"]) for row in rows)
-        runs = (self.parse([gold.text for gold in sample])[0] - self.parse([])[0] for _ in range(3))
+        runs = (self.parse([gold.text for gold in sample])[0] - self.parse([])[0] for _ in range(7))
         own = statistics.median(runs) / len(sample)
         print(
             f"{len(sample)} sentences: {1000 * own:.1f} ms each, {1 / own:.0f} a second; ", end=""
         )
         print(f"ACE {1000 * ace:.0f} ms, {ace / own:.0f} times as long")
-        if self.model:
+        if "acquired from" not in Model.open(self.model).store.facts:
             floor = replay_seconds(self.model, sample)
             print(f"replay: {1000 * floor:.2f} ms each; parsing is {own / floor:.1f} times that")
 
@@ -127,9 +129,6 @@ class Bench:
 
 
 def replay_seconds(model: str, golds: list) -> float:
-    from headway import _core
-    from headway.pipeline.model import Model
-
     trees = [gold.tree()[1] for gold in golds]
     with Model.open(model).worker() as worker:
         start = time.process_time()

@@ -216,8 +216,9 @@ def tree_example(
 
 def network_example(lattice: bytes, rules: Sequence[str], /) -> list[bytes]: ...
 def gold_actions(worker: Worker, options: Options, trees: Sequence[bytes], /) -> list[bytes]:
-    """Return the keys of the actions, of their features, and of the productions."""
+    """Return the keys of the actions and of their features."""
 
+def production(names: Sequence[str], /) -> int: ...
 def branch_f1(weights: _Words, beam: int, examples: Sequence[bytes], /) -> float: ...
 
 class Maxent:

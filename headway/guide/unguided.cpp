@@ -124,8 +124,10 @@ Unguided::Element Unguided::reduced(u32 stack, u32 rule, bool is_forced) const {
 // Where signs are unified, this gives the element its symbol.
 bool Unguided::passes_check(Element& made) {
   if (!unifies()) {
-    return made.is_leaf() || licence_.check == Check::kNothing ||
-           std::ranges::binary_search(productions_, production(made));
+    if (made.is_leaf() || licence_.check == Check::kNothing) return true;
+    const Key right = made.right == kNone ? 0 : elements_[made.right].label;
+    return std::ranges::binary_search(productions_,
+                                      production(made.label, elements_[made.left].label, right));
   }
   if (made.is_leaf()) {
     made.symbol = cfg_.terminal(lattice_.items[made.left]);
@@ -168,13 +170,6 @@ Key Unguided::label(u32 action) const {
   return action & kShift ? lexemes_[action & ~kShift].supertag
                          : maker_.keys.rules[action & ~kForced];
 }
-
-Key Unguided::production(const Element& made) const {
-  return key(made.label, elements_[made.left].label,
-             made.right == kNone ? 0 : elements_[made.right].label);
-}
-
-Key Unguided::production(u32 stack) const { return production(elements_[stack]); }
 
 const Guide::Lexeme& Unguided::lexeme(u32 number) const {
   static constexpr Guide::Lexeme kBlank;

@@ -17,6 +17,9 @@ enum class Check {
   kDefaultUnification,
 };
 
+// A local tree, by the keys of its names. A word's is its last lexical rule, or else its type.
+constexpr Key production(Key mother, Key left, Key right = 0) { return key(mother, left, right); }
+
 // What the parser may do, and what that costs besides the rule costs.
 struct Licence {
   Check check = Check::kUnification;
@@ -68,8 +71,6 @@ class Unguided {
 
   Kind kind(u32 action) const;
   Key label(u32 action) const;
-  // Of a phrase and its daughters, by their labels.
-  Key production(u32 stack) const;
   // All is zero for kNone.
   const Guide::Lexeme& lexeme(u32 number) const;
   // The likeliest leaf at a vertex, or after the gap there, or else kNone.
@@ -91,7 +92,6 @@ class Unguided {
   Element shifted(u32 stack, u32 leaf);
   Element reduced(u32 stack, u32 rule, bool is_forced) const;
   bool passes_check(Element& made);
-  Key production(const Element& made) const;
   u32 add_steps(u32 element, Tree& tree) const;
 
   Cfg& cfg_;

@@ -59,7 +59,8 @@ class Model:
 
     def check_ready(self, strategy: str, weights: str) -> None:
         """The guided parser can do without its weights, by the chart's costs alone."""
-        if weights in ("", "parser") or self.has(weights):
+        needed = [weights, *["productions"] * (strategy == "cuteforce-cfg")]
+        if weights in ("", "parser") or all(map(self.has, needed)):
             return
         command = (
             f"acquire -m SOURCE --formalism {self.formalism}"

@@ -123,6 +123,16 @@ void finish_with_stack(Parsing& p, Unguided& system, u32 stack) {
   if (!p.lattice.tokens.empty()) p.finish_with_fragments(trees_of(p, system, stack));
 }
 
+// Each repair copies a daughter, so a long tree that is wrong throughout can outgrow the unifier.
+void finish_with_words(Parsing& p, const std::vector<Tree>& trees) {
+  std::vector<Tree> words;
+  for (const Tree& tree : trees) {
+    for (const u32 item : fringe(tree)) words.push_back({{kNone, item}});
+  }
+  p.outcome.analyses.clear();
+  p.finish_with_fragments(words);
+}
+
 }  // namespace
 
 void parse_unguided(Parsing& p, Span<Decision> decided) {
@@ -146,11 +156,16 @@ void parse_unguided(Parsing& p, Span<Decision> decided) {
   p.outcome.error = budget.spent() ? U"search: the budget ran out" : U"search: a dead end";
   p.lap(kDisambiguation);
 
-  add_analyses(p, trail, ends);
-  if (!p.outcome.analyses.empty()) {
-    p.finish_parsed_or_repaired();
-  } else if (!p.options.strict) {
-    finish_with_stack(p, system, best);
+  try {
+    add_analyses(p, trail, ends);
+    if (!p.outcome.analyses.empty()) {
+      p.finish_parsed_or_repaired();
+    } else if (!p.options.strict) {
+      finish_with_stack(p, system, best);
+    }
+  } catch (const LimitError&) {
+    if (p.options.strict) throw;
+    finish_with_words(p, system.trees(best));
   }
   p.lap(kUnification);
 }

@@ -112,7 +112,7 @@ _RANKED = 16
 # For each classifier: the supertagger's beta, and the weight of its scores beside the costs.
 _ORACLES = {
     Templates.NINOMIYA: (log(1000), 0.6),
-    Templates.YTRESTOL: (0.0, 4.0),
+    Templates.YTRESTOL: (0.0, 2.0),
     Templates.ZHANG_CLARK: (log(10_000), 0.02),
 }
 

@@ -26,8 +26,7 @@ std::vector<nb::bytes> gold_actions(Worker& worker, const Options& options,
                                     const std::vector<nb::bytes>& examples) {
   GoldActions actions;
   each_example<TreeExample>(examples, [&](const auto& one) { actions.add(worker, options, one); });
-  return {to_bytes<Key>(actions.labels), to_bytes<Key>(actions.features),
-          to_bytes<Key>(actions.productions)};
+  return {to_bytes<Key>(actions.labels), to_bytes<Key>(actions.features)};
 }
 
 template <class Learner>
@@ -91,6 +90,10 @@ std::vector<nb::bytes> network_example(const nb::bytes& bytes, const std::vector
 }  // namespace
 
 void bind_learners(nb::module_& module) {
+  module.def("production", [](const std::vector<Text>& names) {
+    const Features own = keys(names);
+    return production(own.at(0), own.at(1), own.size() > 2 ? own[2] : 0);
+  });
   module.def("gold_actions", &gold_actions);
   module.def("network_example", &network_example);
   module.def("branch_f1", &branch_f1);

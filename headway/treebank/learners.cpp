@@ -63,8 +63,6 @@ void GoldActions::add(Worker& worker, const Options& options, const TreeExample&
         features.insert(features.end(), own.begin(), own.end());
       });
       if ((stack = oracle.apply(stack, action)) == kNone) return;
-      if (oracle.system.kind(action) >= Unguided::kUnary)
-        productions.push_back(oracle.system.production(stack));
     }
   });
 }

@@ -18,8 +18,7 @@ struct GoldActions {
   void add(Worker& worker, const Options& options, const TreeExample& example);
 
   Features labels;
-  Features features;     // Equally many for each action.
-  Features productions;  // For Check::kTreebank.
+  Features features;  // Equally many for each action.
 };
 
 void learn_guided(Perceptron& model, const ForestExample& example);

@@ -154,7 +154,10 @@ def train_network(
     network, batched = Network(known, len(rules), SHAPE), list(batches(examples, known))
     if encoder:
         network.start_from(encoder)
-    epochs = max(_EPOCHS_FROM_A_START if encoder else _EPOCHS, min(_LEAST_STEPS // len(batched), _MOST_EPOCHS))
+    epochs = max(
+        _EPOCHS_FROM_A_START if encoder else _EPOCHS,
+        min(_LEAST_STEPS // len(batched), _MOST_EPOCHS),
+    )
     fit(network, batched, epochs, stage)
     stage.say(f"{epochs} epochs")
     return network.pack()

@@ -17,6 +17,7 @@ from headway.pipeline.model import Model
 from headway.pipeline.progress import Stage
 from headway.treebank.checkpoints import Checkpoints, from_sections, to_sections
 from headway.treebank.fitting import NO_TREES, Maker, Schedule, epochs, fit_maxent, make_examples
+from headway.treebank.samples import Sample
 
 # These strategies lean on the taggers, so their own scorers learn from at most this many trees.
 _SAMPLES = 16_000
@@ -54,11 +55,27 @@ class Scorers:
         )
 
     def train(self, names: Sequence[str]) -> Sections:
+        """Weights that the model has, and that a strategy only borrows, are left as they are."""
         chosen, sections = strategies.STRATEGIES if "all" in names else names, Sections()
         for name in dict.fromkeys(strategies.STRATEGIES[name].weights for name in chosen):
-            if name and name != "parser":
+            if name and name != "parser" and (name in chosen or not self._model.has(name)):
                 sections |= self._stage(f"Training {name}", 0, partial(self._fit, name))
+        if "cuteforce-cfg" in chosen:
+            sections |= self._stage("Reading off a CFG", 0, self._read_cfg)
         return sections
+
+    def _read_cfg(self, stage: Stage) -> Sections:
+        """This is cheap, so it takes all the trees."""
+        type_of, phrasal = cache(self._model.core.type_of), self._model.core.phrase_rules()
+        found = set()
+        for sample in map(Sample.decode, self._samples()):
+            stack: list[str] = []
+            for name, count, *_ in sample.nodes:
+                if name in phrasal and 0 < count <= len(stack):
+                    found.add((name, *stack[-count:]))
+                stack[len(stack) - count :] = [name if count else type_of(name) or ""]
+        stage.say(f"{len(found):,} productions")
+        return {"weights/productions": pack(sorted(map(_core.production, found)))}
 
     def _fit(self, name: str, stage: Stage) -> Sections:
         if (semantic := strategies.options(name).semantic) is not None:
@@ -86,14 +103,11 @@ def _train_oracle(name: str, worker: _core.Worker, trees: list[bytes], stage: St
     """Train the classifier of a strategy that has no guiding forest, on tree examples."""
     options, section = strategies.options(name), f"weights/{name}"
     if options.scoring.templates == Templates.YTRESTOL:
-        labels, features, productions = (
+        labels, features = (
             np.frombuffer(part, np.uint32) for part in _core.gold_actions(worker, options, trees)
         )
         table = _fit_svm(labels, features.reshape(len(labels), -1), _SVM.bits_for(trees))
-        return {
-            section: _packed(table, _SVM),
-            "weights/productions": pack(np.unique(productions).tobytes()),
-        }
+        return {section: _packed(table, _SVM)}
     if options.scoring.templates == Templates.NINOMIYA:
         weights = fit_maxent(
             _MAXENT, trees, lambda model, batch: model.learn_trees(worker, options, batch), stage

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import headway
 from headway.pipeline.artifacts import artifacts
 from headway.pipeline.model import Model
+from headway.pipeline.strategies import STRATEGIES
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +83,12 @@ def test_any_line_gets_an_answer_that_reads_back(english, words):
 def test_it_is_small_and_its_cfg_is_closed():
     assert (artifacts() / "english/model.hw").stat().st_size <= 15_000_000
     assert Model.open(None).store.facts["cfg"]["closed"]
+
+
+@pytest.mark.parametrize("strategy", [name for name in STRATEGIES if name != "chart"])
+def test_it_is_ready_for_every_strategy(strategy, english):
+    texts = ["The committee approved the plan.", "of of ) the", "…", "Prices rose, and fell."]
+    results = list(english.pipe(texts, strategy=strategy))
+    assert all(result.analyses for result in results)
+    assert {"approve ARG1 committee", "approve ARG2 plan"} <= triples(results[0])
+    assert results[::-1] == list(english.pipe(texts[::-1], strategy=strategy, jobs=2))

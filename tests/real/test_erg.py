@@ -5,8 +5,10 @@ from delphin.codecs import dmrspenman, eds, simpledmrs
 
 import headway
 from headway.cli.formats import FORMATS
+from headway.pipeline import strategies
 from headway.pipeline.model import Model
-from headway.treebank.evaluation import evaluate
+from headway.pipeline.results import to_result
+from headway.treebank.evaluation import evaluate, references
 from headway.treebank.profiles import read_gold
 
 
@@ -29,7 +31,7 @@ def test_a_stage_reproduces_the_gold_data(erg, golds, check, share):
 
 
 def test_the_shipped_weights_are_attached_and_accurate(erg, shared):
-    figures = evaluate(erg, [shared / "redwoods/dev/hike"])
+    figures = evaluate(erg, references(erg, [shared / "redwoods/dev/hike"]), {})
     assert figures["accuracy"][-1]["EDM"] > 88
 
 
@@ -92,3 +94,10 @@ def test_fallbacks_leave_no_handle_constraint_without_a_relation(erg):
     for result in headway.Parser(erg).pipe(texts):
         assert result.status in ("repaired", "fragments")
         assert {hcons.lo for hcons in result.mrs.hcons} <= {ep.label for ep in result.mrs.rels}
+
+
+def test_a_tree_that_is_too_wrong_to_repair_is_still_answered(erg):
+    options = strategies.options("cuteforce", network=True)
+    with erg.worker() as worker:
+        result = to_result("", worker.parse(options, "the of , " * 80))
+    assert (result.status, len(result.derivation.terminals())) == ("fragments", 240)
