@@ -16,7 +16,10 @@ def main() -> None:
         name, time = name.replace("`", ""), float(milliseconds.replace(",", ""))
         if edm:
             axes.plot(time, float(edm), "o", color="C0")
-            axes.annotate(name, (time, float(edm)), (6, -3), textcoords="offset points")
+            side, shift = ("right", -6) if name in ("fast", "balanced") else ("left", 6)
+            axes.annotate(
+                name, (time, float(edm)), (shift, -3), textcoords="offset points", ha=side
+            )
         else:
             axes.axvline(time, color="grey", linestyle="--")
             axes.text(time * 1.08, 0.04, name, rotation=90, transform=axes.get_xaxis_transform())

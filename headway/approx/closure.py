@@ -59,4 +59,4 @@ def _columns(memo: bytes) -> bytes:
     """Return the filled slots of a hash table in order, as `StoredCfg` reads them."""
     slots = np.frombuffer(memo, np.uint32).reshape(-1, 3)
     filled = slots[slots[:, 2] != _ABSENT]
-    return filled[np.lexsort((filled[:, 1], filled[:, 0]))].T.tobytes()
+    return bytes(filled[np.lexsort((filled[:, 1], filled[:, 0]))].T.tobytes())

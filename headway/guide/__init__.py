@@ -1,1 +1,1 @@
-"""Shift-reduce parsing inside a guiding forest: transitions, features, search and learning."""
+"""Shift-reduce parsing, inside a guiding forest or without: transitions, scorers and searches."""

@@ -1,1 +1,1 @@
-"""The supertagger, the model of rule costs, and the enumerator of supertag sequences."""
+"""The supertaggers, the rule costs that go with them, and the enumerator of supertag sequences."""
