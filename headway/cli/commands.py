@@ -113,10 +113,11 @@ def replay(args: Namespace) -> None:
 
 def evaluate(args: Namespace) -> None:
     from headway.treebank.evaluation import auto_references, evaluate, references, tables
+    from headway.treebank.profiles import is_profile
 
     _check_targets([args.model, args.source, *args.profiles], args.report)
     model = Model.open(args.model)
-    if model.formalism == "ccg" and not args.source and not _is_profile(args.profiles[0]):
+    if model.formalism == "ccg" and not args.source and not is_profile(args.profiles[0]):
         golds = auto_references(_auto_files(args.profiles, args))
     else:
         golds = references(model, _profiles(args.profiles, args), args.source, args.jobs, True)
@@ -140,14 +141,11 @@ def _profiles(paths: list[str], args: Namespace) -> "list[Profile]":
     return [Profile.of(Profile(Path(path), args.encoding)) for path in paths]
 
 
-def _is_profile(path: str) -> bool:
-    return (Path(path) / "relations").is_file()
-
-
 def _auto_files(paths: list[str], args: Namespace) -> "list[AutoFile]":
     from headway.treebank.auto_files import AutoFile
+    from headway.treebank.profiles import is_profile
 
-    for path in filter(_is_profile, paths):
+    for path in filter(is_profile, paths):
         raise HeadwayError("this is a profile; name a model of its grammar", Place(path))
     return [file for path in paths for file in AutoFile.find(Path(path), args.encoding)]
 

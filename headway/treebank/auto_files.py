@@ -27,10 +27,11 @@ class AutoFile(NamedTuple):
         """Yield each tree with its identifier."""
         is_empty = True
         for identifier, tree in read_auto(self.path, self.encoding):
-            words = [(leaf.form, leaf.start, leaf.end, [(leaf.tag, 1.0)]) for leaf in leaves(tree)]
+            fringe = leaves(tree)
+            words = [(leaf.form, leaf.start, leaf.end, [(leaf.tag, 1.0)]) for leaf in fringe]
             text = " ".join(word[0] for word in words)
             is_empty = False
-            yield identifier, Sample(text, words, None, list(_nodes(tree, leaves(tree))))
+            yield identifier, Sample(text, words, None, list(_nodes(tree, fringe)))
         if is_empty:
             raise HeadwayError("this file has no trees", Place(self.path))
 

@@ -117,7 +117,7 @@ def evaluate(
         raise HeadwayError("the profiles have no gold analyses")
     chosen = settings.get("strategy")
     is_ltag = model.formalism == "ltag"
-    accuracy, report = [], BatchReport()
+    accuracy = []
     for strategy in _LTAG_MODELS if is_ltag and not chosen else [chosen or model.strategy]:
         results, report = [], BatchReport()
         with Progress(progress).stage(f"Parsing with {strategy}", len(golds)) as stage:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headway import _core
+from headway.grammar.packing import NONE
 
 Numbers = NDArray[np.integer]
 
@@ -16,7 +17,6 @@ _VERTICES_PER_BATCH = 640
 # A key gets a vector of its own once it is seen so often. Labels are counted among all the
 # candidates, not the right ones: having a vector must not give the answer away.
 _INPUT_USES, _LABEL_USES, _ENTRY_USES = 3, 12, 3
-_NO_SPLIT = 0xFFFFFFFF
 
 
 class Example(NamedTuple):
@@ -86,7 +86,7 @@ class Batch:
         self.gold = np.concatenate([e.gold + at for e, at in zip(examples, offsets, strict=True)])
 
         phrases = np.concatenate([e.phrases for e in examples]).astype(np.int64)
-        self.rules, self.is_binary = phrases[:, 0], phrases[:, 2] != _NO_SPLIT
+        self.rules, self.is_binary = phrases[:, 0], phrases[:, 2] != NONE
         self.spans = phrases[:, 1:] + np.repeat(firsts, [len(e.phrases) for e in examples])[:, None]
 
 

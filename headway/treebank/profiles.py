@@ -83,12 +83,16 @@ class Profile(NamedTuple):
     @classmethod
     def of(cls, profile: "Profile | StrPath") -> "Profile":
         found = profile if isinstance(profile, Profile) else cls(Path(profile))
-        if not (found.path / "relations").is_file():
+        if not is_profile(found.path):
             raise HeadwayError("this is not a profile: it has no relations file", Place(found.path))
         return found
 
 
 ProfileLike = Profile | StrPath
+
+
+def is_profile(path: StrPath) -> bool:
+    return (Path(path) / "relations").is_file()
 
 
 def read_items(profile: ProfileLike) -> Iterator[tuple[str, str]]:
