@@ -6,10 +6,6 @@ from pathlib import Path
 
 from delphin import tsdb
 
-from headway.pipeline.compiler import compile_grammar
-from headway.pipeline.model import Model
-from headway.pipeline.progress import Progress
-
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 RELATIONS = """\
@@ -40,6 +36,11 @@ def small_grammar(folder, **additions):
 
 
 def compiled(config):
+    # Imported here so that the other helpers work under any release.
+    from headway.pipeline.compiler import compile_grammar
+    from headway.pipeline.model import Model
+    from headway.pipeline.progress import Progress
+
     return Model(compile_grammar(config, Progress(False)))
 
 

@@ -28,7 +28,14 @@ def wait_until(condition, meanwhile=lambda: None):
 def interrupt(command, tmp_path, how):
     """Feed half of the input, slowly enough for a checkpoint to be made, and then send a signal."""
     lines = iter(HALF.splitlines(keepends=True))
-    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as process:
+
+    def heed_interrupts():
+        """A shell starts its background jobs with SIGINT ignored, and children inherit that."""
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, bufsize=0, preexec_fn=heed_interrupts
+    ) as process:
         wait_until((tmp_path / "out.journal").exists, lambda: process.stdin.write(next(lines)))
         size = (tmp_path / "out.part").stat().st_size
         process.stdin.write(b"".join(lines))
