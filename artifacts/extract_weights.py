@@ -5,7 +5,7 @@ python artifacts/extract_weights.py MODEL WEIGHTS
 
 import sys
 
-from headway.grammar.store import Store
+from headway.store.file import Store
 
 model = Store.open(sys.argv[1])
 weights = {name: model.sections[name] for name in model.sections.keys() - model.without_weights()}

@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from headway import Parser, Result, _core
+from headway.models.model import Model
 from headway.pipeline import strategies
-from headway.pipeline.model import Model
-from headway.pipeline.results import STAGES
+from headway.results import STAGES
 
 # The chart parser over the supertags and the steps that the guided parser may use.
 SUPERTAGGED = "chart, supertagged"
@@ -93,7 +93,7 @@ def compare(scorer: Any, erg: str, golds: list[Any]) -> None:
         for name in names:
             results, milliseconds = run(model, name, golds)
             scores = scorer.score(golds, [result.to_dict() for result in results])
-            counts = [result._statistics for result in results]
+            counts = [result.statistics for result in results]
             endings = Counter(count.ending for count in counts)
             row(
                 *(grammar, name if name == SUPERTAGGED else f"`{name}`"),
@@ -120,12 +120,10 @@ def cuteforce(scorer: Any, erg: str, golds: list[Any]) -> None:
     for name, paper in CUTEFORCE.items():
         results, _ = run(erg, name, golds)
         covered = [
-            (g, r)
-            for g, r in zip(golds, results, strict=True)
-            if r._statistics.ending != "dead end"
+            (g, r) for g, r in zip(golds, results, strict=True) if r.statistics.ending != "dead end"
         ]
         scores = scorer.score([g for g, _ in covered], [r.to_dict() for _, r in covered])
-        stages = zip(*(result._statistics.seconds for result in results), strict=True)
+        stages = zip(*(result.statistics.seconds for result in results), strict=True)
         times = dict(zip(STAGES, (1000 * sum(s) / len(golds) for s in stages), strict=True))
         row(
             *(f"`{name}`", 100 * len(covered) / len(golds), scores["brackets"], scores["exact"]),

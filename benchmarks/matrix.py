@@ -14,9 +14,9 @@ from delphin import mrs, tsdb
 from delphin.codecs import simplemrs
 
 from headway import Parser
-from headway.pipeline.compiler import compile_grammar
-from headway.pipeline.model import Model
-from headway.pipeline.progress import Progress
+from headway.models.compiler import compile_grammar
+from headway.models.model import Model
+from headway.support.progress import Progress
 from headway.treebank.profiles import read_gold
 
 

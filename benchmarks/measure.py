@@ -24,7 +24,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from headway import _core
-from headway.pipeline.model import Model
+from headway.models.model import Model
 from headway.treebank.profiles import read_gold, read_items
 
 HEADWAY = [sys.executable, "-m", "headway"]

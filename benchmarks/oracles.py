@@ -21,7 +21,7 @@ from delphin import mrs
 from delphin.codecs import simplemrs
 
 from headway import Parser, _core
-from headway.pipeline.model import Model
+from headway.models.model import Model
 from headway.treebank.profiles import Gold, Word, gold_items, read_gold
 from headway.treebank.replay import replay
 

@@ -11,8 +11,8 @@ from delphin import edm
 from delphin.codecs import simplemrs
 
 import headway
-from headway.pipeline.model import Model
-from headway.pipeline.relations import dependencies
+from headway.models.model import Model
+from headway.semantics.relations import dependencies
 from headway.treebank.profiles import Gold, gold_items, read_gold
 
 

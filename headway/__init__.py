@@ -10,14 +10,17 @@ import pkgutil
 # Lets Python find the installed core when it is started inside a checkout.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-from headway.errors import GrammarError, GuessWarning, HeadwayError, ModelError
-from headway.pipeline.compiler import compile
-from headway.pipeline.incremental import IncrementalParse
-from headway.pipeline.parser import Parser, load
-from headway.pipeline.results import Analysis, Predicate, Relation, Repair, Result
-from headway.pipeline.sentences import Sentence, Supertag, Token
+from headway.explanation import explain
+from headway.incremental import IncrementalParse
+from headway.parser import Parser, load
+from headway.results import Analysis, Repair, Result
+from headway.semantics.relations import Predicate, Relation
+from headway.sentences import Sentence, Supertag, Token
+from headway.support.errors import GrammarError, GuessWarning, HeadwayError, ModelError
+from headway.support.version import VERSION
+from headway.tasks import acquire, compile, evaluate, fetch, replay, train
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Analysis",
@@ -34,6 +37,12 @@ __all__ = [
     "Sentence",
     "Supertag",
     "Token",
+    "acquire",
     "compile",
+    "evaluate",
+    "explain",
+    "fetch",
     "load",
+    "replay",
+    "train",
 ]

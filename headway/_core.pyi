@@ -6,13 +6,16 @@ from enum import Enum
 import numpy as np
 from numpy.typing import NDArray
 
-_Words = memoryview
-_Sections = Mapping[str, _Words]
+_Section = tuple[memoryview, int]  # Its words and its version.
+_Sections = Mapping[str, _Section]
 _Word = tuple[str, int, int, list[tuple[str, float]]]
 _Item = tuple[int, int, str, list[str]]
 _Node = tuple[str, int, int, int, int, int, str, Sequence[str]]
 
+STAGES: list[str]
+
 class LimitError(Exception): ...
+class FormatError(Exception): ...
 
 # grammar/bindings.cpp
 
@@ -48,7 +51,7 @@ class Closure:
     def tables(self) -> tuple[list[bytes], bytes, bytes, bytes]: ...
     def rule_filter(self) -> list[int]: ...
 
-# supertag/bindings.cpp
+# learning/bindings.cpp
 
 class Kernel(Enum):
     PORTABLE = 0
@@ -56,7 +59,7 @@ class Kernel(Enum):
     AVX512 = 2
 
 def usable_kernels() -> list[Kernel]: ...
-def apply_dense(layer: _Words, kernel: Kernel, rows: _Words, /) -> bytes: ...
+def apply_dense(layer: _Section, kernel: Kernel, rows: bytes, /) -> bytes: ...
 
 # pipeline/bindings.cpp
 
@@ -86,7 +89,35 @@ class Semantic(Enum):
     INDEPENDENT = 1
     WHOLE = 2
 
-class Licence:
+class Stop(Enum):
+    AT_THE_END = 0
+    AFTER_TOKENS = 1
+    AFTER_SUPERTAGS = 2
+    AFTER_FILTER = 3
+
+class Status(Enum):
+    PARSED = 0
+    REPAIRED = 1
+    FRAGMENTS = 2
+    NO_PARSE = 3
+    REJECTED = 4
+
+class Cause(Enum):
+    NOTHING = 0
+    INPUT = 1
+    LEXICON = 2
+    FILTER = 3
+    CHART = 4
+    UNIFICATION = 5
+    SEARCH = 6
+    LOOKAHEAD = 7
+
+class Ending(Enum):
+    SENTENCE = 0
+    PHRASE = 1
+    DEAD_END = 2
+
+class TransitionOptions:
     check: Check
     fragments: bool
     step: float
@@ -113,7 +144,7 @@ class Pass:
 class Options:
     strict: bool
     labels: bool
-    stop: int
+    stop: Stop
     trace: bool
     results: int
     max_tokens: int
@@ -131,7 +162,7 @@ class Options:
     margin: float
     cost_weight: float
     semantic: Semantic | None
-    licence: Licence
+    allowed: TransitionOptions
     scoring: Scoring
     search: Search
 
@@ -145,7 +176,8 @@ class Analysis:
     repairs: list[tuple[str, int, int, str, str, str, tuple[int, int]]]
 
 class Outcome:
-    status: int
+    status: Status
+    cause: Cause
     error: str
     analyses: list[Analysis]
     words: list[_Word]
@@ -153,7 +185,7 @@ class Outcome:
     look_ups: int
     misses: int
     tokens: list[tuple[int, int, int, int, str]]
-    ending: int
+    ending: Ending
     decided: list[tuple[int, int]]
     states: int
     backtracks: int
@@ -198,6 +230,9 @@ def inspect(
     """Return the parts of an `Inspection`, or None if the derivation does not unify."""
 
 def cfg_accepts(worker: Worker, nodes: Sequence[_Node], /) -> bool: ...
+
+# training/bindings.cpp
+
 def lattice_example(
     worker: Worker, words: Sequence[_Word], nodes: Sequence[_Node], /
 ) -> tuple[bytes, bool]:
@@ -211,15 +246,13 @@ def forest_example(
 def tree_example(
     worker: Worker, options: Options, words: Sequence[_Word], nodes: Sequence[_Node], /
 ) -> bytes: ...
-
-# treebank/learner_bindings.cpp
-
+def estimates(model: Model, lattice: bytes, /) -> list[bytes]: ...
 def network_example(lattice: bytes, rules: Sequence[str], /) -> list[bytes]: ...
 def gold_actions(worker: Worker, options: Options, trees: Sequence[bytes], /) -> list[bytes]:
     """Return the keys of the actions and of their features."""
 
 def production(names: Sequence[str], /) -> int: ...
-def branch_f1(weights: _Words, beam: int, examples: Sequence[bytes], /) -> float: ...
+def branch_f1(weights: _Section, beam: int, examples: Sequence[bytes], /) -> float: ...
 
 class Maxent:
     def __init__(self, bits: int, rate: float, /) -> None: ...

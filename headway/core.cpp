@@ -5,10 +5,10 @@ namespace headway {
 
 void bind_grammar(nanobind::module_& module);
 void bind_approx(nanobind::module_& module);
-void bind_supertag(nanobind::module_& module);
+void bind_learning(nanobind::module_& module);
 void bind_pipeline(nanobind::module_& module);
 void bind_treebank(nanobind::module_& module);
-void bind_learners(nanobind::module_& module);
+void bind_training(nanobind::module_& module);
 
 }  // namespace headway
 
@@ -17,8 +17,8 @@ NB_MODULE(_core, module) {
   nanobind::set_leak_warnings(false);
   headway::bind_grammar(module);
   headway::bind_approx(module);
-  headway::bind_supertag(module);
+  headway::bind_learning(module);
   headway::bind_pipeline(module);
   headway::bind_treebank(module);
-  headway::bind_learners(module);
+  headway::bind_training(module);
 }

@@ -3,7 +3,7 @@ from hypothesis import settings
 from support import compiled, preferred, sentences, small_grammar, write_profile
 
 import headway
-from headway.treebank.training import Plan, train
+from headway.training.stages import Plan, train
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -37,9 +37,9 @@ def small_grammar(folder, **additions):
 
 def compiled(config):
     # Imported here so that the other helpers work under any release.
-    from headway.pipeline.compiler import compile_grammar
-    from headway.pipeline.model import Model
-    from headway.pipeline.progress import Progress
+    from headway.models.compiler import compile_grammar
+    from headway.models.model import Model
+    from headway.support.progress import Progress
 
     return Model(compile_grammar(config, Progress(False)))
 

@@ -10,7 +10,7 @@ import pytest
 from support import compiled, small_grammar, write_profile
 
 import headway
-from headway.cli.inputs import read_input
+from headway.batches.inputs import read_input
 from headway.treebank.profiles import read_gold
 from headway.treebank.replay import replay
 

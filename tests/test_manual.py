@@ -1,13 +1,18 @@
 """The examples in the manual run, and its links lead somewhere."""
 
+import doctest
+import inspect
 import os
 import re
+import shutil
 import subprocess
 import sysconfig
 from pathlib import Path
 
 import pytest
 from support import small_grammar
+
+import headway
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "artifacts/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -46,3 +51,23 @@ def test_links_lead_somewhere(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             assert heading in [title.lower().replace(" ", "-") for title in titles], heading
+
+
+def public_functions():
+    for value in (getattr(headway, name) for name in headway.__all__):
+        if inspect.isfunction(value):
+            yield value
+    yield from (f for name, f in vars(headway.Parser).items() if not name.startswith("_"))
+
+
+def test_each_public_function_has_an_example_that_runs(profile, tmp_path, monkeypatch):
+    small_grammar(tmp_path / "grammar")
+    shutil.copytree(profile, tmp_path / "gold")
+    monkeypatch.chdir(tmp_path)
+    headway.compile("grammar/config.tdl", "grammar.hw")
+    runner = doctest.DocTestRunner()
+    for value in (headway, headway.Result, headway.IncrementalParse, *public_functions()):
+        text, name = inspect.getdoc(value), value.__name__
+        test = doctest.DocTestParser().get_doctest(text, {"headway": headway}, name, None, None)
+        assert test.examples, name
+        assert runner.run(test).failed == 0, name

@@ -1,5 +1,5 @@
 #include "headway/approx/closure.h"
-#include "headway/grammar/binding.h"
+#include "headway/store/binding.h"
 
 namespace headway {
 namespace {
@@ -8,7 +8,7 @@ struct BoundClosure : HeldSections {
   BoundClosure(SectionArrays given, const std::string& restrictor_name)
       : HeldSections(std::move(given)),
         grammar(sections),
-        restrictor(grammar.types, sections[restrictor_name]),
+        restrictor(grammar.types, sections.read<stored::Restrictor>(restrictor_name)),
         closure(grammar, restrictor) {}
 
   std::tuple<u32, u32, u32> counts() const {

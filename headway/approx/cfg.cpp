@@ -1,17 +1,16 @@
 #include "headway/approx/cfg.h"
 
-#include "headway/grammar/default_unify.h"
+#include "headway/unification/default_unify.h"
 
 namespace headway {
 
-// Productions are stored sorted, in three columns: as a hash table they would not compress.
-StoredCfg::StoredCfg(Reader in) : closed(in.word()), symbols(in.table()), index(in.words()) {
-  const Span<u32> columns = in.words();
+StoredCfg::StoredCfg(const stored::Cfg& given)
+    : closed(given.is_closed), symbols(given.symbols), index(given.index), entries(given.entries) {
+  const Span<u32> columns = given.productions;
   const std::size_t count = columns.size() / 3;
   productions->reserve(count);
   for (std::size_t at = 0; at < count; ++at)
     productions->insert(u64{columns[at]} << 32 | columns[count + at], columns[2 * count + at]);
-  entries = in.words();
 }
 
 Cfg::Cfg(const Grammar& source, const Restrictor& restrictor, StoredCfg stored,
@@ -31,7 +30,7 @@ Symbol Cfg::symbol(Ref sign) {
     if (found == Memo::kAbsent) found = index_.find(key);
     if (found == Memo::kAbsent) {
       if (size() == kMaxSymbols) throw LimitError("the CFG has too many symbols");
-      graphs_.push_back(arena_.keep(restricted));
+      graphs_.push_back(keep(arena_, restricted));
       return index_.insert(key, size() - 1);
     }
     if (graph(found) == restricted) return found;
@@ -39,10 +38,10 @@ Symbol Cfg::symbol(Ref sign) {
 }
 
 Symbol Cfg::terminal(const Item& item) {
-  if (!item.outline) return symbol(item.sign);
-  const u64 key = reinterpret_cast<std::uintptr_t>(item.outline.data());
-  const Symbol known = outlines_.find(key);
-  return known != Memo::kAbsent ? known : outlines_.insert(key, symbol(item.outline));
+  if (!item.restricted) return symbol(item.sign);
+  const u64 key = reinterpret_cast<std::uintptr_t>(item.restricted.data());
+  const Symbol known = terminals_.find(key);
+  return known != Memo::kAbsent ? known : terminals_.insert(key, symbol(item.restricted));
 }
 
 Symbol Cfg::symbol(Graph sign) {
@@ -59,7 +58,7 @@ Cfg::Facts& Cfg::learn_facts(Symbol symbol) {
   return facts_[symbol];
 }
 
-void Cfg::check(Symbol symbol, u32 rule, u32 daughter, u32* word) {
+void Cfg::check(Symbol symbol, RuleId rule, u32 daughter, u32* word) {
   const u32 bit = 1U << ((2 * rule + daughter) % 32);
   word[0] |= bit;
   if (QuickCheck::passes(unifier_, grammar.rules[rule].demands[daughter], facts_[symbol].offers)) {
@@ -67,14 +66,14 @@ void Cfg::check(Symbol symbol, u32 rule, u32 daughter, u32* word) {
   }
 }
 
-Ref Cfg::load_with_head(u32 rule, Symbol head) {
+Ref Cfg::load_with_head(RuleId rule, Symbol head) {
   unifier_.reset();
   const Ref loaded = unifier_.load(grammar.rules[rule].graph);
   const Ref slot = grammar.daughter(unifier_, loaded, grammar.rules[rule].head);
   return unifier_.unify(slot, unifier_.load(graph(head))) ? loaded : kNone;
 }
 
-Symbol Cfg::derive(u32 rule, Symbol left, Symbol right) {
+Symbol Cfg::derive(RuleId rule, Symbol left, Symbol right) {
   if (!may_fill(left, rule, 0)) return kNone;
   if (right == kNone) return symbol(grammar.apply(unifier_, rule, graph(left)));
   if (!may_fill(right, rule, 1)) return kNone;
@@ -102,7 +101,8 @@ Symbol Cfg::derive(u32 rule, Symbol left, Symbol right) {
   return symbol(grammar.mother(unifier_, loaded));
 }
 
-Symbol Cfg::mother(u32 rule, Symbol left, Symbol right) {
+Symbol Cfg::mother(RuleId rule, Symbol left, Symbol right) {
+  assert((right != kNone) == (grammar.rules[rule].arity == 2));
   const u64 key = production(rule, left, right);
   ++look_ups;
   if (left < stored_.symbols.size() && (right == kNone || right < stored_.symbols.size())) {
@@ -116,7 +116,7 @@ Symbol Cfg::mother(u32 rule, Symbol left, Symbol right) {
   return productions_.insert(key, derive(rule, left, right));
 }
 
-std::pair<Symbol, u32> Cfg::forced_mother(u32 rule, Symbol left, Symbol right) {
+std::pair<Symbol, u32> Cfg::forced_mother(RuleId rule, Symbol left, Symbol right) {
   const u32 head = grammar.rules[rule].head;
   const Ref loaded = load_with_head(rule, head == 0 ? left : right);
   if (loaded == kNone) return {kNone, 0};
@@ -126,7 +126,7 @@ std::pair<Symbol, u32> Cfg::forced_mother(u32 rule, Symbol left, Symbol right) {
   return {symbol(grammar.mother(unifier_, loaded)), size32(result.overrides)};
 }
 
-u32 Cfg::root(Symbol symbol) {
+RootId Cfg::root(Symbol symbol) {
   u32& known = facts(symbol).root;
   if (known == Memo::kAbsent) {
     unifier_.reset();
@@ -146,7 +146,7 @@ void Cfg::forget() {
   graphs_.clear();
   facts_.clear();
   demands_.clear();
-  for (Memo* memo : {&index_, &productions_, &outlines_, &demands_index_}) memo->clear();
+  for (Memo* memo : {&index_, &productions_, &terminals_, &demands_index_}) memo->clear();
 }
 
 }  // namespace headway

@@ -10,7 +10,7 @@
 
 #include "headway/approx/restrictor.h"
 #include "headway/grammar/derivation.h"
-#include "headway/grammar/memo.h"
+#include "headway/support/memo.h"
 
 namespace headway {
 
@@ -18,7 +18,7 @@ using Symbol = u32;
 
 struct StoredCfg {
   StoredCfg() = default;
-  explicit StoredCfg(Reader in);
+  explicit StoredCfg(const stored::Cfg& given);
 
   bool closed = false;  // If so, there are no other productions over these symbols.
   Table symbols;
@@ -38,14 +38,14 @@ class Cfg {
   Symbol symbol(Ref sign);
   Symbol symbol(Graph sign);
   Symbol terminal(const Item& item);
-  Symbol mother(u32 rule, Symbol left, Symbol right = kNone);
+  Symbol mother(RuleId rule, Symbol left, Symbol right = kNone);
   // The mother by default unification, and how much was overridden for it.
-  std::pair<Symbol, u32> forced_mother(u32 rule, Symbol left, Symbol right);
-  // The first root condition that a symbol meets.
-  u32 root(Symbol symbol);
+  std::pair<Symbol, u32> forced_mother(RuleId rule, Symbol left, Symbol right);
+  // The first root condition that a symbol meets, or kNone.
+  RootId root(Symbol symbol);
 
   // The quick check: false if a symbol cannot be that daughter of the rule.
-  bool may_fill(Symbol symbol, u32 rule, u32 daughter) {
+  bool may_fill(Symbol symbol, RuleId rule, u32 daughter) {
     const std::size_t bit = 2 * rule + daughter;
     u32* word = &facts(symbol).checks[2 * (bit / 32)];
     if (!(word[0] >> (bit % 32) & 1)) check(symbol, rule, daughter, word);
@@ -53,16 +53,18 @@ class Cfg {
   }
 
   Graph graph(Symbol symbol) const {
+    assert(symbol < size());
     return symbol < stored_.symbols.size() ? Graph(stored_.symbols[symbol].data())
                                            : graphs_[symbol - stored_.symbols.size()];
   }
   u32 size() const { return stored_.symbols.size() + size32(graphs_); }
   const Memo& index() const { return index_; }
-  static u64 production(u32 rule, Symbol left, Symbol right) {
+  // The key of a production: its rule and its daughters.
+  static u64 production(RuleId rule, Symbol left, Symbol right) {
     return u64{rule} << 52 | u64{left} << 26 | (right & kMaxSymbols);
   }
   // Works a production out, without looking in the cache or adding it there.
-  Symbol derive(u32 rule, Symbol left, Symbol right);
+  Symbol derive(RuleId rule, Symbol left, Symbol right);
 
   std::size_t bytes() const;
   // Empties the cache. Symbols that are not stored lose their meaning.
@@ -74,15 +76,15 @@ class Cfg {
   struct Facts {
     const u32* offers = nullptr;
     u32* checks = nullptr;  // Words in pairs: which slots have been checked, and which passed.
-    u32 root = Memo::kAbsent;
+    RootId root = Memo::kAbsent;
   };
 
   Facts& facts(Symbol symbol) {
     return symbol < facts_.size() && facts_[symbol].checks ? facts_[symbol] : learn_facts(symbol);
   }
   Facts& learn_facts(Symbol symbol);
-  void check(Symbol symbol, u32 rule, u32 daughter, u32* word);
-  Ref load_with_head(u32 rule, Symbol head);
+  void check(Symbol symbol, RuleId rule, u32 daughter, u32* word);
+  Ref load_with_head(RuleId rule, Symbol head);
 
   const Restrictor& restrictor_;
   StoredCfg stored_;
@@ -93,7 +95,8 @@ class Cfg {
   std::vector<Graph> graphs_;
   std::vector<Facts> facts_;
   Memo index_, productions_;
-  Memo outlines_;  // By their addresses, so this must forget when their owner does.
+  Memo terminals_;  // By the addresses of restricted signs, so it must be cleared when they are
+                    // freed.
   // What a rule, given its head daughter, demands of the other one.
   Memo demands_index_;
   std::vector<Span<u32>> demands_;

@@ -1,16 +1,21 @@
-// A best-first CFG chart parser over a lattice. With no costs and no pruning it is exhaustive.
+// An A* chart parser for the CFG, over a lattice. With no costs and no pruning it is exhaustive.
+//
+// The agenda holds steps, not edges: a step's cost is known before its rule is tried, so most steps
+// are never tried at all. An edge is a symbol over a span, with a back-pointer for each step that
+// built it.
 #pragma once
 
 #include <queue>
 
-#include "headway/approx/budget.h"
-#include "headway/approx/costs.h"
 #include "headway/approx/forest.h"
+#include "headway/approx/proposals.h"
+#include "headway/support/budget.h"
 
 namespace headway {
 
+// An item that the parser may use, and what its supertag costs.
 struct Leaf {
-  u32 item;
+  ItemId item;
   float cost;
 };
 
@@ -38,21 +43,26 @@ class Chart {
   std::vector<Tree> fragments(float penalty);
 
  private:
-  struct Edge {
-    Symbol symbol;
-    u32 start, end;
-    float cost;    // Of its best tree.
-    u32 producer;  // The rule on top of that tree.
-    u32 first_way, last_way;
+  using EdgeId = u32;
+  using BackPointerId = u32;
+  using ChartStep = LocalTree<EdgeId>;
+
+  struct Edge : Constituent {
+    float cost;  // Of its best tree, which is the one that its first back-pointer leads to.
+    BackPointerId first_pointer, last_pointer;
   };
-  struct Way : Branch {
-    u32 next = kNone;
-    bool inserted = false;
+
+  struct BackPointer : ChartStep {
+    float cost;                  // Of this step alone.
+    BackPointerId next = kNone;  // The edge's next one.
+    bool inserted = false;       // It is part of a tree from `insert`, so it is never pruned.
   };
+
+  // A step on the agenda. Its priority is the estimated cost of the best whole tree that has it.
   struct Task {
     float priority;
     u32 order;
-    Step step;
+    ChartStep step;
     float cost;
     Symbol mother;  // Known only once default unification has been priced.
 
@@ -61,40 +71,38 @@ class Chart {
     }
   };
   struct Cell {
-    std::vector<u32> edges;
+    std::vector<EdgeId> edges;  // Cheapest first.
     float outside = kInfinity;  // No tree adds less than this to an edge over the span.
   };
 
-  Cell& cell(u32 start, u32 end) { return cells_[start * (last_ + 1) + end]; }
-  const Cell& cell(u32 start, u32 end) const { return cells_[start * (last_ + 1) + end]; }
-  std::pair<u32, u32> span(const Step& step) const;
-  float daughters_cost(const Step& step) const;
-  float room(u32 start, u32 end) const;
-  float allowance(u32 start, u32 end) const;
-  bool may_fill(u32 edge, u32 rule, u32 daughter);
+  Cell& cell(Vertex start, Vertex end) { return cells_[start * (last_ + 1) + end]; }
+  const Cell& cell(Vertex start, Vertex end) const { return cells_[start * (last_ + 1) + end]; }
+  std::pair<Vertex, Vertex> span(const ChartStep& step) const;
+  float daughters_cost(const ChartStep& step) const;
+  float cell_limit(Vertex start, Vertex end) const;
+  float proposal_limit(Vertex start, Vertex end) const;
 
   void estimate_outside(Span<Leaf> leaves);
-  void push(const Step& step, float cost, Symbol mother = kNone);
+  void push(const ChartStep& step, float cost, Symbol mother = kNone);
   void perform(const Task& task);
-  u32 add(Symbol symbol, const Step& step, float cost, bool inserted);
-  bool leads_to(u32 edge, u32 descendant) const;
-  void propose(u32 edge);
-  void propose_pairs(Span<u32> lefts, Span<u32> rights);
-  void add_best_tree(u32 edge, Tree& tree) const;
+  EdgeId add(Symbol symbol, const ChartStep& step, float cost, bool inserted);
+  bool leads_to(EdgeId edge, EdgeId descendant) const;
+  void propose(EdgeId edge);
+  void propose_pairs(Span<EdgeId> lefts, Span<EdgeId> rights);
 
   Cfg& cfg_;
-  const Grammar& grammar_;
+  Proposer proposer_;
   const Lattice& lattice_;
   const RuleCosts& costs_;
   Pruning pruning_;
   Budget& budget_;
-  u32 last_;
+  Vertex last_;
 
   std::vector<Cell> cells_;
   std::vector<Edge> edges_;
-  std::vector<Way> ways_;
-  Memo edge_index_;
-  u32 goal_ = kNone;
+  std::vector<BackPointer> pointers_;
+  Memo edge_index_;  // By symbol and span.
+  EdgeId goal_ = kNone;
   std::priority_queue<Task> agenda_;
   u32 pushed_ = 0;
   float frontier_ = 0;  // The priority of the task in hand.

@@ -28,14 +28,14 @@ Closure::Closure(const Grammar& grammar, const Restrictor& restrictor)
     : workspace_(grammar.types),
       cfg_(grammar, restrictor, {}, workspace_),
       fillers_(grammar.rules.size()) {
-  for (u32 entry = 0; entry < grammar.entry_names.size(); ++entry) {
+  for (EntryId entry = 0; entry < grammar.entry_names.size(); ++entry) {
     workspace_.unifier.reset();
     entries_.push_back(cfg_.symbol(grammar.instantiate(workspace_.unifier, entry)));
   }
   terminals_ = cfg_.size();
 }
 
-void Closure::apply(u32 rule, Symbol left, Symbol right) {
+void Closure::apply(RuleId rule, Symbol left, Symbol right) {
   ++tried_;
   const Symbol mother = cfg_.derive(rule, left, right);
   if (mother == kNone) return;
@@ -45,8 +45,8 @@ void Closure::apply(u32 rule, Symbol left, Symbol right) {
 
 // Each pair of symbols is tried once: when the later of the two has its turn.
 void Closure::combine_with_earlier(Symbol symbol) {
-  for (const u32 rule : cfg_.grammar.unary_rules) apply(rule, symbol, kNone);
-  for (const u32 rule : cfg_.grammar.binary_rules) {
+  for (const RuleId rule : cfg_.grammar.unary_rules) apply(rule, symbol, kNone);
+  for (const RuleId rule : cfg_.grammar.binary_rules) {
     auto& [lefts, rights] = fillers_[rule];
     if (cfg_.may_fill(symbol, rule, 0)) {
       for (const Symbol right : rights) apply(rule, symbol, right);
@@ -67,7 +67,7 @@ std::size_t Closure::stored_bytes() {
 
 bool Closure::advance(u64 tries) {
   for (; next_lexical_ < terminals_ && tried_ < tries; ++next_lexical_) {
-    for (const u32 rule : cfg_.grammar.lexical_rules) {
+    for (const RuleId rule : cfg_.grammar.lexical_rules) {
       ++tried_;
       cfg_.derive(rule, next_lexical_, kNone);
     }

@@ -17,7 +17,7 @@ class Closure {
   bool advance(u64 tries);
 
   u64 tried() const { return tried_; }
-  // About how much room the CFG so far would take in a model.
+  // About how many bytes the CFG so far would take in a model.
   std::size_t stored_bytes();
   u32 terminals() const { return terminals_; }
   u32 rules() const { return rules_; }
@@ -26,7 +26,7 @@ class Closure {
   const Memo& productions() const { return productions_; }
 
  private:
-  void apply(u32 rule, Symbol left, Symbol right);
+  void apply(RuleId rule, Symbol left, Symbol right);
   void combine_with_earlier(Symbol symbol);
 
   Workspace workspace_;

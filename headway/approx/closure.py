@@ -7,7 +7,9 @@ import numpy as np
 
 from headway import _core
 from headway.grammar.config import Config
-from headway.grammar.packing import NONE, Sections, Words, pack, table
+from headway.store import layout
+from headway.store.file import Section, Sections
+from headway.store.packing import NONE, as_sections, pack
 
 # Counted in work and not in time, so that a grammar always compiles to the same model.
 _DEFAULT_TRIES = 2_000_000
@@ -44,15 +46,23 @@ def approximate(
         if closed or closure.tried() >= max_tries or closure.stored_bytes() > max_bytes:
             break
     return {
-        "rule-filter": pack(closure.rule_filter()),
+        **as_sections(layout.RuleFilter(bits=closure.rule_filter())),
         "cfg": _stored(closure, closed),
         "packing-cfg": _stored(_core.Closure(sections, "packing-restrictor"), closed=False),
     }, size
 
 
-def _stored(closure: _core.Closure, closed: bool) -> Words:
+def _stored(closure: _core.Closure, closed: bool) -> Section:
     symbols, index, productions, entries = closure.tables()
-    return pack(closed, table(symbols), index, _columns(productions), entries)
+    return pack(
+        layout.Cfg(
+            is_closed=closed,
+            symbols=symbols,
+            index=index,
+            productions=_columns(productions),
+            entries=entries,
+        )
+    )
 
 
 def _columns(memo: bytes) -> bytes:

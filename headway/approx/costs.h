@@ -1,7 +1,14 @@
-// What it costs to apply a rule at a place in the sentence. Costs are never negative.
+// What it costs to apply a rule at a place in the sentence. A cost is a weighted negative log
+// probability, less that of the likeliest choice, so it is never negative.
+//
+// The cost of a rule over a span is a sum of parts that each belong to one vertex or one pair of
+// vertices. So the taggers score each vertex once, and a step is priced before it is tried:
+//
+//     unary:   begin[start][rule] + end[end][rule]
+//     binary:  the same + split[split][rule] + reach[split][start] + reach[split][end]
 #pragma once
 
-#include "headway/grammar/grammar.h"
+#include "headway/grammar/lattice.h"
 
 namespace headway {
 
@@ -9,8 +16,8 @@ class RuleCosts {
  public:
   enum Part : u32 { kSplit, kBegin, kEnd };
 
-  // Rules with the same one of `count` labels cost the same. With no `labels`, all have the first.
-  // At first every rule is free everywhere.
+  // `labels` maps each rule to one of `count` labels, and rules with one label share their costs.
+  // Without it, all rules share one label. Every cost starts at zero.
   RuleCosts(const Grammar& grammar, u32 vertices, Span<u32> labels = {}, u32 count = 1)
       : roots(grammar.roots.size()),
         binary_rules_(grammar.binary_rules),
@@ -19,52 +26,52 @@ class RuleCosts {
         vertices_(vertices),
         values_(std::size_t{3} * count * vertices),
         reaches_(vertices * vertices),
-        cheap_(vertices) {
+        likely_(vertices) {
     labels_.resize(grammar.rules.size());
     if (labels.empty()) sort();
   }
 
-  // For each label: of a phrase whose daughters meet at a vertex, or that begins or ends there.
-  std::span<float> row(u32 vertex, Part part) {
+  // The cost, for each label, of a phrase that splits, begins or ends at a vertex.
+  std::span<float> row(Vertex vertex, Part part) {
     return {&values_[(3 * vertex + part) * count_], count_};
   }
-  // For a daughter that reaches from the split of any binary rule to another vertex.
-  float& reach(u32 split, u32 far_end) { return reaches_[split * vertices_ + far_end]; }
-  float reach(u32 split, u32 far_end) const { return reaches_[split * vertices_ + far_end]; }
+  // The cost of a daughter that reaches from the split of a binary rule to another vertex.
+  float& reach(Vertex split, Vertex far_end) { return reaches_[split * vertices_ + far_end]; }
+  float reach(Vertex split, Vertex far_end) const { return reaches_[split * vertices_ + far_end]; }
 
-  // Call once the rows are set.
+  // Lists the likely rules at each split, cheapest first. Call it once the rows are set.
   void sort() {
     std::vector<std::vector<u32>> rules(count_);
-    for (const u32 rule : binary_rules_) rules[labels_[rule]].push_back(rule);
+    for (const RuleId rule : binary_rules_) rules[labels_[rule]].push_back(rule);
     std::vector<std::pair<float, u32>> labels;
-    for (u32 vertex = 0; vertex < vertices_; ++vertex) {
+    for (Vertex vertex = 0; vertex < vertices_; ++vertex) {
       labels.clear();
       for (u32 label = 0; const float cost : row(vertex, kSplit)) {
-        if (cost < kDear) labels.emplace_back(cost, label);
+        if (cost < kUnlikelyCost) labels.emplace_back(cost, label);
         ++label;
       }
       std::ranges::sort(labels);
       for (const auto& [cost, label] : labels) {
-        for (const u32 rule : rules[label]) cheap_[vertex].emplace_back(cost, rule);
+        for (const RuleId rule : rules[label]) likely_[vertex].emplace_back(cost, rule);
       }
     }
   }
 
-  float unary(u32 rule, u32 start, u32 end) const {
+  float unary(RuleId rule, Vertex start, Vertex end) const {
     return at(start, kBegin, rule) + at(end, kEnd, rule);
   }
-  float binary(u32 rule, u32 start, u32 split, u32 end) const {
+  float binary(RuleId rule, Vertex start, Vertex split, Vertex end) const {
     return unary(rule, start, end) + (bracket(start, split, end) + at(split, kSplit, rule));
   }
 
-  // No binary rule costs less here, unless the result is `limit`. It looks at the few likeliest,
-  // and bounds the rest.
-  float least_binary(u32 start, u32 split, u32 end, float limit) const {
+  // A lower bound on the cost of any binary rule here, capped at `limit`. It is exact for the few
+  // likeliest rules, and bounds the others by their cost at the split alone.
+  float least_binary(Vertex start, Vertex split, Vertex end, float limit) const {
     constexpr u32 kLikeliest = 8;
     const float shared = bracket(start, split, end);
-    float least = std::min(limit, shared + kDear);
+    float least = std::min(limit, shared + kUnlikelyCost);
     u32 count = 0;
-    for (const auto& [cost, rule] : cheap_[split]) {
+    for (const auto& [cost, rule] : likely_[split]) {
       if (shared + cost >= least || ++count > kLikeliest) return std::min(least, shared + cost);
       least = std::min(least, shared + cost + unary(rule, start, end));
     }
@@ -73,31 +80,32 @@ class RuleCosts {
 
   // Calls `visit(rule, cost)` for the binary rules that cost at most `limit`.
   template <class Visit>
-  void each_binary(u32 start, u32 split, u32 end, float limit, Visit visit) const {
+  void each_binary(Vertex start, Vertex split, Vertex end, float limit, Visit visit) const {
     const float shared = bracket(start, split, end);
-    const auto offer = [&](u32 rule, float at_split) {
+    const auto offer = [&](RuleId rule, float at_split) {
       const float cost = unary(rule, start, end) + (shared + at_split);
       if (cost <= limit) visit(rule, cost);
     };
-    for (const auto& [cost, rule] : cheap_[split]) {
+    for (const auto& [cost, rule] : likely_[split]) {
       if (shared + cost > limit) return;
       offer(rule, cost);
     }
-    for (const u32 rule : shared + kDear > limit ? Span<u32>() : binary_rules_) {
-      if (const float cost = at(split, kSplit, rule); cost >= kDear) offer(rule, cost);
+    for (const RuleId rule : shared + kUnlikelyCost > limit ? Span<u32>() : binary_rules_) {
+      if (const float cost = at(split, kSplit, rule); cost >= kUnlikelyCost) offer(rule, cost);
     }
   }
 
   std::vector<float> roots;
 
  private:
-  // Most rules cost this much at any one split, and are seldom looked at.
-  static constexpr float kDear = 9.5F;
+  // At any one split most rules cost more than this. They are left out of the sorted lists, and are
+  // looked at only under a limit that is higher still.
+  static constexpr float kUnlikelyCost = 9.5F;
 
-  float at(u32 vertex, Part part, u32 rule) const {
+  float at(Vertex vertex, Part part, RuleId rule) const {
     return values_[(3 * vertex + part) * count_ + labels_[rule]];
   }
-  float bracket(u32 start, u32 split, u32 end) const {
+  float bracket(Vertex start, Vertex split, Vertex end) const {
     return reach(split, start) + reach(split, end);
   }
 
@@ -105,7 +113,7 @@ class RuleCosts {
   std::vector<u32> labels_;
   u32 count_, vertices_;
   std::vector<float> values_, reaches_;
-  std::vector<std::vector<std::pair<float, u32>>> cheap_;  // The rules at each split, by cost.
+  std::vector<std::vector<std::pair<float, u32>>> likely_;  // The rules at each split, by cost.
 };
 
 }  // namespace headway

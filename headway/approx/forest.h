@@ -6,26 +6,32 @@
 
 namespace headway {
 
-// Stands for a rule in the last step of a tree, which accepts its one daughter as the root.
-inline constexpr u32 kAccept = kNone - 1;
+using NodeId = u32;    // Indexes `Forest::nodes`.
+using BranchId = u32;  // Indexes `Forest::branches`.
 
-// One way to build a node. Its daughters are nodes, or for a leaf an item of the lattice.
-struct Branch : Step {
-  float cost = 0;    // Of this step alone.
-  float regret = 0;  // How much more the best tree with this step costs than the best of all.
+// Stands for a rule in the last step of a tree, which accepts its one daughter as the root.
+inline constexpr RuleId kAccept = kNone - 1;
+
+// One way to build a node: a hyperedge of the forest.
+struct Branch : LocalTree<NodeId> {
+  float cost = 0;  // Of this step alone.
+  // How much more the best tree with this branch costs than the best tree of all.
+  float excess = 0;
 };
 
 // Daughters come before their mothers. The last node is the goal, whose branches are all kAccept.
 struct Forest {
+  // A symbol over a span. Its branches are consecutive.
   struct Node {
-    u32 start, end;
+    Vertex start, end;
     Symbol symbol;
-    u32 first_branch, end_branch;
+    BranchId first_branch, end_branch;
   };
 
   bool empty() const { return nodes.empty(); }
-  u32 goal() const { return size32(nodes) - 1; }
-  Span<Branch> branches_of(u32 node) const {
+  NodeId goal() const { return size32(nodes) - 1; }
+
+  Span<Branch> branches_of(NodeId node) const {
     return Span<Branch>(branches).subspan(nodes[node].first_branch,
                                           nodes[node].end_branch - nodes[node].first_branch);
   }

@@ -27,9 +27,9 @@ void ItemFinder::add_items(Lattice& lattice) {
     std::ranges::stable_sort(lattice.items, {}, &Item::start);
 }
 
-Graph ItemFinder::outline(const Item& item) {
+Graph ItemFinder::restricted_sign(const Item& item) {
   Symbol symbol = entries_[item.entry];
-  for (const u32 rule : item.rules) symbol = symbol == kNone ? kNone : cfg_.mother(rule, symbol);
+  for (const RuleId rule : item.rules) symbol = symbol == kNone ? kNone : cfg_.mother(rule, symbol);
   return symbol == kNone ? Graph() : cfg_.graph(symbol);
 }
 
@@ -37,10 +37,10 @@ Symbol ItemFinder::with_tokens(const Stem& stem, Span<Symbol> tokens) {
   const Symbol entry = entries_[stem.entry];
   if (tokens[stem.tokens[0]] == kNone) return entry;
   u64 key = entry;
-  for (const u32 token : stem.tokens) key = mix(key, tokens[token]);
+  for (const TokenId token : stem.tokens) key = mix(key, tokens[token]);
   if (const Symbol known = stems_.find(key); known != Memo::kAbsent) return known;
   std::vector<Graph> graphs;
-  for (const u32 token : stem.tokens) graphs.push_back(cfg_.graph(tokens[token]));
+  for (const TokenId token : stem.tokens) graphs.push_back(cfg_.graph(tokens[token]));
   unifier_.reset();
   const Ref sign = unifier_.load(cfg_.graph(entry));
   return stems_.insert(key,
@@ -52,8 +52,9 @@ Span<ItemFinder::Change> ItemFinder::plain_changes(Symbol symbol) {
   if (const auto known = plain_changes_.find(symbol); known != plain_changes_.end())
     return known->second;
   std::vector<Change> changes;
-  for (const u32 rule : grammar_.lexical_rules) {
-    const Symbol result = grammar_.rules[rule].spelling ? kNone : cfg_.derive(rule, symbol, kNone);
+  for (const RuleId rule : grammar_.lexical_rules) {
+    const Symbol result =
+        grammar_.rules[rule].changes_spelling ? kNone : cfg_.derive(rule, symbol, kNone);
     if (result != kNone) changes.push_back({rule, result});
   }
   return plain_changes_[symbol] = std::move(changes);
@@ -67,7 +68,7 @@ void ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spel
     lattice.items.push_back(
         {stem, stem.entry, workspace_.arena.keep(chain_), stem.tokens, {}, cfg_.graph(symbol)});
   if (chain_.size() == kMaxRulesPerItem) return;
-  const auto follow = [&](u32 rule, Symbol result, u32 next_spelling, u32 next_count) {
+  const auto follow = [&](RuleId rule, Symbol result, u32 next_spelling, u32 next_count) {
     chain_.push_back(rule);
     add_chains(stem, result, spellings, next_spelling, next_count, lattice);
     chain_.pop_back();

@@ -23,13 +23,13 @@ class ItemFinder {
   // Adds the items to a lattice of tokens, sorted by their start.
   void add_items(Lattice& lattice);
   // The restricted sign of an entry with its lexical rules but no tokens, or null.
-  Graph outline(const Item& item);
+  Graph restricted_sign(const Item& item);
   // Must go with each `forget` of the CFG.
   void forget();
 
  private:
   struct Change {
-    u32 rule;
+    RuleId rule;
     Symbol result;
   };
 

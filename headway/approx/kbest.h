@@ -5,8 +5,8 @@
 #include <queue>
 #include <utility>
 
-#include "headway/approx/budget.h"
 #include "headway/approx/forest.h"
+#include "headway/support/budget.h"
 
 namespace headway {
 
@@ -23,46 +23,56 @@ class KBest {
   // The next tree and its cost; nothing once they, or the budget, are spent.
   std::optional<std::pair<Tree, float>> next() {
     if (forest_.empty() || !reach(forest_.goal(), given_)) return std::nullopt;
-    const Choice& choice = nodes_[forest_.goal()].found[given_++].first;
-    Tree tree;
-    unpack(forest_.branches[choice.branch].left, choice.left_rank, tree);
-    return {{std::move(tree), choice.cost}};
+    const Found& found = nodes_[forest_.goal()].found[given_++];
+    const auto local_tree = [&](SubtreeId subtree) { return subtrees_[subtree]; };
+    return {{tree_from(subtrees_[found.subtree].left, local_tree), found.cost}};
   }
 
  private:
+  using SubtreeId = u32;
+
+  // A branch, with the ranks of the subtrees that it takes for its daughters.
   struct Choice {
     float cost;
-    u32 branch, left_rank, right_rank;
+    BranchId branch;
+    u32 left_rank, right_rank;
 
     bool operator<(const Choice& other) const {
       return std::tie(other.cost, other.branch, other.left_rank, other.right_rank) <
              std::tie(cost, branch, left_rank, right_rank);
     }
   };
+  struct Found {
+    float cost;
+    SubtreeId subtree;
+    Value value;
+  };
+
+  // The enumeration of one node's subtrees.
   struct State {
     bool started = false;
     std::priority_queue<Choice> queue;
     std::optional<Choice> last;  // Its successors are not queued yet.
-    std::vector<std::pair<Choice, Value>> found;
+    std::vector<Found> found;    // Cheapest first.
   };
 
-  void offer(State& state, u32 number, u32 left_rank, u32 right_rank) {
+  void offer(State& state, BranchId number, u32 left_rank, u32 right_rank) {
     const Branch& branch = forest_.branches[number];
     float cost = branch.cost;
     for (const auto& [node, rank] :
          {std::pair(branch.left, left_rank), {branch.right, right_rank}}) {
-      if (branch.is_leaf() || node == kNone) {
+      if (node == kNone) {
         if (rank > 0) return;
       } else {
         if (!reach(node, rank)) return;
-        cost += nodes_[node].found[rank].first.cost;
+        cost += nodes_[node].found[rank].cost;
       }
     }
     state.queue.push({cost, number, left_rank, right_rank});
   }
 
   // Finds a node's subtrees up to the given rank. False if there are not so many.
-  bool reach(u32 node, u32 rank) {
+  bool reach(NodeId node, u32 rank) {
     State& state = nodes_[node];
     if (!std::exchange(state.started, true)) {
       for (u32 b = forest_.nodes[node].first_branch; b < forest_.nodes[node].end_branch; ++b) {
@@ -78,32 +88,27 @@ class KBest {
       const Choice choice = *(state.last = state.queue.top());
       state.queue.pop();
       const Branch& branch = forest_.branches[choice.branch];
-      const Value* left = branch.is_leaf() ? nullptr : value(branch.left, choice.left_rank);
-      if (auto admitted =
-              policy_.admit(node, branch, left, value(branch.right, choice.right_rank))) {
-        state.found.emplace_back(choice, *admitted);
-      }
+      const Found *left = at(branch.left, choice.left_rank),
+                  *right = at(branch.right, choice.right_rank);
+      auto value = policy_.admit(node, branch, left ? &left->value : nullptr,
+                                 right ? &right->value : nullptr);
+      if (!value) continue;
+      subtrees_.push_back({branch.rule, left ? left->subtree : kNone,
+                           right ? right->subtree : kNone, branch.forced, branch.item});
+      state.found.push_back({choice.cost, size32(subtrees_) - 1, std::move(*value)});
     }
     return true;
   }
 
-  const Value* value(u32 node, u32 rank) const {
-    return node == kNone ? nullptr : &nodes_[node].found[rank].second;
-  }
-
-  u32 unpack(u32 node, u32 rank, Tree& tree) const {
-    const Choice& choice = nodes_[node].found[rank].first;
-    Step step = forest_.branches[choice.branch];
-    if (!step.is_leaf()) step.left = unpack(step.left, choice.left_rank, tree);
-    if (step.right != kNone) step.right = unpack(step.right, choice.right_rank, tree);
-    tree.push_back(step);
-    return size32(tree) - 1;
+  const Found* at(NodeId node, u32 rank) const {
+    return node == kNone ? nullptr : &nodes_[node].found[rank];
   }
 
   const Forest& forest_;
   Policy policy_;
   Budget& budget_;
   std::vector<State> nodes_;
+  std::vector<LocalTree<SubtreeId>> subtrees_;  // All that were admitted, of every node.
   u32 given_ = 0;
 };
 

@@ -7,9 +7,10 @@ namespace headway {
 
 class Restrictor {
  public:
-  Restrictor(const Types& types, Reader in) : deleted_(types.feature_names.size()) {
-    for (const Feature feature : in.words()) deleted_[feature] = true;
-    top_types_ = in.words();
+  Restrictor(const Types& types, const stored::Restrictor& given)
+      : deleted_(types.feature_names.size()) {
+    for (const Feature feature : given.deleted) deleted_[feature] = true;
+    top_types_ = given.top_types;
   }
 
   // Valid until the next copy. Null if `sign` is kNone or cyclic.

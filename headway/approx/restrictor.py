@@ -1,10 +1,12 @@
 """Restrictors: what a sign loses on becoming a symbol. Whatever they delete, they are sound."""
 
-from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
 from headway.grammar.hierarchy import members
-from headway.grammar.packing import Sections, pack
 from headway.grammar.rules import Rule
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import pack
+from headway.support.errors import GrammarError
 
 # What grammars in the DELPH-IN mould record but seldom test: the pieces of an MRS, tokens, and
 # the operands of finished computations, which would otherwise pile up for ever.
@@ -21,11 +23,10 @@ def restrictor_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
             raise GrammarError(message, grammar.config.place("cfg-restrictor"))
     packing = grammar.setting_features("parsing-packing-restrictor", "RELS HCONS ICONS")
     tops = _top_types(grammar, rules)
+    coarser = packing + grammar.setting_features("cfg-restrictor", _DEFAULT)
     return {
-        "packing-restrictor": pack(packing, tops),
-        "cfg-restrictor": pack(
-            packing + grammar.setting_features("cfg-restrictor", _DEFAULT), tops
-        ),
+        "packing-restrictor": pack(layout.Restrictor(deleted=packing, top_types=tops)),
+        "cfg-restrictor": pack(layout.Restrictor(deleted=coarser, top_types=tops)),
     }
 
 

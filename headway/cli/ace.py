@@ -7,14 +7,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 import headway
-from headway.cli.ace_replies import Reply, plain_reply, tsdb_reply
-from headway.cli.inputs import read_input
+from headway.batches.inputs import read_input
 from headway.cli.running import run
-from headway.errors import HeadwayError
-from headway.pipeline import strategies
-from headway.pipeline.model import Model
-from headway.pipeline.parser import Parser, admitted
-from headway.pipeline.results import Result, to_result
+from headway.output.ace_replies import Reply, plain_reply, tsdb_reply
+from headway.parser import MAX_TOKENS
+from headway.support.errors import HeadwayError
 
 # The release whose behaviour is imitated. PyDelphin chooses its protocol by this number.
 ACE_VERSION = "0.9.34"
@@ -64,7 +61,7 @@ def _arguments() -> ArgumentParser:
     add("-y", dest="input", action="store_const", const="yy", default="text", help="read YY tokens")
     add("-T", dest="trees", action="store_false", help="give no derivations")
     add("--timeout", type=float, metavar="SECONDS")
-    add("--max-words", type=int, default=strategies.MAX_TOKENS)
+    add("--max-words", type=int, default=MAX_TOKENS)
     add("--udx", choices=("lexical", "all"), help="mark heads, and give types")
     add("--encoding", help="of input that is not Unicode")
     for flag in ("--rooted-derivations", "--tsdb-notes", "--tsdb-stdout", "--report-labels"):
@@ -85,37 +82,31 @@ def _run(args: Namespace) -> None:
         )
     if args.output:
         return headway.compile(args.grammar, args.output, encoding=args.encoding, progress=True)
-    model = Model.open(args.grammar)
-    model = model.with_roots(args.roots.split()) if args.roots is not None else model
-    parser, strategy = Parser(model), os.environ.get("HEADWAY_STRATEGY") or None
-    is_ranked = model.is_trained and strategy != "chart"
-    options = parser._options(
+    parser = headway.load(args.grammar, roots=None if args.roots is None else args.roots.split())
+    strategy = os.environ.get("HEADWAY_STRATEGY") or None
+    is_ranked = parser.info.is_trained and strategy != "chart"
+    results = parser.pipe(
+        (_without_transfer(s) for _, s in read_input(args.file, args.input, args.encoding, None)),
         n=_RANKED_RESULTS * is_ranked if args.n is None else args.n,
         strategy=strategy,
         preset=os.environ.get("HEADWAY_PRESET") or None,
         strict=os.environ.get("HEADWAY_FALLBACK", "").lower() in ("", "0", "no", "false", "off"),
         labels=args.report_labels,
         timeout=args.timeout or None,
+        max_tokens=args.max_words,
+        trace=args.tsdb_stdout,
     )
-    options.max_tokens, options.trace = (
-        max(0, min(args.max_words, strategies.MAX_TOKENS)),
-        args.tsdb_stdout,
-    )
-
-    for number, (_, given) in enumerate(read_input(args.file, args.input, args.encoding, None)):
-        sentence = admitted(given)
-        # PyDelphin's ACETransferer gives no flag of its own: it just sends MRSs.
-        if re.match(r"\s*\[\s*(L?TOP|INDEX|RELS):", sentence.text):
-            sentence = headway.Sentence(
-                sentence.text, error="Headway only parses: it does not support transfer"
-            )
-        outcome = None if sentence.error else parser._run(options, sentence)
-        result = (
-            to_result(sentence.text, outcome, model.formalism)
-            if outcome
-            else Result(sentence.text, "rejected", sentence.error)
-        )
-        reply = Reply(result, outcome, model.core, args)
+    for number, result in enumerate(results):
+        reply = Reply(result, parser.info, args)
         text = tsdb_reply(reply, is_first=number == 0) if args.tsdb_stdout else plain_reply(reply)
         sys.stdout.buffer.write(text.encode(errors="replace"))
         sys.stdout.buffer.flush()
+
+
+def _without_transfer(sentence: headway.Sentence) -> headway.Sentence:
+    """PyDelphin's ACETransferer gives no flag of its own: it just sends MRSs."""
+    if re.match(r"\s*\[\s*(L?TOP|INDEX|RELS):", sentence.text):
+        return headway.Sentence(
+            sentence.text, error="Headway only parses: it does not support transfer"
+        )
+    return sentence

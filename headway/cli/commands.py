@@ -1,4 +1,4 @@
-"""The commands. Each imports what only it needs, so that `parse` starts at once."""
+"""The commands. Each checks its files, calls the public API, and writes what comes back."""
 
 import sys
 from argparse import Namespace
@@ -6,25 +6,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from itertools import tee
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from headway.cli.formats import FORMATS, Format
-from headway.cli.inputs import Input, read_input
-from headway.cli.outputs import ResumableFile, Write, to_standard_output
-from headway.errors import HeadwayError, Place
-from headway.pipeline.cluster import Job, run_on_cluster
-from headway.pipeline.compiler import compile_grammar
-from headway.pipeline.model import Model
-from headway.pipeline.parser import Parser, Settings, load
-from headway.pipeline.progress import Progress, Stage
-from headway.pipeline.reports import BatchReport, compile_figures, write_report
-from headway.pipeline.results import Result
-from headway.pipeline.sentences import Sentence
-
-if TYPE_CHECKING:
-    from headway.treebank.auto_files import AutoFile
-    from headway.treebank.profiles import Profile
-    from headway.treebank.training import Plan
+import headway
+from headway.batches.inputs import Input, read_input
+from headway.batches.jobs import Job
+from headway.batches.outputs import ResumableFile, Write, to_standard_output
+from headway.integrations.cluster import run_on_cluster
+from headway.output.formats import FORMATS, Format
+from headway.output.reports import BatchReport, write_report
+from headway.output.tables import tables
+from headway.parser import Parser, Settings
+from headway.results import Result
+from headway.sentences import Sentence
+from headway.support.errors import HeadwayError, Place
+from headway.support.progress import Stage
 
 
 def parse(args: Namespace) -> None:
@@ -33,21 +29,21 @@ def parse(args: Namespace) -> None:
     if args.resume and not args.output:
         raise HeadwayError("--resume needs the file that was being written: -o FILE")
     _check_targets([args.file, args.model], args.output, args.report)
-    model = Model.open(args.model)
-    format = _format("jsonl" if args.stop_after else args.format, args.output, model)
+    parser = headway.load(args.model)
+    format = _format("jsonl" if args.stop_after else args.format, args.output, parser)
     settings = Settings(n=args.n, strategy=args.strategy, preset=args.preset, strict=args.strict)
     settings.update({"labels": format.has_labels, "timeout": args.timeout, "width": args.width})
     job = Job(args.model, settings, args.stop_after)
 
     inputs = read_input(args.file, args.input, args.encoding, args.language if args.split else None)
-    identity = (model.store.checksum, settings, args.stop_after, args.format)
+    identity = (parser.info.checksum, settings, args.stop_after, args.format)
     output = _output(args.output, format, identity, inputs if args.resume else None)
     inputs, ahead = tee(inputs)
     sentences = (sentence for _, sentence in ahead)
     if args.scheduler:
         results = run_on_cluster(args.scheduler, job, sentences)
     else:
-        results = job.run(Parser(model), sentences, args.jobs)
+        results = job.run(parser, sentences, args.jobs)
 
     report = BatchReport() if args.report else None
     # With several analyses to a sentence, a blank line tells where the next sentence starts.
@@ -62,98 +58,75 @@ def parse(args: Namespace) -> None:
 
 
 def explain(args: Namespace) -> None:
-    from headway.pipeline.explanation import explain
-
-    print(explain(load(args.model), args.sentence))
+    print(headway.explain(headway.load(args.model), args.sentence))
 
 
 def compile(args: Namespace) -> None:
     _check_targets([args.config], args.output, args.report)
-    progress = Progress(True)
-    model = compile_grammar(Path(args.config), progress, args.encoding)
-    model.save(args.output)
-    if args.report:
-        write_report(args.report, "compile", compile_figures(progress, model.facts["cfg"]))
+    headway.compile(
+        args.config, args.output, encoding=args.encoding, progress=True, report=args.report
+    )
 
 
 def train(args: Namespace) -> None:
-    from headway.treebank.training import train
-
-    profiles, dev = _profiles(args.profiles, args), _profiles(args.dev, args)
-    train(args.model, profiles, args.output, dev, _plan(args))
+    headway.train(args.model, args.profiles, args.output, **_training(args))
 
 
 def acquire(args: Namespace) -> None:
-    from headway.treebank.acquisition.acquire import AutoFiles, Profiles, acquire
-
     _check_targets([args.model, *args.profiles, *args.dev], args.output)
-    treebank: AutoFiles | Profiles
-    if args.model:
-        treebank = Profiles(args.model, _profiles(args.profiles, args), _profiles(args.dev, args))
-    elif args.formalism == "ccg":
-        treebank = AutoFiles(_auto_files(args.profiles, args), _auto_files(args.dev, args))
-    else:
-        raise HeadwayError("name a model of the profiles' grammar with -m")
-    acquire(treebank, args.formalism, args.output, _plan(args), args.grammar)
+    headway.acquire(
+        args.model,
+        args.profiles,
+        args.output,
+        formalism=args.formalism,
+        grammar=args.grammar,
+        **_training(args),
+    )
 
 
 def replay(args: Namespace) -> None:
-    from headway.treebank.profiles import read_gold
-    from headway.treebank.replay import replay
-
     _check_targets([args.model], args.output)
-    model = Model.open(args.model)
-    format = _format(args.format, args.output, model)
-    golds = (gold for profile in _profiles(args.profiles, args) for gold in read_gold(profile))
+    format = _format(args.format, args.output, headway.load(args.model))
+    results = headway.replay(
+        args.model, args.profiles, labels=format.has_labels, encoding=args.encoding
+    )
     with _output(args.output, format, None, None) as write:
-        for gold in golds:
-            result = replay(model, gold, format.has_labels)
-            write((gold.id, Sentence(gold.text)), format.render(gold.id, result))
+        for identifier, result in results:
+            write((identifier, Sentence(result.text)), format.render(identifier, result))
 
 
 def evaluate(args: Namespace) -> None:
-    from headway.treebank.evaluation import auto_references, evaluate, references, tables
-    from headway.treebank.profiles import is_profile
-
     _check_targets([args.model, args.source, *args.profiles], args.report)
-    model = Model.open(args.model)
-    if model.formalism == "ccg" and not args.source and not is_profile(args.profiles[0]):
-        golds = auto_references(_auto_files(args.profiles, args))
-    else:
-        golds = references(model, _profiles(args.profiles, args), args.source, args.jobs, True)
-    settings = Settings(strategy=args.strategy, preset=args.preset, width=args.width)
-    figures = evaluate(model, golds, settings, args.jobs, progress=True)
+    figures = headway.evaluate(
+        args.model,
+        args.profiles,
+        source=args.source,
+        strategy=args.strategy,
+        preset=args.preset,
+        width=args.width,
+        jobs=args.jobs,
+        encoding=args.encoding,
+        progress=True,
+    )
     print(tables(figures))
     if args.report:
         write_report(args.report, "evaluate", figures)
 
 
 def fetch(args: Namespace) -> None:
-    from headway.pipeline.fetching import fetch
-
-    path = fetch(args.name, args.url, progress=True)
+    path = headway.fetch(args.name, url=args.url, progress=True)
     print(f"Wrote {path}. Use it with -m {args.name}.", file=sys.stderr)
 
 
-def _profiles(paths: list[str], args: Namespace) -> "list[Profile]":
-    from headway.treebank.profiles import Profile
-
-    return [Profile.of(Profile(Path(path), args.encoding)) for path in paths]
-
-
-def _auto_files(paths: list[str], args: Namespace) -> "list[AutoFile]":
-    from headway.treebank.auto_files import AutoFile
-    from headway.treebank.profiles import is_profile
-
-    for path in filter(is_profile, paths):
-        raise HeadwayError("this is a profile; name a model of its grammar", Place(path))
-    return [file for path in paths for file in AutoFile.find(Path(path), args.encoding)]
-
-
-def _plan(args: Namespace) -> "Plan":
-    from headway.treebank.training import Plan
-
-    return Plan(args.strategy, args.network, args.jobs, progress=True)
+def _training(args: Namespace) -> dict[str, Any]:
+    return {
+        "dev": args.dev,
+        "strategies": args.strategy,
+        "network": args.network,
+        "jobs": args.jobs,
+        "encoding": args.encoding,
+        "progress": True,
+    }
 
 
 def _check_targets(sources: list[str | None], *targets: str | None) -> None:
@@ -167,11 +140,11 @@ def _check_targets(sources: list[str | None], *targets: str | None) -> None:
         taken.add(target.resolve())
 
 
-def _format(name: str | None, output: str | None, model: Model) -> Format:
-    if name and model.formalism not in (fitting := FORMATS[name].formalisms):
+def _format(name: str | None, output: str | None, parser: Parser) -> Format:
+    if name and parser.info.formalism not in (fitting := FORMATS[name].formalisms):
         raise HeadwayError(f"-f {name} needs a model of the formalism {' or '.join(fitting)}")
     if name == "profile":
-        from headway.treebank.profile_writer import check_target
+        from headway.output.profile_writer import check_target
 
         if not output:
             raise HeadwayError("-f profile needs a folder to write: -o FOLDER")

@@ -6,13 +6,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import headway
+from headway.batches.inputs import INPUTS
 from headway.cli import commands
-from headway.cli.formats import FORMATS
-from headway.cli.inputs import INPUTS
 from headway.cli.running import run
-from headway.pipeline.cache import FETCHABLE
-from headway.pipeline.parser import STOPS
-from headway.pipeline.strategies import PRESETS, STRATEGIES
+from headway.output.formats import FORMATS
+from headway.parser import PRESETS, STOPS, STRATEGIES
+from headway.tasks import FORMALISMS, GRAMMARS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -67,7 +66,7 @@ def _arguments() -> ArgumentParser:
     option([explain], "sentence", metavar="SENTENCE")
     option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
     option([train, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
-    option([fetch], "name", choices=FETCHABLE)
+    option([fetch], "name", choices=GRAMMARS)
     option(
         [parse, evaluate, explain],
         "-m",
@@ -123,7 +122,7 @@ def _arguments() -> ArgumentParser:
     option(
         [evaluate], "--source", metavar="MODEL", help="the profiles' grammar, for an acquired model"
     )
-    option([acquire], "--formalism", choices=["hpsg", "ccg", "ltag"], default="hpsg")
+    option([acquire], "--formalism", choices=FORMALISMS, default="hpsg")
     option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
     option([fetch], "--url", help="a mirror of the release's archive")
     option([parse], "--input", choices=INPUTS, default="text", help="what each line is")

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable
 
-from headway.errors import GuessWarning, HeadwayError
+from headway.support.errors import GuessWarning, HeadwayError
 
 # PyDelphin reads derivations recursively, and one of the longest sentences can be this deep.
 _RECURSION_LIMIT = 5000

@@ -1,1 +1,1 @@
-"""Grammars: TDL and configuration, types, feature structures, unification and semantics."""
+"""Reading a grammar: its configuration and TDL, its types, rules and roots."""

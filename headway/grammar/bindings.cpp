@@ -1,6 +1,6 @@
-#include "headway/grammar/binding.h"
-#include "headway/grammar/default_unify.h"
 #include "headway/grammar/expander.h"
+#include "headway/store/binding.h"
+#include "headway/unification/default_unify.h"
 
 namespace headway {
 namespace {

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from unicodedata import normalize
 
-from headway.errors import GrammarError, Place
-from headway.files import read_source
+from headway.support.errors import GrammarError, Place
+from headway.support.files import read_source
 
 MAX_INCLUDE_DEPTH = 50
 

@@ -1,97 +1,66 @@
-// Lexical lattices, the derivation trees over them, and their UDF notation.
+// Derivation trees over a lattice.
 #pragma once
 
-#include "headway/grammar/grammar.h"
+#include "headway/grammar/lattice.h"
 
 namespace headway {
 
-struct Extent {
-  u32 start = 0, end = 0;  // Vertices of the lattice.
-  int from = -1, to = -1;  // Characters of the line.
+// One node of a tree: a leaf with its item, or a rule with its daughters. Trees, forests, charts
+// and stacks are all made of these, and `Daughter` says what the daughters' numbers index there.
+template <class Daughter>
+struct LocalTree {
+  RuleId rule = kNone;     // kNone for a leaf.
+  Daughter left = kNone;   // kNone for a leaf.
+  Daughter right = kNone;  // kNone unless the rule is binary.
+  u32 forced = false;      // The daughter that is not the head may join by default unification.
+  ItemId item = kNone;     // kNone unless it is a leaf.
 
-  Extent through(const Extent& last) const { return {start, last.end, from, last.to}; }
-  bool operator==(const Extent&) const = default;
-};
-
-struct Token : Extent {
-  Text form;
-  Graph graph;  // Null in a grammar without token structures.
-};
-
-// A lexical entry with its lexical rules, innermost first.
-struct Item : Extent {
-  u32 entry = kNone;
-  Span<u32> rules, tokens;  // Kept in an arena, since a lattice has hundreds of items.
-  Graph sign;               // Null until it is built.
-  Graph outline = {};       // A restricted sign that subsumes it, where that is known.
-  bool admitted = false;    // The lexical filters have let it pass.
-  bool refused = false;     // It failed to build, or was filtered out.
-
-  u32 producer() const { return rules.empty() ? kNone : rules.back(); }
-};
-
-// Vertices are numbered left to right. Items are sorted by their start.
-struct Lattice {
-  std::vector<Token> tokens;
-  std::vector<Item> items;
-  // Twice the number of words before each vertex, plus one for a vertex inside a word.
-  std::vector<u32> places;
-
-  u32 last_vertex() const { return size32(places) - 1; }
-};
-
-// The forms of some tokens, with spaces between.
-Text spelling(const Lattice& lattice, Span<u32> tokens);
-
-// An item's sign in scratch space, or kNone if it has none.
-Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item);
-// Gives an item its sign, unless that was tried before. False if it is refused.
-bool build(const Grammar& grammar, Workspace& workspace, const Lattice& lattice, Item& item);
-
-// A leaf has no rule, and `left` is its item. Otherwise `left` and `right` are earlier steps.
-struct Step {
-  u32 rule = kNone, left = kNone, right = kNone;
-  u32 forced = false;  // A daughter that does not fit joins by default unification, the head first.
-
+  static LocalTree leaf(ItemId item) { return {.item = item}; }
   bool is_leaf() const { return rule == kNone; }
+  bool is_binary() const { return right != kNone; }
 };
 
-// Steps in post-order, as a shift-reduce parser takes them.
+using StepId = u32;  // Indexes a `Tree`.
+using Step = LocalTree<StepId>;
+
+// Steps in post-order, as a shift-reduce parser takes them. So the top is last, and "Kim slept" is
+// {leaf(kim), leaf(slept), {subject-head, 0, 1}}.
 using Tree = std::vector<Step>;
 
+// Rebuilds a tree from back-pointers, and appends it to `tree`. `local_tree(id)` returns the local
+// tree of a node, whose daughters are further ids. Returns the step at the top.
+template <class Id, class LocalTreeOf>
+StepId append_tree(Id top, const LocalTreeOf& local_tree, Tree& tree) {
+  const LocalTree<Id> node = local_tree(top);
+  assert(node.is_leaf() == (node.left == kNone) && node.is_leaf() == (node.item != kNone));
+  const StepId left = node.is_leaf() ? kNone : append_tree(node.left, local_tree, tree);
+  const StepId right = node.is_binary() ? append_tree(node.right, local_tree, tree) : kNone;
+  tree.push_back({node.rule, left, right, node.forced, node.item});
+  return size32(tree) - 1;
+}
+
+template <class Id, class LocalTreeOf>
+Tree tree_from(Id top, const LocalTreeOf& local_tree) {
+  Tree tree;
+  append_tree(top, local_tree, tree);
+  return tree;
+}
+
 // The part of a tree that one of its steps is the top of.
-Tree subtree(const Tree& tree, u32 top);
+inline Tree subtree(const Tree& tree, StepId top) {
+  return tree_from(top, [&](StepId step) { return tree[step]; });
+}
 
 // The items of its leaves, left to right.
-std::vector<u32> fringe(const Tree& tree);
+std::vector<ItemId> fringe(const Tree& tree);
 
+// The stretch that each step covers.
 std::vector<Extent> extents(const Lattice& lattice, const Tree& tree);
 
-// A hash of the names and spans in a subtree: items that differ only in their tokens are equal.
+// A signature is a hash of the names and spans in a subtree. It identifies the subtree across
+// charts and forests. Items that differ only in their tokens have the same one.
 u64 signature(const Item& item);
-inline u64 signature(u32 rule, u64 left, u64 right) { return mix(mix(left, rule), right); }
+inline u64 signature(RuleId rule, u64 left, u64 right) { return mix(mix(left, rule), right); }
 std::vector<u64> signatures(const Lattice& lattice, const Tree& tree);
-
-class UdfWriter {
- public:
-  UdfWriter(const Grammar& grammar, const Unifier& unifier, const Lattice& lattice)
-      : grammar_(grammar), unifier_(unifier), lattice_(lattice) {}
-
-  void open_root(TextView name);
-  void open(TextView name, const Extent& extent);
-  void close() { text += U')'; }
-  void write(const Tree& tree) { write(tree, extents(lattice_, tree), size32(tree) - 1); }
-  void write_terminal(Span<u32> tokens);
-
-  Text text;
-
- private:
-  void write(const Tree& tree, const std::vector<Extent>& spans, u32 step);
-
-  const Grammar& grammar_;
-  const Unifier& unifier_;
-  const Lattice& lattice_;
-  u32 node_count_ = 0;
-};
 
 }  // namespace headway

@@ -1,14 +1,14 @@
 // Builds the feature structure that a TDL definition describes. `description.py` writes the code.
 #pragma once
 
-#include "headway/grammar/unifier.h"
+#include "headway/unification/unifier.h"
 
 namespace headway {
 
 // Adds what `code` says to `root`. On failure the unifier's clash has the path from `root`.
 // While a type is being defined its root has no constraint to apply yet: pass `defining`.
 inline bool describe(Unifier& unifier, Ref root, Span<u32> code, bool defining = false) {
-  enum Operation : u32 { kType, kEnter, kLeave, kTag };
+  using enum stored::DescriptionOp;
   struct Place {
     Ref node;
     Feature feature;
@@ -19,7 +19,7 @@ inline bool describe(Unifier& unifier, Ref root, Span<u32> code, bool defining =
     const u32 argument = word >> 2;
     const Ref node = stack.back().node;
     bool fits = true;
-    switch (static_cast<Operation>(word & 3)) {
+    switch (static_cast<stored::DescriptionOp>(word & 3)) {
       case kType:
         fits = unifier.constrain(node, argument);
         break;

@@ -3,26 +3,19 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from enum import IntEnum
 from functools import partial
 from typing import Any
 from unicodedata import normalize
 
 from delphin import tdl
 
-from headway.errors import GrammarError
 from headway.grammar.config import Config
 from headway.grammar.hierarchy import Hierarchy
 from headway.grammar.source import MAX_DEPTH, Definition
+from headway.store.layout import DescriptionOp
+from headway.support.errors import GrammarError
 
 FeaturePath = tuple[str, ...]
-
-
-class Operation(IntEnum):
-    TYPE = 0
-    ENTER = 1
-    LEAVE = 2
-    TAG = 3
 
 
 @dataclass
@@ -130,7 +123,7 @@ class Describer:
             where = f" at {'.'.join(self._path)}" if self._path else ""
             message = f"{definition.name} uses the undefined type {name}{where}"
             raise GrammarError(message, definition.place)
-        self._emit(Operation.TYPE, self.hierarchy.ids[name])
+        self._emit(DescriptionOp.TYPE, self.hierarchy.ids[name])
 
     def _string(self, text: str) -> None:
         if "${" in text and not self._is_entry:
@@ -138,10 +131,10 @@ class Describer:
             self._type("string")
         else:
             number = self.strings.setdefault(text, len(self.strings))
-            self._emit(Operation.TYPE, len(self.hierarchy) + number)
+            self._emit(DescriptionOp.TYPE, len(self.hierarchy) + number)
 
     def _tag(self, key: object) -> None:
-        self._emit(Operation.TAG, self._tags.setdefault(key, len(self._tags)))
+        self._emit(DescriptionOp.TAG, self._tags.setdefault(key, len(self._tags)))
 
     def _enter(self, feature: str) -> None:
         if not self._path:
@@ -151,12 +144,12 @@ class Describer:
             definition = self._out.definition
             raise GrammarError(f"{definition.name} nests over {MAX_DEPTH} deep", definition.place)
         self.first_uses.setdefault(feature, self._out.definition)
-        self._emit(Operation.ENTER, self.features.setdefault(feature, len(self.features)))
+        self._emit(DescriptionOp.ENTER, self.features.setdefault(feature, len(self.features)))
 
     def _leave(self, count: int = 1) -> None:
         for _ in range(count):
             self._path.pop()
-            self._emit(Operation.LEAVE)
+            self._emit(DescriptionOp.LEAVE)
 
-    def _emit(self, operation: Operation, argument: int = 0) -> None:
+    def _emit(self, operation: DescriptionOp, argument: int = 0) -> None:
         self._out.code.append(argument << 2 | operation)

@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "headway/grammar/avm.h"
 #include "headway/grammar/description.h"
 #include "headway/grammar/grammar.h"
+#include "headway/unification/avm.h"
 
 namespace headway {
 
@@ -33,7 +33,7 @@ class Expander {
     types.value_types = std::move(value_types);
     const Graph graph = finish(unifier.project(root, kTop, [](Feature) { return true; }));
     const auto [known, is_new] = distinct_.try_emplace(Text(as_text(graph.words())));
-    if (is_new) known->second = workspace.arena.keep(graph);
+    if (is_new) known->second = keep(workspace.arena, graph);
     types.constraints[type] = known->second;
     return true;
   }

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from headway import _core
-from headway.errors import GrammarError
 from headway.grammar.config import Config
 from headway.grammar.description import Describer, Description
 from headway.grammar.hierarchy import TOP, Hierarchy, members
-from headway.grammar.packing import Sections, names, pack, table
 from headway.grammar.source import Definition, Source
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections
+from headway.support.errors import GrammarError
 
 MAX_FEATURES = 2048
 MAX_FEATURES_OF_A_TYPE = 255
@@ -47,7 +49,7 @@ class Expansion:
         self.features = describer.features
         self._strings = list(describer.strings)
 
-        self.sections: Sections = {"types": pack(*self._type_tables(describer))}
+        self.sections: Sections = as_sections(self._stored_types(describer))
         self.core = _core.Expander(self.sections)
         self._expand_types()
 
@@ -102,7 +104,7 @@ class Expansion:
             return self.hierarchy.names[number]
         return f'"{self._strings[number - len(self.hierarchy)]}"'
 
-    def _type_tables(self, describer: Describer) -> tuple[object, ...]:
+    def _stored_types(self, describer: Describer) -> layout.Types:
         hierarchy = self.hierarchy
         if len(self.features) > MAX_FEATURES:
             raise GrammarError(f"the grammar has over {MAX_FEATURES} features")
@@ -114,18 +116,21 @@ class Expansion:
         for name, features in zip(hierarchy.names, appropriate, strict=True):
             if len(features) > MAX_FEATURES_OF_A_TYPE:
                 raise GrammarError(f"{name} has over {MAX_FEATURES_OF_A_TYPE} features")
-        return (
-            names(hierarchy.names),
-            table(list(members(bits)) for bits in hierarchy.below),
-            table(appropriate),
-            names(self.features),
-            introducers,
-            names(self._strings),
-            self._first_free_string,
-            hierarchy.ids["string"],
-            self.setting_type("cons-type", "*cons*"),
-            self.setting_type("null-type", "*null*"),
-            *(self.features.get(feature) for feature in ("FIRST", "REST", "LIST", "LAST")),
+        return layout.Types(
+            names=hierarchy.names,
+            descendants=(list(members(bits)) for bits in hierarchy.below),
+            features=appropriate,
+            feature_names=self.features,
+            introducers=introducers,
+            strings=self._strings,
+            first_free_string=self._first_free_string,
+            string=hierarchy.ids["string"],
+            cons=self.setting_type("cons-type", "*cons*"),
+            null=self.setting_type("null-type", "*null*"),
+            first=self.features.get("FIRST"),
+            rest=self.features.get("REST"),
+            list=self.features.get("LIST"),
+            last=self.features.get("LAST"),
         )
 
     def _introducers(self, first_uses: dict[str, Definition]) -> list[int]:
@@ -172,7 +177,11 @@ class Expansion:
                     waiting.append(needed)
         rows: dict[bytes, int] = {}
         row_of = [rows.setdefault(self.core.constraint(n), len(rows)) for n in sorted(done)]
-        self.sections["constraints"] = pack(self.core.value_types(), table(rows), row_of)
+        self.sections |= as_sections(
+            layout.Constraints(
+                value_types=self.core.value_types(), graphs=rows, graph_of_type=row_of
+            )
+        )
 
     def _authored(self, number: int) -> Definition:
         """Return the type's definition. What is wrong with an added bound is so in its subtypes."""

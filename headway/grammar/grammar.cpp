@@ -4,35 +4,37 @@
 
 namespace headway {
 
-Rule::Rule(Reader& in)
-    : name(in.text()),
-      graph(in.words().data()),
-      arity(in.word()),
-      head(in.word()),
-      lexical(in.word()),
-      spelling(in.word()),
-      spanning_only(in.word()) {}
+Rule::Rule(const stored::Rule& rule)
+    : name(rule.name),
+      graph(rule.graph.data()),
+      arity(rule.arity),
+      head(rule.head),
+      is_lexical(rule.is_lexical),
+      changes_spelling(rule.changes_spelling),
+      is_spanning_only(rule.is_spanning_only) {}
 
 Grammar::Grammar(const Sections& sections)
-    : types(sections), quick_check(sections["quick-check"].rows()) {
-  Reader in = sections["rules"];
-  rules = in.list<Rule>();
-  args = in.word();
-  deleted_daughters = in.words();
-  roots = sections["roots"].list<Root>();
-  filter = sections["rule-filter"].words();
+    : types(sections), quick_check(sections.read<stored::QuickCheck>().paths) {
+  const auto stored_rules = sections.read<stored::Rules>();
+  for (const stored::Rule& rule : stored_rules.rules) rules.emplace_back(rule);
+  args = stored_rules.args;
+  deleted_daughters = stored_rules.deleted_daughters;
+  const auto stored_roots = sections.read<stored::Roots>();
+  for (const stored::NamedGraph& root : stored_roots.roots) roots.emplace_back(root);
+  // The filter is itself worked out with a grammar that has none.
+  filter = sections.read_optional<stored::RuleFilter>().bits;
 
-  in = sections["lexicon"];
-  entry_names = in.names();
-  entry_types = in.words();
-  entry_code = in.table();
-  tokens_path = in.words();
-  last_token_path = in.words();
+  const auto lexicon = sections.read<stored::Lexicon>();
+  entry_names = lexicon.names;
+  entry_types = lexicon.types;
+  entry_code = lexicon.descriptions;
+  tokens_path = lexicon.tokens_path;
+  last_token_path = lexicon.last_token_path;
 
   Unifier unifier(types);
-  for (u32 id = 0; id < rules.size(); ++id) {
+  for (RuleId id = 0; id < rules.size(); ++id) {
     Rule& rule = rules[id];
-    (rule.lexical ? lexical_rules : rule.arity == 1 ? unary_rules : binary_rules).push_back(id);
+    (rule.is_lexical ? lexical_rules : rule.arity == 1 ? unary_rules : binary_rules).push_back(id);
     unifier.reset();
     const Ref loaded = unifier.load(rule.graph);
     for (u32 index = 0; index < rule.arity; ++index) {
@@ -41,7 +43,7 @@ Grammar::Grammar(const Sections& sections)
   }
 }
 
-u32 Grammar::find_rule(TextView name) const {
+RuleId Grammar::find_rule(TextView name) const {
   const auto found = std::ranges::find(rules, name, &Rule::name);
   return found == rules.end() ? kNone : static_cast<u32>(found - rules.begin());
 }
@@ -57,7 +59,7 @@ Ref Grammar::mother(Unifier& unifier, Ref rule) const {
                          [&](Feature feature) { return !contains(deleted_daughters, feature); });
 }
 
-Ref Grammar::apply(Unifier& unifier, u32 rule, Graph left, Graph right) const {
+Ref Grammar::apply(Unifier& unifier, RuleId rule, Graph left, Graph right) const {
   unifier.reset();
   const Ref loaded = unifier.load(rules[rule].graph);
   const std::array signs{left, right};
@@ -68,8 +70,8 @@ Ref Grammar::apply(Unifier& unifier, u32 rule, Graph left, Graph right) const {
   return mother(unifier, loaded);
 }
 
-u32 Grammar::first_root(Unifier& unifier, Ref sign) const {
-  for (u32 root = 0; root < roots.size(); ++root) {
+RootId Grammar::first_root(Unifier& unifier, Ref sign) const {
+  for (RootId root = 0; root < roots.size(); ++root) {
     // A root only tests a sign: what it would add is no part of the analysis.
     if (unifier.test([&] { return unifier.unify(sign, unifier.load(roots[root].graph)); }))
       return root;
@@ -77,7 +79,7 @@ u32 Grammar::first_root(Unifier& unifier, Ref sign) const {
   return kNone;
 }
 
-Ref Grammar::instantiate(Unifier& unifier, u32 entry) const {
+Ref Grammar::instantiate(Unifier& unifier, EntryId entry) const {
   const Ref sign = unifier.make(kTop);
   return describe(unifier, sign, entry_code[entry]) ? sign : kNone;
 }

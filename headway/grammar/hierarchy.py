@@ -6,8 +6,8 @@ from operator import and_, or_
 
 import networkx as nx
 
-from headway.errors import GrammarError
 from headway.grammar.source import Definition
+from headway.support.errors import GrammarError
 
 TOP = "*top*"
 MAX_TYPES = 0xFFFF

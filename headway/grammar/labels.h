@@ -1,24 +1,24 @@
 // Category labels such as NP, by the grammar's own templates.
 #pragma once
 
-#include "headway/grammar/assembly.h"
+#include "headway/grammar/derivation.h"
 
 namespace headway {
 
 class Labels {
  public:
-  explicit Labels(Reader in) : name_feature_(in.word()), labels_(in.list<Root>()) {}
+  explicit Labels(const stored::Labels& given)
+      : name_feature_(given.name_feature), labels_(given.labels.begin(), given.labels.end()) {}
 
-  // A tree that `assembly` has just built, as in ("S" ("NP" ("Kim")) ("VP" ("slept"))).
-  Text tree(Unifier& unifier, const Assembly& assembly, const Lattice& lattice,
-            const Tree& steps) const {
+  // Writes a tree as in ("S" ("NP" ("Kim")) ("VP" ("slept"))). `signs` has that of each step.
+  Text tree(Unifier& unifier, Span<Ref> signs, const Lattice& lattice, const Tree& steps) const {
     std::vector<Text> texts;
     for (std::size_t at = 0; at < steps.size(); ++at) {
       const Step& step = steps[at];
-      Text daughters = step.is_leaf() ? terminal(lattice, lattice.items[step.left].tokens)
+      Text daughters = step.is_leaf() ? terminal(lattice, lattice.items[step.item].tokens)
                                       : std::move(texts[step.left]);
       if (step.right != kNone) daughters += U' ' + std::exchange(texts[step.right], {});
-      texts.push_back(node(label(unifier, assembly.signs[at]), daughters));
+      texts.push_back(node(label(unifier, signs[at]), daughters));
     }
     return std::move(texts.back());
   }
@@ -29,14 +29,16 @@ class Labels {
     if (!daughters.empty()) text.append(U" ").append(daughters);
     return text + U')';
   }
-  static Text terminal(const Lattice& lattice, Span<u32> tokens) {
+  static Text terminal(const Lattice& lattice, Span<TokenId> tokens) {
     return node(spelling(lattice, tokens), U"");
   }
 
  private:
-  // The first whose features all fit. Its own type only says that it is a label.
+  // The name of the first template whose features all unify with the sign's. The template's own
+  // type
+  // is ignored, since it only marks the instance as a label.
   TextView label(Unifier& unifier, Ref sign) const {
-    for (const Root& label : labels_) {
+    for (const NamedGraph& label : labels_) {
       const bool fits = unifier.test([&] {
         const Ref top = unifier.load(label.graph);
         const Ref bare = unifier.project(top, unifier.type(sign), [&](Feature feature) {
@@ -50,7 +52,7 @@ class Labels {
   }
 
   Feature name_feature_;
-  std::vector<Root> labels_;
+  std::vector<NamedGraph> labels_;
 };
 
 }  // namespace headway

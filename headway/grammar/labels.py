@@ -1,7 +1,9 @@
 """Compiles the templates that give nodes their category labels, for `labels.h`."""
 
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Sections, pack
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections
 
 
 def label_sections(grammar: Expansion) -> Sections:
@@ -10,5 +12,6 @@ def label_sections(grammar: Expansion) -> Sections:
     if feature is None:
         return {}
     graphs = map(grammar.expand, grammar.instances["label"])
-    named = [(grammar.string_at(graph, [feature]), graph) for graph in graphs]
-    return {"labels": pack(feature, [pair for pair in named if pair[0] is not None])}
+    named = ((grammar.string_at(graph, [feature]), graph) for graph in graphs)
+    labels = [layout.NamedGraph(name=n, graph=graph) for n, graph in named if n is not None]
+    return as_sections(layout.Labels(name_feature=feature, labels=labels))

@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Sections, as_words, pack
 from headway.grammar.roots import choose_roots
 from headway.grammar.source import Definition
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections, pack
+from headway.support.errors import GrammarError
 
 _MAX_RULES = 2000
 _MAX_QUICK_CHECKS = 1000
@@ -47,8 +49,17 @@ def rule_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
     for rule in rules:
         name, arity = rule.definition.name, len(rule.daughters)
         head = min(listed_heads.get(name, _marked_head(grammar, rule)), arity - 1)
-        spelling = rule.definition.affix is not None
-        records.append((name, rule.graph, arity, head, rule.lexical, spelling, name in spanning))
+        records.append(
+            layout.Rule(
+                name=name,
+                graph=rule.graph,
+                arity=arity,
+                head=head,
+                is_lexical=rule.lexical,
+                changes_spelling=rule.definition.affix is not None,
+                is_spanning_only=name in spanning,
+            )
+        )
     # Any plain instance may be asked for as a root at run time.
     labels = {label.definition.name for label in grammar.instances["label"]}
     chosen = grammar.instances["parsing-roots"]
@@ -57,13 +68,19 @@ def rule_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
         for r in chosen + grammar.instances["instance"]
         if r.definition.name not in labels
     }
-    offered = {f"root/{name}": as_words(graph) for name, graph in roots.items()}
+    offered = {
+        f"root/{name}": pack(layout.OfferedRoot(graph=graph)) for name, graph in roots.items()
+    }
     deleted = grammar.setting_features("deleted-daughters", "ARGS")
     return {
-        "rules": pack(records, grammar.features.get("ARGS"), deleted),
+        **as_sections(
+            layout.Rules(
+                rules=records, args=grammar.features.get("ARGS"), deleted_daughters=deleted
+            ),
+            layout.QuickCheck(paths=list(_quick_check_paths(grammar))),
+        ),
         "roots": choose_roots(offered, [root.definition.name for root in chosen]),
         **offered,
-        "quick-check": pack(_quick_check_paths(grammar)),
     }
 
 

@@ -11,8 +11,8 @@ from unicodedata import combining, normalize
 from delphin import tdl
 from delphin.exceptions import PyDelphinException
 
-from headway.errors import GrammarError, Place
 from headway.grammar.config import MAX_INCLUDE_DEPTH, Config, Include, tdl_file
+from headway.support.errors import GrammarError, Place
 
 MAX_DEPTH = 150
 _TOO_DEEP = f"the definition after this line nests over {MAX_DEPTH} deep"

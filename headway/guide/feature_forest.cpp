@@ -11,13 +11,13 @@ double log_add(double a, double b) {
 }
 
 // The features tell only words apart, and not their supertags.
-u64 word_key(const Guide::Lexeme& lexeme) { return u64{lexeme.position} << 32 | lexeme.word; }
+u64 word_key(const Lexeme& lexeme) { return u64{lexeme.position} << 32 | lexeme.word; }
 
 }  // namespace
 
-FeatureForest::Dependency FeatureForest::describe(Key label, const Guide::Lexeme& head,
-                                                  const Guide::Lexeme* dependent) {
-  const Guide::Lexeme other = dependent ? *dependent : Guide::Lexeme{.position = head.position};
+FeatureForest::Dependency FeatureForest::describe(Key label, const Lexeme& head,
+                                                  const Lexeme* dependent) {
+  const Lexeme other = dependent ? *dependent : Lexeme{.position = head.position};
   const Key distance =
       bucket(std::max(head.position, other.position) - std::min(head.position, other.position));
   Dependency made{dependent ? other.position : kNone, {}};
@@ -33,19 +33,18 @@ FeatureForest::Dependency FeatureForest::describe(Key label, const Guide::Lexeme
 
 FeatureForest::FeatureForest(const Guide& guide, Span<u32> gold_branches) {
   struct Part {
-    const Guide::Lexeme* head;
-    u32 node;
+    const Lexeme* head;
+    NodeId node;
   };
   struct Made {
-    const Guide::Lexeme* head;
+    const Lexeme* head;
     Branch branch;
     u32 dependency;
   };
   Memo known;
-  const auto join = [&](u32 number, const Guide::Lexeme* left, const Guide::Lexeme* right) {
+  const auto join = [&](u32 number, const Lexeme* left, const Lexeme* right) {
     const Guide::Action& action = guide.actions[number];
-    const Guide::Lexeme *head = action.head == 0 ? left : right,
-                        *other = action.head ? left : right;
+    const Lexeme *head = action.head == 0 ? left : right, *other = action.head ? left : right;
     // The head of the sentence depends on its root.
     if (guide.forest.branches[number].rule == kAccept) other = head;
     const u64 pair = mix(mix(word_key(*head), action.label), other ? word_key(*other) : 0);
@@ -57,17 +56,17 @@ FeatureForest::FeatureForest(const Guide& guide, Span<u32> gold_branches) {
   };
 
   std::vector<std::vector<Part>> parts(guide.forest.nodes.size());
-  std::vector<const Guide::Lexeme*> gold_heads(parts.size());
+  std::vector<const Lexeme*> gold_heads(parts.size());
   const std::vector<Part> no_daughter{{nullptr, kNone}};
   std::vector<Made> made;
-  for (u32 node = 0; node < parts.size(); ++node) {
+  for (NodeId node = 0; node < parts.size(); ++node) {
     const Forest::Node& old = guide.forest.nodes[node];
     made.clear();
     for (u32 number = old.first_branch; number < old.end_branch; ++number) {
       const Branch& branch = guide.forest.branches[number];
       const bool is_gold = contains(gold_branches, number);
       if (branch.is_leaf()) {
-        const Guide::Lexeme* word = &guide.lexemes[guide.actions[number].lexeme];
+        const Lexeme* word = &guide.lexemes[guide.actions[number].lexeme];
         if (is_gold) gold_heads[node] = word;
         if (is_gold || gold_branches.empty()) made.push_back({word, branch, kNone});
         continue;
@@ -125,7 +124,7 @@ void FeatureForest::normalize_each_word(std::vector<double>& scores) const {
 template <class Score>
 std::vector<double> FeatureForest::inside(Score score) const {
   std::vector<double> sums(forest.nodes.size(), kImpossible);
-  for (u32 node = 0; node < sums.size(); ++node) {
+  for (NodeId node = 0; node < sums.size(); ++node) {
     for (u32 at = forest.nodes[node].first_branch; at < forest.nodes[node].end_branch; ++at) {
       const Branch& branch = forest.branches[at];
       const double left = branch.is_leaf() ? 0 : sums[branch.left];
@@ -142,7 +141,7 @@ double FeatureForest::expect(Span<double> scores, std::span<double> counts) cons
       inside([&](u32 at) { return made_by_[at] == kNone ? 0 : scores[made_by_[at]]; });
   std::vector<double> shares(sums.size());
   shares.back() = 1;
-  for (u32 node = size32(sums); node-- > 0;) {
+  for (NodeId node = size32(sums); node-- > 0;) {
     for (u32 at = forest.nodes[node].first_branch; at < forest.nodes[node].end_branch; ++at) {
       const Branch& branch = forest.branches[at];
       if (branch.is_leaf() || shares[node] == 0) continue;
@@ -188,20 +187,22 @@ void FeatureForest::price(const Weights& weights, Semantic model, Span<float> su
   for (std::size_t at = 0; at < made_by_.size(); ++at) {
     Branch& branch = forest.branches[at];
     if (branch.is_leaf()) {
-      branch.cost = -supertags[branch.left];
+      branch.cost = -supertags[branch.item];
       continue;
     }
-    // Ties fall by chance. In the forest's own order they would fall as the rule costs have it.
+    // Ties are broken by a hash. The forest's own order would break them by the rule costs, which
+    // these
+    // models are meant not to see.
     const Key chance = dependencies_[made_by_[at]].features[1] % 64;
     branch.cost = static_cast<float>(1e-5 * chance - own[made_by_[at]]);
   }
 }
 
 double FeatureForest::log_normalizer(const Tree& tree) const {
-  const std::vector<u32> items = fringe(tree);
+  const std::vector<ItemId> items = fringe(tree);
   const auto score = [&](u32 at) {
     const Branch& branch = forest.branches[at];
-    return !branch.is_leaf() ? -branch.cost : contains(items, branch.left) ? 0 : kImpossible;
+    return !branch.is_leaf() ? -branch.cost : contains(items, branch.item) ? 0 : kImpossible;
   };
   return inside(score).back();
 }

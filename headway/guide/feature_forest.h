@@ -39,7 +39,7 @@ class FeatureForest {
     std::array<Key, kFeatures> features;
   };
 
-  static Dependency describe(Key label, const Guide::Lexeme& head, const Guide::Lexeme* dependent);
+  static Dependency describe(Key label, const Lexeme& head, const Lexeme* dependent);
   template <class Weight>
   std::vector<double> scores(Weight weight) const;
   // Turns scores into log probabilities among the dependencies of each dependent.

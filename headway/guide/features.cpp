@@ -3,17 +3,12 @@
 namespace headway {
 namespace {
 
-const Guide::Lexeme& lexeme(const Guide& guide, u32 number) {
-  static constexpr Guide::Lexeme kBlank;
-  return number == kNone ? kBlank : guide.lexemes[number];
-}
-
 // An element of the stack, as the features see it. All is zero where there is none.
-struct View : Guide::Lexeme {
-  View(const Transitions& system, const Element& element)
-      : Guide::Lexeme(lexeme(system.guide, element.head)),
-        left(lexeme(system.guide, element.left_dependent)),
-        right(lexeme(system.guide, element.right_dependent)) {
+struct View : Lexeme {
+  View(const GuidedTransitions& system, const Element& element)
+      : Lexeme(lexeme_at(system.guide.lexemes, element.head_word)),
+        left(lexeme_at(system.guide.lexemes, element.left_dependent)),
+        right(lexeme_at(system.guide.lexemes, element.right_dependent)) {
     if (element.node == kNone) return;
     const Guide& guide = system.guide;
     const Forest::Node& node = guide.forest.nodes[element.node];
@@ -30,13 +25,13 @@ struct View : Guide::Lexeme {
     commas = key(end.commas > start.commas, end.tag_before);
   }
 
-  const Guide::Lexeme &left, &right;
+  const Lexeme &left, &right;
   Key rule = 0, daughters = 0, category = 0, valence = 0, width = 0, commas = 0;
   Guide::Boundary start{}, end{};
 };
 
-const Element& below(const Transitions& system, const Element& element) {
-  return system[element.below == kNone ? kEmptyStack : element.below];
+const Element& below(const GuidedTransitions& system, const Element& element) {
+  return system[element.below];
 }
 
 template <class Left, class Right>
@@ -48,11 +43,11 @@ void pairs(FeatureList& add, const Left& lefts, const Right& rights) {
 
 }  // namespace
 
-void state_features(const Transitions& system, u32 stack, Features& out) {
+void state_features(const GuidedTransitions& system, ElementId stack, Features& out) {
   const Guide& guide = system.guide;
   const Element &e0 = system[stack], &e1 = below(system, e0), &e2 = below(system, e1);
   const View s0(system, e0), s1(system, e1), s2(system, e2), s3(system, below(system, e2));
-  std::array<Guide::Lexeme, 4> q;
+  std::array<Lexeme, 4> q;
   std::array<Key, 4> q_valence{};
   for (u32 i = 0, vertex = system.position(stack); i < q.size(); ++i) {
     const u32 leaf = system.likeliest_leaf(vertex);
@@ -70,8 +65,8 @@ void state_features(const Transitions& system, u32 stack, Features& out) {
   for (const View* s : {&s0, &s1, &s2, &s3}) {
     for (const Key single : {s->word, s->tag, s->supertag, s->valence}) add(single);
   }
-  for (const Guide::Lexeme* w : std::array<const Guide::Lexeme*, 8>{
-           &q[0], &q[1], &q[2], &q[3], &s0.left, &s0.right, &s1.left, &s1.right}) {
+  for (const Lexeme* w : std::array<const Lexeme*, 8>{&q[0], &q[1], &q[2], &q[3], &s0.left,
+                                                      &s0.right, &s1.left, &s1.right}) {
     for (const Key single : {w->word, w->tag, w->supertag}) add(single, s0.category);
   }
   // Features 5 to 10.
@@ -118,11 +113,12 @@ void state_features(const Transitions& system, u32 stack, Features& out) {
   add(s1.end.tag_before, s0.end.tag_before, s0.start.word_after);
 }
 
-void move_features(const Transitions& system, u32 stack, const Opening& opening, Features& out) {
+void move_features(const GuidedTransitions& system, ElementId stack, const LegalMove& legal,
+                   Features& out) {
   const Guide& guide = system.guide;
-  const Element made = system.result(stack, opening.branch);
+  const Element made = system.result(stack, legal.branch);
   const View mother(system, made), second(system, below(system, made));
-  const Branch& branch = guide.forest.branches[opening.branch];
+  const Branch& branch = guide.forest.branches[legal.branch];
   out.clear();
   FeatureList add(out, 1000);
   add(mother.valence);
@@ -138,7 +134,7 @@ void move_features(const Transitions& system, u32 stack, const Opening& opening,
   // A cost is counted in steps, so that its weight grows with it smoothly.
   for (const float threshold :
        {0.01F, 0.25F, 0.5F, 1.0F, 1.5F, 2.0F, 3.0F, 4.0F, 5.0F, 6.0F, 8.0F}) {
-    add(opening.regret > threshold);
+    add(legal.excess > threshold);
     add(branch.cost > threshold);
   }
 }

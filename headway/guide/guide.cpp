@@ -2,7 +2,7 @@
 
 namespace headway {
 
-Guide::Lexeme lexeme_of(const Lattice& lattice, const Observation& seen, u32 item) {
+Lexeme lexeme_of(const Lattice& lattice, const Observation& seen, ItemId item) {
   const Candidate& candidate = seen.candidates[seen.candidate_of[item]];
   const std::ptrdiff_t last = seen.last_word(candidate.end);
   return {candidate.form,
@@ -25,28 +25,29 @@ Key GuideMaker::read(Graph sign, const std::vector<Path>& paths) const {
 
 Guide GuideMaker::operator()(Forest forest, const Cfg& cfg, const Lattice& lattice,
                              const Observation& seen) const {
-  enum Kind : u32 { kShift = 1, kFinish, kUnary, kBinary };
+  // The guided parser's weights count the kinds of action from one.
+  const auto kind_key = [](ActionKind kind, u32 detail) { return key(kind + 1, detail); };
   Guide guide;
   for (const Forest::Node& node : forest.nodes) {
     guide.signs.push_back(node.symbol == kNone ? Guide::Sign{0, 0} : sign(cfg.graph(node.symbol)));
   }
   for (const Branch& branch : forest.branches) {
     if (branch.is_leaf()) {
-      const Guide::Lexeme lexeme = lexeme_of(lattice, seen, branch.left);
-      guide.actions.push_back({lexeme.supertag, key(kShift, 0), 0, size32(guide.lexemes)});
+      const Lexeme lexeme = lexeme_of(lattice, seen, branch.item);
+      guide.actions.push_back({lexeme.supertag, kind_key(kShift, 0), 0, size32(guide.lexemes)});
       guide.lexemes.push_back(lexeme);
     } else if (branch.rule == kAccept) {
-      guide.actions.push_back({key(kFinish, 1), key(kFinish, 0), 0, kNone});
+      guide.actions.push_back({kind_key(kFinish, 1), kind_key(kFinish, 0), 0, kNone});
     } else {
       const Rule& rule = grammar_.rules[branch.rule];
-      const Key kind = key(rule.arity == 1 ? kUnary : kBinary, rule.head);
+      const Key kind = kind_key(kind_of_rule(grammar_, branch.rule), rule.head);
       guide.actions.push_back({keys.rules[branch.rule], kind, rule.head, kNone});
     }
   }
   u32 commas = 0;
-  for (u32 vertex = 0; vertex < seen.places.size(); ++vertex) {
-    const Cues& before = seen.sentence[seen.last_word(vertex)];
-    const Cues& after = seen.sentence[seen.first_word(vertex)];
+  for (Vertex vertex = 0; vertex < seen.places.size(); ++vertex) {
+    const WordKeys& before = seen.sentence[seen.last_word(vertex)];
+    const WordKeys& after = seen.sentence[seen.first_word(vertex)];
     commas += before.is_comma;
     guide.boundaries.push_back({before.lower, before.tag, after.lower, after.tag, commas});
   }

@@ -1,7 +1,7 @@
 // A guiding forest, with all that the parser's features look at.
 #pragma once
 
-#include "headway/supertag/supertagger.h"
+#include "headway/guide/stack.h"
 
 namespace headway {
 
@@ -10,16 +10,11 @@ struct Guide {
   struct Sign {
     Key category, valence;
   };
-  struct Lexeme {
-    Key word = 0, tag = 0, type = 0, supertag = 0, entry = 0;
-    u32 position = 0;
-    u64 signature = 0;
-  };
   // What a branch does. `kind` is shared by all shifts, all unary rules and so on.
   struct Action {
     Key label, kind;
-    u32 head;    // The daughter that is the head.
-    u32 lexeme;  // For a shift.
+    u32 head;         // The daughter that is the head.
+    LexemeId lexeme;  // For a shift.
   };
   // The words on either side of a vertex, and the commas before it.
   struct Boundary {
@@ -34,12 +29,15 @@ struct Guide {
   std::vector<Boundary> boundaries;
 };
 
-Guide::Lexeme lexeme_of(const Lattice& lattice, const Observation& seen, u32 item);
+// Makes the guides of one grammar.
 
 class GuideMaker {
  public:
-  GuideMaker(const Grammar& grammar, const NameKeys& names, Reader in)
-      : keys(names), grammar_(grammar), category_paths_(in.rows()), valence_paths_(in.rows()) {}
+  GuideMaker(const Grammar& grammar, const NameKeys& names, const stored::GuidePaths& paths)
+      : keys(names),
+        grammar_(grammar),
+        category_paths_(paths.category),
+        valence_paths_(paths.valence) {}
 
   Guide operator()(Forest forest, const Cfg& cfg, const Lattice& lattice,
                    const Observation& seen) const;

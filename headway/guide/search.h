@@ -7,34 +7,43 @@
 #include <queue>
 #include <utility>
 
-#include "headway/grammar/base.h"
+#include "headway/support/base.h"
 
 namespace headway {
 
-inline constexpr u32 kEmptyStack = 0;
+using ElementId = u32;  // A stack, by its top element in the transition system.
+using ActionId = u32;   // Each transition system numbers its actions in its own way.
+using StateId = u32;    // Indexes `History::states`.
+
+inline constexpr ElementId kEmptyStack = 0;
 
 struct Move {
-  u32 action;
+  ActionId action;
   float score;
 };
 
 // What a search knows of the other states, which may spare the scorer some work.
-struct Rivals {
-  bool exist = true;         // If not, only the order of the moves matters.
+struct SearchHints {
+  bool has_rivals =
+      true;  // If the state is alone in the beam, only the order of its moves matters.
   float floor = -kInfinity;  // A move that scores less will not be taken.
 };
 
 // `moves` may list actions that `apply` then refuses with kNone, since checking one costs far more
 // than scoring it.
 template <class S>
-concept Space = requires(S space, u32 stack, u32 action, Rivals rivals, std::vector<Move> out) {
-  { space.is_final(stack) } -> std::same_as<bool>;
-  space.moves(stack, rivals, out);
-  { space.apply(stack, action) } -> std::same_as<u32>;
-};
+concept Space =
+    requires(S space, ElementId stack, ActionId action, SearchHints hints, std::vector<Move> out) {
+      { space.is_final(stack) } -> std::same_as<bool>;
+      space.moves(stack, hints, out);
+      { space.apply(stack, action) } -> std::same_as<u32>;
+    };
 
+// A stack, with the path of actions that led to it.
 struct State {
-  u32 stack, previous, action;
+  ElementId stack;
+  StateId previous;
+  ActionId action;
   u32 length;  // The number of actions so far.
   float score;
 };
@@ -42,19 +51,21 @@ struct State {
 // The states that a search has made. A state's number exceeds its predecessor's.
 template <Space S>
 struct History {
-  explicit History(S& given, u32 stack = kEmptyStack)
+  explicit History(S& given, ElementId stack = kEmptyStack)
       : space(given), states{{stack, kNone, kNone, 0, 0}} {}
 
-  const State& operator[](u32 state) const { return states[state]; }
-  bool is_final(u32 state) const { return space.is_final(states[state].stack); }
+  const State& operator[](StateId state) const { return states[state]; }
+  bool is_final(StateId state) const { return space.is_final(states[state].stack); }
   // Valid until the next call.
-  const std::vector<Move>& moves(u32 state, Rivals rivals = {}) {
-    space.moves(states[state].stack, rivals, moves_);
+  const std::vector<Move>& moves(StateId state, SearchHints hints = {}) {
+    space.moves(states[state].stack, hints, moves_);
     return moves_;
   }
-  u32 follow(u32 state, const Move& move) {
+  // The state that a move leads to, or kNone if the space refuses the move.
+  StateId follow(StateId state, const Move& move) {
+    assert(!is_final(state));
     const State from = states[state];
-    const u32 stack = space.apply(from.stack, move.action);
+    const ElementId stack = space.apply(from.stack, move.action);
     if (stack == kNone) return kNone;
     states.push_back({stack, state, move.action, from.length + 1, from.score + move.score});
     return size32(states) - 1;
@@ -70,7 +81,8 @@ struct History {
 // A move that has not been taken yet. Of equals, the first to be offered comes first.
 struct Untried {
   float priority;
-  u32 order, state;
+  u32 order;
+  StateId state;
   Move move;
 
   bool operator<(const Untried& other) const {
@@ -83,16 +95,16 @@ struct Untried {
 template <Space S>
 class Beam {
  public:
-  Beam(History<S>& history, u32 width, u32 start = 0, float margin = kInfinity)
+  Beam(History<S>& history, u32 width, StateId start = 0, float margin = kInfinity)
       : current{start}, history_(history), width_(width), margin_(margin) {}
 
   // Takes one more action in every unfinished state. False if there was none to take.
   bool advance() {
-    if (std::ranges::all_of(current, [&](u32 state) { return history_.is_final(state); }))
+    if (std::ranges::all_of(current, [&](StateId state) { return history_.is_final(state); }))
       return false;
     agenda_.clear();
     float best = -kInfinity;
-    for (const u32 state : current) {
+    for (const StateId state : current) {
       const auto offer = [&](const Move& move) {
         agenda_.push_back({history_[state].score + move.score, size32(agenda_), state, move});
         best = std::max(best, agenda_.back().priority);
@@ -100,8 +112,8 @@ class Beam {
       if (history_.is_final(state)) {
         offer({kNone, 0});
       } else {
-        const Rivals rivals{current.size() > 1, best - margin_ - history_[state].score};
-        std::ranges::for_each(history_.moves(state, rivals), offer);
+        const SearchHints hints{current.size() > 1, best - margin_ - history_[state].score};
+        std::ranges::for_each(history_.moves(state, hints), offer);
       }
     }
     next_.clear();
@@ -110,7 +122,7 @@ class Beam {
       std::pop_heap(agenda_.begin(), agenda_.end());
       const auto [priority, order, from, move] = agenda_.back();
       if (!next_.empty() && priority < history_[next_[0]].score - margin_) break;
-      const u32 state = move.action == kNone ? from : history_.follow(from, move);
+      const StateId state = move.action == kNone ? from : history_.follow(from, move);
       if (state == kNone) continue;
       next_.push_back(state);
       if (state != from && history_.is_final(state)) finished_.push_back(state);
@@ -121,7 +133,7 @@ class Beam {
   }
 
   // Returns every finished state that the beam has held, best first, or else the best dead end.
-  std::vector<u32> run() {
+  std::vector<StateId> run() {
     while (advance()) {
     }
     if (finished_.empty()) return {current.front()};
@@ -129,14 +141,14 @@ class Beam {
     return finished_;
   }
 
-  std::vector<u32> current;  // Best first.
+  std::vector<StateId> current;  // Best first.
 
  private:
   History<S>& history_;
   u32 width_;
   float margin_;
   std::vector<Untried> agenda_;
-  std::vector<u32> next_, finished_;
+  std::vector<StateId> next_, finished_;
 };
 
 // Ninomiya et al. (2009), section 4.2: after a failure, go back to where the best action was ahead
@@ -147,8 +159,8 @@ class Backtracker {
   Backtracker(History<S>& history, u32 limit) : history_(history), limit_(limit) {}
 
   // The end of the next path, which is finished or a dead end.
-  std::optional<u32> next() {
-    u32 state = 0;
+  std::optional<StateId> next() {
+    StateId state = 0;
     if (std::exchange(has_started_, true)) {
       if (untried_.empty() || backtracks == limit_) return std::nullopt;
       ++backtracks;
@@ -184,7 +196,7 @@ class BestFirst {
   }
 
   // The likeliest state not given yet that is finished or a dead end.
-  std::optional<u32> next() {
+  std::optional<StateId> next() {
     while (!agenda_.empty()) {
       const auto [score, state] = agenda_.top();
       agenda_.pop();

@@ -1,7 +1,9 @@
 """Compiles the settings that tell the parser's features where to look in a sign."""
 
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Sections, pack
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections
 
 _CATEGORY = ["SYNSEM LOCAL CAT HEAD"]
 _VALENCE = [
@@ -14,4 +16,8 @@ _VALENCE = [
 def guide_sections(grammar: Expansion) -> Sections:
     category = grammar.setting_paths("category-paths", _CATEGORY)
     valence = grammar.setting_paths("valence-paths", _VALENCE)
-    return {"guide-paths": pack(list(filter(None, category)), list(filter(None, valence)))}
+    return as_sections(
+        layout.GuidePaths(
+            category=list(filter(None, category)), valence=list(filter(None, valence))
+        )
+    )

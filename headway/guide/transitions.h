@@ -8,67 +8,70 @@
 
 namespace headway {
 
-// One element of a stack. Stacks share their tails, and an element is never changed.
-struct Element {
-  u32 node = kNone, branch = kNone;
-  u32 below = kNone;                // The next element down.
-  u32 left = kNone, right = kNone;  // The elements that were its daughters.
-  u32 head = kNone;                 // A lexeme, as are the dependents most recently attached.
-  u32 left_dependent = kNone, right_dependent = kNone;
+// A stack element that stands for a node of the forest.
+struct Element : StackElement {
+  NodeId node = kNone;
+  BranchId branch = kNone;
+  // The heads of the dependents that were most recently attached on each side.
+  LexemeId left_dependent = kNone, right_dependent = kNone;
   u64 signature = 0;
-  u32 expected = kNone;  // The set of nodes that may stand here, on the way to a whole tree.
-  u32 next = kNone;      // The same for the place above. Worked out when it is first needed.
+  // The set of nodes that may stand in this place of the stack, on the way to a whole tree.
+  u32 expected = kNone;
+  u32 expected_next = kNone;  // The same for the place above. Worked out when it is first needed.
 };
 
 // A move that the forest allows.
-struct Opening {
-  u32 branch;
-  float regret;  // Of the best tree that the move leaves open, by the chart's costs.
+struct LegalMove {
+  BranchId branch;
+  float excess;  // `Branch::excess` of the best tree that the move leaves open.
 };
 
-class Transitions {
+class GuidedTransitions {
  public:
-  explicit Transitions(const Guide& source);
+  explicit GuidedTransitions(const Guide& source);
 
   const Guide& guide;
 
-  const Element& operator[](u32 stack) const { return elements_[stack]; }
-  u32 position(u32 stack) const {
+  const Element& operator[](ElementId stack) const { return elements_[stack]; }
+  Vertex position(ElementId stack) const {
     return stack == kEmptyStack ? 0 : forest_.nodes[elements_[stack].node].end;
   }
-  bool is_final(u32 stack) const { return elements_[stack].node == forest_.goal(); }
+  bool is_final(ElementId stack) const { return elements_[stack].node == forest_.goal(); }
 
   // The paper's Γ(S, f): the moves after which the stack can still become a tree of the forest.
-  void openings(u32 stack, std::vector<Opening>& out);
+  void legal_moves(ElementId stack, std::vector<LegalMove>& out);
   // The element that a move would leave on top.
-  Element result(u32 stack, u32 branch) const;
-  u32 apply(u32 stack, u32 branch);
+  Element result(ElementId stack, BranchId branch) const;
+  ElementId apply(ElementId stack, BranchId branch);
 
   // The likeliest leaf that starts at a vertex, or kNone at the end.
-  u32 likeliest_leaf(u32 vertex) const {
+  BranchId likeliest_leaf(Vertex vertex) const {
     return leaves_[vertex].empty() ? kNone : leaves_[vertex][0];
   }
-  u32 mother(u32 branch) const { return mothers_[branch]; }
+  NodeId mother(BranchId branch) const { return mothers_[branch]; }
   // The tree below a final stack.
-  Tree tree(u32 stack) const;
+  Tree tree(ElementId stack) const {
+    assert(is_final(stack));
+    return tree_from(elements_[stack].left, [&](ElementId element) { return elements_[element]; });
+  }
 
  private:
   // Sets of nodes that start at one vertex are runs of words in `sets_`, a bit for each node.
-  u32 new_set(u32 vertex);
-  void add_all(u32 set, u32 other, u32 vertex);
-  bool has(u32 set, u32 node) const {
+  u32 new_set(Vertex vertex);
+  void add_all(u32 set, u32 other, Vertex vertex);
+  bool has(u32 set, NodeId node) const {
     return sets_[set + bits_[node] / 64] >> (bits_[node] % 64) & 1;
   }
-  u32 expected_above(u32 stack);
-  u32 add_steps(u32 element, Tree& tree) const;
+  u32 expected_above(ElementId stack);
 
   const Forest& forest_;
   std::vector<Element> elements_;
-  std::vector<u32> mothers_;              // Of each branch.
-  std::vector<std::vector<u32>> uses_;    // The branches whose first daughter is each node.
-  std::vector<std::vector<u32>> leaves_;  // The leaf branches at each vertex, likeliest first.
-  std::vector<u32> bits_, nodes_starting_;
-  std::vector<u32> left_corners_;  // For each node, the set of it and its left descendants.
+  std::vector<NodeId> mothers_;                // Of each branch.
+  std::vector<std::vector<BranchId>> uses_;    // The branches whose first daughter is each node.
+  std::vector<std::vector<BranchId>> leaves_;  // The leaf branches at each vertex, likeliest first.
+  std::vector<u32> bits_;            // The bit of each node, in the sets of its start vertex.
+  std::vector<u32> nodes_starting_;  // How many start at each vertex.
+  std::vector<u32> left_corners_;    // For each node, the set of it and its left descendants.
   std::vector<u64> sets_;
 };
 

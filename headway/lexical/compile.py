@@ -2,43 +2,59 @@
 
 from collections import defaultdict
 
-from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Sections, Words, names, pack, table
 from headway.grammar.rules import Rule
 from headway.lexical.mapping import compile_mapping
 from headway.lexical.morphology import compile_morphology
 from headway.lexical.regex import Regexes, lower
 from headway.lexical.repp import compile_repp
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections, pack
+from headway.support.errors import GrammarError
 
 
 def lexical_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
     regexes = Regexes()
-    return {
-        "repp": compile_repp(grammar.config, regexes),
-        "tokens": _token_layout(grammar),
-        "token-mapping": pack(compile_mapping(grammar, "token-mapping-rule", regexes)),
-        "lexical-filtering": pack(compile_mapping(grammar, "lexical-filtering-rule", regexes)),
-        "lemmas": _lemmas(grammar),
-        "morphology": compile_morphology(grammar, rules),
-        "chart-dependencies": _chart_dependencies(grammar),
-        **_lexicon(grammar),
-        **regexes.sections(),
+    preprocessor = compile_repp(grammar.config, regexes)
+    mappings = {
+        name: pack(compile_mapping(grammar, f"{name}-rule", regexes))
+        for name in ("token-mapping", "lexical-filtering")
     }
+    return mappings | as_sections(
+        preprocessor,
+        _token_layout(grammar),
+        _lemmas(grammar),
+        compile_morphology(grammar, rules),
+        _chart_dependencies(grammar),
+        *_lexicon(grammar),
+        regexes.characters(),
+    )
 
 
-def _token_layout(grammar: Expansion) -> Words:
+def _token_layout(grammar: Expansion) -> layout.Tokens:
     if not grammar.config.enabled("token-mapping"):
-        return pack(None)
-    fields = ("form", "from", "to", "id", "postags", "posprobs", "lemma")
-    paths = [grammar.setting_path(f"token-{field}-path") for field in fields]
-    if not paths[0]:
+        return layout.Tokens(type=None)
+
+    def path(field: str) -> list[int]:
+        return grammar.setting_path(f"token-{field}-path")
+
+    if not path("form"):
         message = "token mapping needs a token-form-path that the grammar has"
         raise GrammarError(message, grammar.config.place("token-mapping"))
-    return pack(grammar.setting_type("token-type", "token"), *paths)
+    paths = layout.TokenPaths(
+        form=path("form"),
+        cfrom=path("from"),
+        cto=path("to"),
+        id=path("id"),
+        tags=path("postags"),
+        probabilities=path("posprobs"),
+        lemma=path("lemma"),
+    )
+    return layout.Tokens(type=grammar.setting_type("token-type", "token"), paths=paths)
 
 
-def _lemmas(grammar: Expansion) -> Words:
+def _lemmas(grammar: Expansion) -> layout.Lemmas:
     """Read lines of a tag, an ending and what replaces it, with tabs between."""
     rules = {}
     for line, place in grammar.config.listed_lines("token-lemmas"):
@@ -47,18 +63,21 @@ def _lemmas(grammar: Expansion) -> Words:
                 rules[f"{tag} {ending}"] = replacement
             case _:
                 raise GrammarError("expected: tag, ending, replacement", place)
-    return pack(names(rules), names(rules.values()))
+    return layout.Lemmas(endings=rules, replacements=rules.values())
 
 
-def _chart_dependencies(grammar: Expansion) -> Words:
+def _chart_dependencies(grammar: Expansion) -> layout.ChartDependencies:
     paths = grammar.setting_paths("chart-dependencies")
     if len(paths) % 2:
         message = "chart-dependencies takes pairs of paths"
         raise GrammarError(message, grammar.config.place("chart-dependencies"))
-    return pack([pair for pair in zip(paths[::2], paths[1::2], strict=True) if all(pair)])
+    pairs = zip(paths[::2], paths[1::2], strict=True)
+    return layout.ChartDependencies(
+        dependencies=[layout.ChartDependency(needs=a, provides=b) for a, b in pairs if a and b]
+    )
 
 
-def _lexicon(grammar: Expansion) -> Sections:
+def _lexicon(grammar: Expansion) -> tuple[layout.Lexicon, layout.LexiconIndex]:
     """Check every entry, and index the native ones by their last word."""
     natives, generics = grammar.instances["lex-entry"], grammar.instances["generic-lex-entry"]
     grammar.config.required("orth-path")
@@ -68,7 +87,7 @@ def _lexicon(grammar: Expansion) -> Sections:
     words: dict[str, int] = {}
     for number, entry in enumerate(natives + generics):
         graph, definition = grammar.expand(entry), entry.definition
-        types.append(grammar.core.type_at(graph, []))
+        types.append(grammar.core.type_at(graph, []) or 0)
         if number >= len(natives):
             continue
         paths = grammar.member_paths(graph, orth) or [orth]
@@ -81,15 +100,16 @@ def _lexicon(grammar: Expansion) -> Sections:
         spellings.append([words.setdefault(word, len(words)) for word in written])
         by_last_word[spellings[-1][-1]].append(number)
     has_tokens = grammar.config.enabled("token-mapping")
-    return {
-        "lexicon": pack(
-            names(entry.definition.name for entry in natives + generics),
-            types,
-            table(entry.code for entry in natives + generics),
-            grammar.setting_path("lexicon-tokens-path") if has_tokens else [],
-            grammar.setting_path("lexicon-last-token-path"),
-        ),
-        "lexicon-index": pack(
-            names(words), table(by_last_word[word] for word in words.values()), table(spellings)
-        ),
-    }
+    lexicon = layout.Lexicon(
+        names=(entry.definition.name for entry in natives + generics),
+        types=types,
+        descriptions=(entry.code for entry in natives + generics),
+        tokens_path=grammar.setting_path("lexicon-tokens-path") if has_tokens else [],
+        last_token_path=grammar.setting_path("lexicon-last-token-path"),
+    )
+    index = layout.LexiconIndex(
+        words=words,
+        entries_by_last_word=(by_last_word[word] for word in words.values()),
+        entry_words=spellings,
+    )
+    return lexicon, index

@@ -7,7 +7,8 @@ namespace headway {
 
 class Lemmas {
  public:
-  explicit Lemmas(Reader in) : endings_(in.names()), replacements_(in.names()) {}
+  explicit Lemmas(const stored::Lemmas& given)
+      : endings_(given.endings), replacements_(given.replacements) {}
 
   // The longest listed ending decides. A word with none is its own lemma, capitals and all.
   Text operator()(const Characters& characters, const Word& word) const {

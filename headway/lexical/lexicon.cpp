@@ -7,16 +7,16 @@ namespace headway {
 Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Characters& characters)
     : grammar_(grammar),
       characters_(characters),
-      morphology_(sections["morphology"]),
-      filters_(grammar.types, characters, sections["lexical-filtering"]),
-      dependencies_(sections["chart-dependencies"].list<Dependency>()) {
-  Reader in = sections["lexicon-index"];
-  words_ = in.names();
-  entries_by_last_word_ = in.table();
-  entry_words_ = in.table();
+      morphology_(sections.read<stored::Morphology>()),
+      filters_(grammar.types, characters, sections.read<stored::Mapping>("lexical-filtering")),
+      dependencies_(sections.read<stored::ChartDependencies>().dependencies) {
+  const auto index = sections.read<stored::LexiconIndex>();
+  words_ = index.words;
+  entries_by_last_word_ = index.entries_by_last_word;
+  entry_words_ = index.entry_words;
 
   Unifier unifier(grammar.types);
-  for (u32 entry = entry_words_.size(); entry < grammar.entry_names.size(); ++entry) {
+  for (EntryId entry = entry_words_.size(); entry < grammar.entry_names.size(); ++entry) {
     unifier.reset();
     const Ref tokens = unifier.get(grammar.instantiate(unifier, entry), grammar.tokens_path);
     generics_.emplace_back(unifier, unifier.get(tokens, grammar.types.first));
@@ -28,7 +28,7 @@ Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Charact
   }
 }
 
-std::vector<Text> Lexicon::spelling(u32 entry) const {
+std::vector<Text> Lexicon::spelling(EntryId entry) const {
   std::vector<Text> found;
   for (const u32 word : entry < entry_words_.size() ? entry_words_[entry] : Span<u32>())
     found.emplace_back(words_[word]);
@@ -57,7 +57,7 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
   // At each vertex, the tokens that end there and the words that they are.
   std::vector<std::vector<std::pair<u32, u32>>> ending(lattice.places.size());
   std::vector<u32> tokens;  // Of the entry being matched, from right to left.
-  const auto match = [&](const auto& self, u32 entry, u32 spelling) -> void {
+  const auto match = [&](const auto& self, EntryId entry, u32 spelling) -> void {
     const Span<u32> words = entry_words_[entry];
     const Token& first = lattice.tokens[tokens.back()];
     if (tokens.size() == words.size()) {
@@ -86,10 +86,11 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
       const u32 word = words_.find(spellings[spelling].text);
       if (word == kNone) continue;
       if (spelling == 0) ending[token.end].emplace_back(number, word);
-      for (const u32 entry : entries_by_last_word_[word]) match(match, entry, spelling);
+      for (const EntryId entry : entries_by_last_word_[word]) match(match, entry, spelling);
     }
     const std::size_t end_native = found.stems.size();
-    for (const u32 entry : token.graph ? generic_entries(workspace, token.graph) : Span<u32>()) {
+    for (const EntryId entry :
+         token.graph ? generic_entries(workspace, token.graph) : Span<u32>()) {
       const auto doubles = [&](const Stem& native) {
         return native.tokens.size() == 1 &&
                grammar_.entry_types[native.entry] == grammar_.entry_types[entry];
@@ -103,13 +104,13 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
   return found;
 }
 
-bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<u32> items) const {
+bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const {
   // A filter may take an item away for the sake of a rival, so then all of them are built.
   std::vector<u8> is_involved(lattice.items.size());
   for (const u32 number : items) {
     const Item& item = lattice.items[number];
     if (item.admitted || is_involved[number] ||
-        !filters_.may_consume(workspace.unifier, item.outline))
+        !filters_.may_consume(workspace.unifier, item.restricted))
       continue;
     for (u32 other = 0; other < lattice.items.size(); ++other) {
       const Item& rival = lattice.items[other];

@@ -9,8 +9,8 @@ namespace headway {
 
 // An entry that some tokens may spell. Its sign is not built yet.
 struct Stem : Extent {
-  u32 entry;
-  Span<u32> tokens;
+  EntryId entry;
+  Span<TokenId> tokens;
   u32 spelling;  // Which of the last token's spellings the entry has; kNone for any.
 };
 
@@ -27,20 +27,17 @@ class Lexicon {
   // left out where the token has a native one of the same type.
   Stems look_up(LexicalSpace& workspace, const Lattice& lattice) const;
   // The words of an entry, in lower case. A generic entry has none.
-  std::vector<Text> spelling(u32 entry) const;
-  bool is_generic(u32 entry) const { return entry >= entry_words_.size(); }
+  std::vector<Text> spelling(EntryId entry) const;
+  bool is_generic(EntryId entry) const { return entry >= entry_words_.size(); }
   u32 max_spelling_rules() const { return morphology_.max_rules(); }
 
   // Applies the lexical filtering rules to the given items. False if any of them is refused.
-  bool admit(LexicalSpace& workspace, Lattice& lattice, Span<u32> items) const;
+  bool admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const;
   // Builds every item, and applies those rules and the chart dependencies.
   void admit_all(LexicalSpace& workspace, Lattice& lattice) const;
 
  private:
-  struct Dependency {
-    explicit Dependency(Reader& in) : needs(in.words()), provides(in.words()) {}
-    Path needs, provides;
-  };
+  using Dependency = stored::ChartDependency;
 
   Span<u32> generic_entries(LexicalSpace& workspace, Graph token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;

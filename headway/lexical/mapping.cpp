@@ -16,7 +16,7 @@ class Application {
         workspace_(workspace),
         unifier_(workspace.unifier),
         matcher_(workspace.matcher),
-        firings_(workspace.firings),
+        mapping_cache_(workspace.mapping_cache),
         lattice_(lattice) {
     note_new_edges();
   }
@@ -54,36 +54,37 @@ class Application {
     return type;
   }
 
-  bool matches(const MappingRule::Pattern& pattern, u32 edge) {
-    const Type type = type_at(edge, pattern.path_number);
+  bool matches(u32 pattern, u32 edge) {
+    const Type type = type_at(edge, rule_->pattern_paths[pattern]);
     return type != kNone && unifier_.types.is_string(type) &&
-           matcher_.search(pattern.regex, unifier_.name(type));
+           matcher_.search(rule_->regexes[pattern], unifier_.name(type));
   }
 
   // Tests a slot's probes and its regular expressions, but does not unify.
   bool may_fill(u32 slot, u32 edge) {
-    for (const auto& [path, wanted] : rule_->slots[slot].tests) {
+    for (const auto& [path, wanted] : rule_->tests[slot].numbered) {
       const Type found = type_at(edge, path);
       if (found != kNone && unifier_.meet(found, wanted) == kNone) return false;
     }
-    return std::ranges::all_of(rule_->patterns, [&](const MappingRule::Pattern& pattern) {
-      return pattern.slot != slot || matches(pattern, edge);
-    });
+    for (u32 pattern = 0; pattern < rule_->patterns.size(); ++pattern) {
+      if (rule_->patterns[pattern].slot == slot && !matches(pattern, edge)) return false;
+    }
+    return true;
   }
 
-  bool holds(const MappingRule::Position& position) const {
+  bool holds(const stored::MappingPosition& position) const {
     if (chosen_[position.a] == kNone || chosen_[position.b] == kNone) return true;
     const Edge &a = lattice_.edges[chosen_[position.a]], &b = lattice_.edges[chosen_[position.b]];
     switch (position.relation) {
-      case MappingRule::Position::kSameSpan:
+      case stored::MappingRelation::kSameSpan:
         return a.start == b.start && a.end == b.end;
-      case MappingRule::Position::kMeets:
+      case stored::MappingRelation::kMeets:
         return a.end == b.start;
-      case MappingRule::Position::kPrecedes:
+      case stored::MappingRelation::kPrecedes:
         return lattice_.offsets[a.end] <= lattice_.offsets[b.start];
-      case MappingRule::Position::kStartsLine:
+      case stored::MappingRelation::kStartsLine:
         return a.start == 0;
-      case MappingRule::Position::kEndsLine:
+      case stored::MappingRelation::kEndsLine:
         return a.end == lattice_.last_vertex;
     }
     return false;
@@ -107,17 +108,16 @@ class Application {
     }
   }
 
-  Text fill_in(const MappingRule::Template& form) {
+  Text fill_in(const stored::MappingTemplate& form) {
     Text text;
-    for (const MappingRule::Piece& piece : form.pieces) {
+    for (const stored::MappingPiece& piece : form.pieces) {
       text += piece.literal;
       if (piece.pattern == kNone) continue;
-      const MappingRule::Pattern& pattern = rule_->patterns[piece.pattern];
-      matches(pattern, chosen_[pattern.slot]);
+      matches(piece.pattern, chosen_[rule_->patterns[piece.pattern].slot]);
       for (const char32_t c : matcher_.group(piece.group)) {
-        text += piece.casing == piece.kLower   ? characters_.lower(c)
-                : piece.casing == piece.kUpper ? characters_.upper(c)
-                                               : c;
+        text += piece.casing == stored::Casing::kLower   ? characters_.lower(c)
+                : piece.casing == stored::Casing::kUpper ? characters_.upper(c)
+                                                         : c;
       }
     }
     return text;
@@ -125,7 +125,7 @@ class Application {
 
   bool unify() {
     unifier_.reset();
-    const Ref rule = unifier_.load(rule_->graph);
+    const Ref rule = unifier_.load(Graph(rule_->graph.data()));
     for (u32 slot = 0; slot < inputs_.size(); ++slot) {
       const Ref place = unifier_.get(rule, rule_->slots[slot].path);
       if (!unifier_.unify(place, unifier_.load(inputs_[slot]))) return false;
@@ -134,7 +134,7 @@ class Application {
       if (!unifier_.constrain(unifier_.get(rule, rule_->templates[i].path), strings_[i]))
         return false;
     }
-    for (const MappingRule::Output& output : rule_->outputs) {
+    for (const stored::MappingOutput& output : rule_->outputs) {
       const Graph graph = workspace_.keep(unifier_.get(rule, output.path));
       if (!graph) return false;
       graphs_.push_back(graph);
@@ -148,8 +148,8 @@ class Application {
     graphs_.clear();
     for (const u32 edge : chosen_) inputs_.push_back(lattice_.edges[edge].graph);
     for (const auto& form : rule_->templates) strings_.push_back(unifier_.string(fill_in(form)));
-    if (!firings_.recall(rule_, inputs_, strings_, workspace_.arena, graphs_,
-                         [&] { return unify(); })) {
+    if (!mapping_cache_.recall(rule_, inputs_, strings_, workspace_.arena, graphs_,
+                               [&] { return unify(); })) {
       return;
     }
     outputs_.clear();
@@ -162,13 +162,14 @@ class Application {
       const auto is_same = [&](const Edge& output) {
         return output.start == edge.start && output.end == edge.end && output.graph == edge.graph;
       };
-      if (std::erase_if(outputs_, is_same) == 0 && rule_->slots[slot].consumed) edge.alive = false;
+      if (std::erase_if(outputs_, is_same) == 0 && rule_->slots[slot].is_consumed)
+        edge.alive = false;
     }
     lattice_.edges.insert(lattice_.edges.end(), outputs_.begin(), outputs_.end());
     note_new_edges();
   }
 
-  Edge place(const MappingRule::Output& output, Graph graph, std::vector<Edge>& earlier) {
+  Edge place(const stored::MappingOutput& output, Graph graph, std::vector<Edge>& earlier) {
     std::vector<double>& offsets = lattice_.offsets;
     Edge edge = lattice_.edges[chosen_[output.anchors[0]]];
     edge.graph = graph;
@@ -190,7 +191,7 @@ class Application {
   Workspace& workspace_;
   Unifier& unifier_;
   Matcher& matcher_;
-  Firings& firings_;
+  MappingCache& mapping_cache_;
   MappingLattice& lattice_;
   u32 noted_ = 0;
   std::vector<u32> living_;
@@ -206,17 +207,8 @@ class Application {
 
 }  // namespace
 
-MappingRule::MappingRule(Reader& in)
-    : name(in.text()),
-      graph(in.words().data()),
-      slots(in.list<Slot>()),
-      patterns(in.list<Pattern>()),
-      positions(in.list<Position>()),
-      templates(in.list<Template>()),
-      outputs(in.list<Output>()) {}
-
-Mapping::Mapping(const Types& types, const Characters& characters, Reader in)
-    : characters_(characters), rules_(in.list<MappingRule>()) {
+Mapping::Mapping(const Types& types, const Characters& characters, const stored::Mapping& given)
+    : characters_(characters), rules_(given.rules.begin(), given.rules.end()) {
   Unifier unifier(types);
   const auto number = [&](Path path) {
     const std::vector<Feature> own(path.begin(), path.end());
@@ -224,26 +216,31 @@ Mapping::Mapping(const Types& types, const Characters& characters, Reader in)
     return static_cast<u32>(std::ranges::find(paths_, own) - paths_.begin());
   };
   for (MappingRule& rule : rules_) {
-    const auto ties = std::ranges::count(rule.positions, MappingRule::Position::kSameSpan,
-                                         &MappingRule::Position::relation);
+    const auto ties = std::ranges::count(rule.positions, stored::MappingRelation::kSameSpan,
+                                         &stored::MappingPosition::relation);
     is_local_ &= ties + 1 >= std::ssize(rule.slots);
     unifier.reset();
-    const Ref loaded = unifier.load(rule.graph);
-    for (MappingRule::Slot& slot : rule.slots) {
-      slot.probes = Probes(unifier, unifier.get(loaded, slot.path));
-      for (const auto& [path, type] : slot.probes.tests())
-        slot.tests.emplace_back(number(path), type);
+    const Ref loaded = unifier.load(Graph(rule.graph.data()));
+    for (const stored::MappingSlot& slot : rule.slots) {
+      MappingRule::SlotTests& tests = rule.tests.emplace_back();
+      tests.probes = Probes(unifier, unifier.get(loaded, slot.path));
+      for (const auto& [path, type] : tests.probes.tests())
+        tests.numbered.emplace_back(number(path), type);
     }
-    for (MappingRule::Pattern& pattern : rule.patterns) pattern.path_number = number(pattern.path);
+    for (const stored::MappingPattern& pattern : rule.patterns) {
+      rule.regexes.emplace_back(pattern.regex);
+      rule.pattern_paths.push_back(number(pattern.path));
+    }
   }
 }
 
 bool Mapping::may_consume(Unifier& unifier, Graph graph) const {
-  const auto takes = [&](const MappingRule::Slot& slot) {
-    return slot.consumed && slot.probes.pass(unifier, graph);
-  };
-  return std::ranges::any_of(
-      rules_, [&](const auto& rule) { return std::ranges::any_of(rule.slots, takes); });
+  for (const MappingRule& rule : rules_) {
+    for (std::size_t slot = 0; slot < rule.slots.size(); ++slot) {
+      if (rule.slots[slot].is_consumed && rule.tests[slot].probes.pass(unifier, graph)) return true;
+    }
+  }
+  return false;
 }
 
 void Mapping::apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const {

@@ -1,27 +1,22 @@
 """Compiles chart-mapping rules, which map tokens and filter lexical items, for `mapping.h`."""
 
 import re
-from enum import IntEnum
 from itertools import pairwise
 
-from headway.errors import GrammarError
 from headway.grammar.description import Description
 from headway.grammar.expansion import Expansion
 from headway.lexical.regex import Regexes
+from headway.store import layout
+from headway.store.layout import Casing, MappingRelation
+from headway.support.errors import GrammarError
 
 _SUBSTITUTION = re.compile(r"\$\{(?:(lc|uc)\()?([IC]\d+):([^:}]+):(\d+)\)?\}")
 
 
-class _Relation(IntEnum):
-    SAME_SPAN = 0
-    MEETS = 1
-    PRECEDES = 2
-    STARTS_LINE = 3
-    ENDS_LINE = 4
-
-
-def compile_mapping(grammar: Expansion, status: str, regexes: Regexes) -> list[object]:
-    return [_Rule(grammar, rule, regexes).record() for rule in grammar.instances[status]]
+def compile_mapping(grammar: Expansion, status: str, regexes: Regexes) -> layout.Mapping:
+    return layout.Mapping(
+        rules=[_Rule(grammar, rule, regexes).record() for rule in grammar.instances[status]]
+    )
 
 
 class _Rule:
@@ -38,32 +33,40 @@ class _Rule:
         self.patterns = [(grammar.path(path) or [], text) for path, text in rule.regexes]
         self.positions = self._positions()
 
-    def record(self) -> tuple[object, ...]:
+    def record(self) -> layout.MappingRule:
         if not self.matched:
             raise self._error("it has no input and no context")
         place = self.rule.definition.place
         patterns = []
         for path, text in self.patterns:
             slot, rest = self._owner(path, self.matched)
-            patterns.append((slot, rest, self.regexes.compile(text, place)))
+            patterns.append(
+                layout.MappingPattern(slot=slot, path=rest, regex=self.regexes.compile(text, place))
+            )
         templates = [
-            (self.grammar.path(path), self._template(text)) for path, text in self.rule.templates
+            layout.MappingTemplate(path=self.grammar.path(path) or [], pieces=self._template(text))
+            for path, text in self.rule.templates
         ]
         constraints = [
-            (relation, self.matched.index(a), self.matched.index(b))
+            layout.MappingPosition(
+                relation=relation, a=self.matched.index(a), b=self.matched.index(b)
+            )
             for relation, a, b in self.positions
             if a in self.matched and b in self.matched
         ]
-        slots = [(self.paths[name], name[0] == "I") for name in self.matched]
+        slots = [
+            layout.MappingSlot(path=self.paths[name], is_consumed=name[0] == "I")
+            for name in self.matched
+        ]
         outputs = [self._output(name) for name in self.outputs]
-        return (
-            self.rule.definition.name,
-            self.graph,
-            slots,
-            patterns,
-            constraints,
-            templates,
-            outputs,
+        return layout.MappingRule(
+            name=self.rule.definition.name,
+            graph=self.graph,
+            slots=slots,
+            patterns=patterns,
+            positions=constraints,
+            templates=templates,
+            outputs=outputs,
         )
 
     def _path(self, kind: str) -> list[int]:
@@ -72,9 +75,13 @@ class _Rule:
             raise self._error(f"the grammar has no lattice-mapping-{kind}-path")
         return path
 
-    def _positions(self) -> list[tuple[_Relation, str, str]]:
+    def _positions(self) -> list[tuple[MappingRelation, str, str]]:
         text = self.grammar.string_at(self.graph, self._path("position")) or ""
-        relations = {"@": _Relation.SAME_SPAN, "<": _Relation.MEETS, "<<": _Relation.PRECEDES}
+        relations = {
+            "@": MappingRelation.SAME_SPAN,
+            "<": MappingRelation.MEETS,
+            "<<": MappingRelation.PRECEDES,
+        }
         found = []
         for clause in filter(None, text.replace(" ", "").split(",")):
             parts = re.split(r"(@|<<?|>>?)", clause)
@@ -82,42 +89,60 @@ class _Rule:
                 a, b = (b, a) if ">" in sign else (a, b)
                 relation = relations[sign.replace(">", "<")]
                 if a == "^" or b == "$":
-                    relation = _Relation.STARTS_LINE if a == "^" else _Relation.ENDS_LINE
+                    relation = (
+                        MappingRelation.STARTS_LINE if a == "^" else MappingRelation.ENDS_LINE
+                    )
                     a = b = b if a == "^" else a
                 if a not in self.paths or b not in self.paths:
                     raise self._error(f"its position {clause} names an item that it lacks")
                 found.append((relation, a, b))
         return found
 
-    def _output(self, name: str) -> tuple[object, ...]:
+    def _output(self, name: str) -> layout.MappingOutput:
         """Place an output by the matched items that it overlaps, and the output that it follows."""
         anchors = [
             self.matched.index(other)
             for relation, a, b in self.positions
             for own, other in ((a, b), (b, a))
-            if relation == _Relation.SAME_SPAN and own == name and other in self.matched
+            if relation == MappingRelation.SAME_SPAN and own == name and other in self.matched
         ]
         earlier = self.outputs[: self.outputs.index(name)]
         meets = (
-            a for relation, a, b in self.positions if relation == _Relation.MEETS and b == name
+            a
+            for relation, a, b in self.positions
+            if relation == MappingRelation.MEETS and b == name
         )
         follows = next((earlier.index(a) for a in meets if a in earlier), None)
         inputs = [number for number, other in enumerate(self.matched) if other[0] == "I"]
-        return self.paths[name], anchors or inputs or list(range(len(self.matched))), follows
+        return layout.MappingOutput(
+            path=self.paths[name],
+            anchors=anchors or inputs or range(len(self.matched)),
+            follows=follows,
+        )
 
-    def _template(self, text: str) -> list[object]:
+    def _template(self, text: str) -> list[layout.MappingPiece]:
         """Split a string into pieces: a literal, then a pattern's group and how to case it."""
-        pieces: list[object] = []
+        pieces = []
         at = 0
         for match in _SUBSTITUTION.finditer(text):
             path = self.paths.get(match[2], []) + (self.grammar.path(match[3].split(".")) or [])
             pattern = next((n for n, (own, _) in enumerate(self.patterns) if own == path), None)
             if pattern is None:
                 raise self._error(f"{match[0]} names no regular expression")
-            case = (None, "lc", "uc").index(match[1])
-            pieces.append((text[at : match.start()], pattern, int(match[4]), case))
+            casing = {"lc": Casing.LOWER, "uc": Casing.UPPER}.get(match[1], Casing.AS_IS)
+            pieces.append(
+                layout.MappingPiece(
+                    literal=text[at : match.start()],
+                    pattern=pattern,
+                    group=int(match[4]),
+                    casing=casing,
+                )
+            )
             at = match.end()
-        return [*pieces, (text[at:], None, 0, 0)]
+        return [
+            *pieces,
+            layout.MappingPiece(literal=text[at:], pattern=None, group=0, casing=Casing.AS_IS),
+        ]
 
     def _owner(self, path: list[int], names: list[str]) -> tuple[int, list[int]]:
         for number, name in enumerate(names):

@@ -1,7 +1,7 @@
 // Undoes spelling rules. Which of the analyses are words is left to the lexicon and to unification.
 #pragma once
 
-#include "headway/grammar/sections.h"
+#include "headway/store/sections.h"
 
 namespace headway {
 
@@ -18,14 +18,16 @@ struct Spelling {
 };
 
 class Morphology {
+  using Sources = stored::SpellingTable;
+
  public:
-  explicit Morphology(Reader in)
-      : words_(in),
-        suffixes_(in),
-        prefixes_(in),
-        irregular_stems_(in.names()),
-        irregular_rules_(in.table()),
-        max_rules_(in.word()) {}
+  explicit Morphology(const stored::Morphology& given)
+      : words_(given.words),
+        suffixes_(given.suffixes),
+        prefixes_(given.prefixes),
+        irregular_stems_(given.irregular_stems),
+        irregular_rules_(given.irregular_rules),
+        max_rules_(given.max_rules) {}
 
   u32 max_rules() const { return max_rules_; }
 
@@ -37,10 +39,9 @@ class Morphology {
       const auto undo = [&](const Sources& sources, std::size_t start, std::size_t length) {
         const u32 row = sources.results.find(TextView(text).substr(start, length));
         if (row == kNone) return;
-        Reader in(sources.rows[row]);
-        for (u32 left = in.word(); left > 0; --left) {
-          const u32 rule = in.word();
-          const Text stem = Text(text).replace(start, length, in.text());
+        const auto listed = Reader(sources.rows[row]).whole<stored::SpellingSources>();
+        for (const auto& [rule, before] : listed.sources) {
+          const Text stem = Text(text).replace(start, length, before);
           if (&sources == &words_ || !is_irregular(stem, rule)) add(found, stem, {rule, next});
         }
       };
@@ -55,14 +56,6 @@ class Morphology {
 
  private:
   static constexpr std::size_t kMaxSpellings = 2000;
-
-  // For each result of spelling, a list of the rules and texts that give it.
-  struct Sources {
-    explicit Sources(Reader& in) : longest(in.word()), results(in.names()), rows(in.table()) {}
-    u32 longest;
-    Names results;
-    Table rows;
-  };
 
   // An irregular form takes the place of the regular one.
   bool is_irregular(TextView stem, u32 rule) const {

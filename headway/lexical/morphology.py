@@ -6,17 +6,18 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
-from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Words, names, pack, table
 from headway.grammar.rules import Rule
 from headway.grammar.source import Definition
 from headway.lexical.regex import lower
+from headway.store import layout
+from headway.store.packing import pack
+from headway.support.errors import GrammarError
 
 _MAX_SPELLINGS = 200_000
 
 
-def compile_morphology(grammar: Expansion, rules: list[Rule]) -> Words:
+def compile_morphology(grammar: Expansion, rules: list[Rule]) -> layout.Morphology:
     """Spell out every affix with its letter sets, so that analysis is a few look-ups."""
     # What a word, an ending or a beginning comes from: pairs of a rule and the text before it.
     sources: dict[str, dict[str, list[tuple[int, str]]]] = {
@@ -32,12 +33,24 @@ def compile_morphology(grammar: Expansion, rules: list[Rule]) -> Words:
             sources["word"][form].append((numbers[name], stem))
             irregular[stem].append(numbers[name])
 
-    tables = []
-    for found in sources.values():
-        rows = (pack(list(dict.fromkeys(pairs))).tobytes() for pairs in found.values())
-        tables.append((max(map(len, found), default=0), names(found), table(rows)))
-    max_rules = grammar.config.number("ortho-max-rules", 20)
-    return pack(*tables, names(irregular), table(irregular.values()), max_rules)
+    return layout.Morphology(
+        words=_table(sources["word"]),
+        suffixes=_table(sources["suffix"]),
+        prefixes=_table(sources["prefix"]),
+        irregular_stems=irregular,
+        irregular_rules=irregular.values(),
+        max_rules=grammar.config.number("ortho-max-rules", 20),
+    )
+
+
+def _table(sources: dict[str, list[tuple[int, str]]]) -> layout.SpellingTable:
+    def row(pairs: list[tuple[int, str]]) -> bytes:
+        distinct = [layout.SpellingSource(rule=n, text=text) for n, text in dict.fromkeys(pairs)]
+        return pack(layout.SpellingSources(sources=distinct)).words.tobytes()
+
+    return layout.SpellingTable(
+        longest=max(map(len, sources), default=0), results=sources, rows=map(row, sources.values())
+    )
 
 
 def _spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[str, str]]:

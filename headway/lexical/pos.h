@@ -1,7 +1,8 @@
 // A left-to-right maximum-entropy part-of-speech tagger.
 #pragma once
 
-#include "headway/lexical/cues.h"
+#include "headway/learning/maxent.h"
+#include "headway/lexical/word_keys.h"
 
 namespace headway {
 
@@ -29,7 +30,8 @@ inline void pos_features(const Sentence& s, std::ptrdiff_t i, Features& out) {
 
 class PosTagger {
  public:
-  explicit PosTagger(Reader in) : tags_(in.names()), weights_(read_weights(in)) {}
+  explicit PosTagger(const stored::PosWeights& given)
+      : tags_(given.tags), weights_(weights_of(given.weights)) {}
 
   // Tags the words that have no tag yet. Without weights it leaves them as they are.
   void tag(std::vector<Word>& words, Sentence& sentence) const {

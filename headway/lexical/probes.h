@@ -1,7 +1,7 @@
 // A cheap first test of whether a stored graph can fill a slot.
 #pragma once
 
-#include "headway/grammar/unifier.h"
+#include "headway/unification/unifier.h"
 
 namespace headway {
 

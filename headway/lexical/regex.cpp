@@ -3,31 +3,18 @@
 namespace headway {
 namespace {
 
-enum Op : u32 {
-  kMatch,
-  kRun,
-  kSplit,
-  kJump,
-  kSave,
-  kProgress,
-  kStart,
-  kEnd,
-  kBoundary,
-  kBackreference,
-  kLook,
-};
+using Op = stored::RegexOp;
 
 constexpr u64 kMaxSteps = 20'000'000;
 
 }  // namespace
 
-Regex::Regex(Reader& in)
-    : slots(in.word()), first(in.word()), needed(in.word()), groups(in.words()), code(in.words()) {
+Regex::Regex(const stored::Regex& given) : stored::Regex(given) {
   std::size_t at = 0;
-  while (code[at] == kSave) at += 4;
-  if (code[at] == kRun && code[at + 3] == kNone) leading_run = code[at + 1];
+  while (Op(code[at]) == Op::kSave) at += 4;
+  if (Op(code[at]) == Op::kRun && code[at + 3] == kNone) leading_run = code[at + 1];
   for (; at < code.size(); at += 4) {
-    if (code[at] == kBackreference) leading_run = kNone;
+    if (Op(code[at]) == Op::kBackreference) leading_run = kNone;
   }
 }
 
@@ -43,7 +30,7 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   steps_ += text.size() - from;
   slots_.assign(regex.slots, kNone);
   choices_.clear();
-  const u32 last = regex.code[4] == kStart ? 0 : size32(text);
+  const u32 last = Op(regex.code[4]) == Op::kStart ? 0 : size32(text);
   for (u32 at = from; at <= last; ++at) {
     if (regex.first != kNone &&
         (at == text.size() || !characters_.set(regex.first).has(text[at]))) {
@@ -82,13 +69,13 @@ bool Matcher::run(u32 pc, u32 at) {
     u32 next = pc + 1;
     bool holds = true;
     switch (static_cast<Op>(code[0])) {
-      case kMatch:
+      case Op::kMatch:
         // A look-around is never entered again, but what it saved may still have to be put back.
         choices_.erase(std::remove_if(choices_.begin() + static_cast<std::ptrdiff_t>(floor),
                                       choices_.end(), [](Choice x) { return x.pc != kNone; }),
                        choices_.end());
         return true;
-      case kRun: {
+      case Op::kRun: {
         const Characters::Set set = characters_.set(a);
         const u32 least = at + b, most = at + std::min(c, size - at);
         while (at < most && set.has(text_[at])) ++at;
@@ -97,39 +84,39 @@ bool Matcher::run(u32 pc, u32 at) {
         if (at > least) choices_.push_back({next, at - 1, least});
         break;
       }
-      case kSplit:
+      case Op::kSplit:
         choices_.push_back({pc + b, at, at});
         [[fallthrough]];
-      case kJump:
+      case Op::kJump:
         next = pc + a;
         break;
-      case kSave:
+      case Op::kSave:
         choices_.push_back({kNone, slots_[a], a});
         slots_[a] = at;
         break;
-      case kProgress:
+      case Op::kProgress:
         next += slots_[a] == at;
         break;
-      case kStart:
+      case Op::kStart:
         holds = at == 0;
         break;
-      case kEnd:
+      case Op::kEnd:
         holds = at == size;
         break;
-      case kBoundary: {
+      case Op::kBoundary: {
         const Characters::Set word = characters_.set(a);
         const bool before = at > 0 && word.has(text_[at - 1]);
         holds = (before != (at < size && word.has(text_[at]))) == (b != 0);
         break;
       }
-      case kBackreference: {
+      case Op::kBackreference: {
         const u32 start = slots_[a], end = slots_[a + 1];
         holds = end != kNone && start <= end &&
                 text_.substr(at).starts_with(text_.substr(start, end - start));
         at += end - start;
         break;
       }
-      case kLook:
+      case Op::kLook:
         holds = (at >= c && run(next, at - c)) == (b != 0);
         next = pc + a;
         break;

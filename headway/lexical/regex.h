@@ -1,13 +1,14 @@
 // A backtracking matcher for the code that `regex.py` writes.
 #pragma once
 
-#include "headway/grammar/sections.h"
+#include "headway/store/sections.h"
 
 namespace headway {
 
 class Characters {
  public:
-  explicit Characters(Reader in) : sets_(in.table()), upper_(in.text()), lower_(in.text()) {}
+  explicit Characters(const stored::Characters& given)
+      : sets_(given.sets), upper_(given.upper), lower_(given.lower) {}
 
   class Set {
    public:
@@ -44,12 +45,9 @@ class Characters {
   TextView upper_, lower_;
 };
 
-struct Regex {
-  explicit Regex(Reader& in);
+struct Regex : stored::Regex {
+  explicit Regex(const stored::Regex& given);
 
-  u32 slots;
-  u32 first, needed;  // Sets that hold a match's first character, and any one of them; or kNone.
-  Span<u32> groups, code;
   // The set of an unbounded run that the pattern starts with, or kNone. If there is no match from
   // the start of such a run, there is none from inside it.
   u32 leading_run = kNone;
@@ -77,8 +75,10 @@ class Matcher {
   }
 
  private:
-  // Goes on at `pc` from each of the positions `at` down to `least`. Or, with no `pc`, puts the
-  // value `at` back into the slot `least`.
+  // An entry of the backtracking stack. Most are alternatives: go on with the instruction `pc`,
+  // from
+  // each of the positions `at` down to `least`. If `pc` is kNone it undoes a save instead, by
+  // putting the position `at` back into the slot numbered `least`.
   struct Choice {
     u32 pc, at, least;
   };

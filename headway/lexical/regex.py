@@ -9,12 +9,13 @@ import sys
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cache
 from itertools import groupby
 
-from headway.errors import GrammarError, Place
-from headway.grammar.packing import NONE, Sections, pack, table
+from headway.store import layout
+from headway.store.layout import RegexOp as Op
+from headway.store.packing import NONE
+from headway.support.errors import GrammarError, Place
 
 Ranges = tuple[tuple[int, int], ...]
 
@@ -39,20 +40,6 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
 _LAST_ASSIGNED = 0x33FFF
 
 
-class Op(IntEnum):
-    MATCH = 0
-    RUN = 1
-    SPLIT = 2
-    JUMP = 3
-    SAVE = 4
-    PROGRESS = 5
-    START = 6
-    END = 7
-    BOUNDARY = 8
-    BACKREFERENCE = 9
-    LOOK = 10
-
-
 Instruction = tuple[int, int, int, int]
 
 
@@ -73,7 +60,7 @@ class Regexes:
     def __init__(self) -> None:
         self._sets: dict[Ranges, int] = {}
 
-    def compile(self, pattern: str, place: Place) -> tuple[object, ...]:
+    def compile(self, pattern: str, place: Place) -> layout.Regex:
         parser = _Parser(pattern, self)
         try:
             piece = parser.whole()
@@ -83,19 +70,25 @@ class Regexes:
         code = [word for instruction in (*piece.code, _MATCH) for word in instruction]
         first = None if piece.optional else self.number(piece.first)
         needed = self.number(piece.needed) if piece.needed else None
-        return parser.slots, first, needed, parser.groups, [word & NONE for word in code]
+        return layout.Regex(
+            slots=parser.slots,
+            first=first,
+            needed=needed,
+            groups=parser.groups,
+            code=[word & NONE for word in code],
+        )
 
     def number(self, ranges: Ranges) -> int:
         return self._sets.setdefault(ranges, len(self._sets))
 
-    def sections(self) -> Sections:
+    def characters(self) -> layout.Characters:
         """Lay out each set as a bitmap of ASCII and then its ranges; and the case mapping."""
         rows = []
         for ranges in self._sets:
             bits = sum(1 << c for low, high in ranges for c in range(low, min(high + 1, 128)))
             bounds = [bound for low, high in ranges for bound in (low, high + 1)]
             rows.append([bits >> shift & NONE for shift in range(0, 128, 32)] + bounds)
-        return {"characters": pack(table(rows), _capitals(), lower(_capitals()))}
+        return layout.Characters(sets=rows, upper=_capitals(), lower=lower(_capitals()))
 
 
 @cache

@@ -32,28 +32,20 @@ struct Repp::Line {
   std::vector<Origin> origins;
 };
 
-Repp::Operation::Operation(Reader& in) : kind(Kind(in.word())) {
-  if (kind == kRewrite) {
-    pattern.emplace(in);
-    replacement = in.list<Piece>();
-  } else {
-    group = in.word();
-  }
+Repp::Repp(const stored::Repp& given) : separator_(given.separator) {
+  for (const auto& group : given.groups) groups_.emplace_back(group.begin(), group.end());
 }
-
-Repp::Repp(Reader in)
-    : separator_(in), groups_(in.list([](Reader& group) { return group.list<Operation>(); })) {}
 
 // A copied group keeps its offsets. Literal text takes those of the first character that it
 // replaces, as in ACE.
 void Repp::rewrite(Matcher& matcher, const Operation& rule, Line& line) {
   Line out;
   u32 copied = 0, from = 0;
-  while (from <= line.text.size() && matcher.search(*rule.pattern, line.text, from)) {
+  while (from <= line.text.size() && matcher.search(*rule.regex, line.text, from)) {
     const auto [start, end] = matcher.bounds(0);
     out.copy(line, copied, start);
     u32 gap = start;
-    for (const Piece& piece : rule.replacement) {
+    for (const stored::ReppPiece& piece : rule.replacement) {
       const auto [group_start, group_end] = matcher.bounds(piece.group);
       out.text += piece.literal;
       out.origins.resize(out.text.size(), line.origin(gap, std::min({gap + 1, group_start, end})));
@@ -74,7 +66,7 @@ void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
   if (++steps > kMaxGroupRuns)
     throw LimitError("the grammar's preprocessor never settles on this line");
   for (const Operation& operation : groups_[group]) {
-    if (operation.kind == Operation::kRewrite) {
+    if (operation.kind == stored::ReppKind::kRewrite) {
       rewrite(matcher, operation, line);
       continue;
     }
@@ -82,7 +74,7 @@ void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
     do {
       before = line.text;
       run(matcher, operation.group, line, steps);
-    } while (operation.kind == Operation::kUntilStable && line.text != before);
+    } while (operation.kind == stored::ReppKind::kCallUntilStable && line.text != before);
   }
 }
 

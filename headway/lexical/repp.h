@@ -26,25 +26,19 @@ struct Origin {
 
 class Repp {
  public:
-  explicit Repp(Reader in);
+  explicit Repp(const stored::Repp& given);
 
   std::vector<Word> tokenize(Matcher& matcher, TextView line, Span<Origin> origins = {}) const;
 
  private:
-  struct Piece {
-    explicit Piece(Reader& in) : literal(in.text()), group(in.word()) {}
-    TextView literal;
-    u32 group;  // Follows the literal, unless it is kNone.
-  };
-  struct Operation {
-    enum Kind : u32 { kRewrite, kOnce, kUntilStable };
-    explicit Operation(Reader& in);
+  struct Operation : stored::ReppOperation {
+    explicit Operation(const stored::ReppOperation& given) : stored::ReppOperation(given) {
+      if (kind == stored::ReppKind::kRewrite) regex.emplace(pattern);
+    }
 
-    Kind kind;
-    u32 group = kNone;
-    std::optional<Regex> pattern;
-    std::vector<Piece> replacement;
+    std::optional<Regex> regex;
   };
+
   struct Line;
 
   void run(Matcher& matcher, u32 group, Line& line, u32& steps) const;

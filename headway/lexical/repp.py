@@ -1,39 +1,32 @@
 """Reads REPP, the regular-expression preprocessor, for `repp.h`."""
 
 import re
-from enum import IntEnum
 from pathlib import Path
 
-from headway.errors import GrammarError, Place
 from headway.grammar.config import MAX_INCLUDE_DEPTH, Config
-from headway.grammar.packing import Words, pack
 from headway.lexical.regex import Regexes
-
-
-class _Kind(IntEnum):
-    REWRITE = 0
-    ONCE = 1
-    UNTIL_STABLE = 2
-
+from headway.store import layout
+from headway.store.layout import ReppKind, ReppOperation
+from headway.support.errors import GrammarError, Place
 
 _Lines = list[tuple[str, Place]]
 
 
-def compile_repp(config: Config, regexes: Regexes) -> Words:
+def compile_repp(config: Config, regexes: Regexes) -> layout.Repp:
     """Compile the grammar's preprocessor. A module that the configuration omits is inactive."""
     reader = _Reader(config, regexes)
     if path := config.file("preprocessor"):
         reader.module(path, config.place("preprocessor"), 0)
     separator = reader.separator or regexes.compile(r"\s+", Place(config.path))
-    return pack(separator, reader.groups or [[]])
+    return layout.Repp(separator=separator, groups=reader.groups or [[]])
 
 
 class _Reader:
     def __init__(self, config: Config, regexes: Regexes) -> None:
         self.config, self.regexes = config, regexes
         self.modules = {path.stem: path for path in config.files("preprocessor-modules")}
-        self.groups: list[list[object]] = []
-        self.separator: object = None
+        self.groups: list[list[ReppOperation]] = []
+        self.separator: layout.Regex | None = None
 
     def module(self, path: Path, named_at: Place, depth: int) -> int:
         """Read a module, and return the number of the group that holds its top level."""
@@ -44,7 +37,7 @@ class _Reader:
         for line, place in lines:
             operations, name = self.groups[open_groups[-1]], line[1:].strip()
             if line[0] == "!":
-                operations.append((_Kind.REWRITE, *self._rewrite(line[1:], place)))
+                operations.append(self._rewrite(line[1:], place))
             elif line[0] == ":":
                 self.separator = self.separator or self.regexes.compile(line[1:], place)
             elif line.rstrip() in numbers:
@@ -54,11 +47,13 @@ class _Reader:
             elif line[0] == ">" and name.isdigit():
                 if numbers.get(f"#{name}", top) in open_groups:
                     raise GrammarError(f"group {name} is undefined, or calls itself", place)
-                operations.append((_Kind.UNTIL_STABLE, numbers[f"#{name}"]))
+                operations.append(
+                    ReppOperation(kind=ReppKind.CALL_UNTIL_STABLE, group=numbers[f"#{name}"])
+                )
             elif line[0] == ">":
                 if name in self.modules:
                     called = self.module(self.modules[name], place, depth + 1)
-                    operations.append((_Kind.ONCE, called))
+                    operations.append(ReppOperation(kind=ReppKind.CALL_ONCE, group=called))
             elif line[0] != "@":
                 raise GrammarError(f"unsupported REPP line: {line}", place)
         return top
@@ -67,13 +62,17 @@ class _Reader:
         self.groups.append([])
         return len(self.groups) - 1
 
-    def _rewrite(self, rule: str, place: Place) -> tuple[object, ...]:
+    def _rewrite(self, rule: str, place: Place) -> ReppOperation:
         if not (match := re.fullmatch(r"([^\t]+)\t+(.*)", rule)):
             raise GrammarError("a rewrite rule needs a tab after its pattern", place)
         # The replacement alternates literal text with the numbers of groups.
         parts = re.split(r"\\(\d)", match[2])
-        pieces = list(zip(parts[::2], [*map(int, parts[1::2]), None], strict=True))
-        return self.regexes.compile(match[1], place), pieces
+        pairs = zip(parts[::2], [*map(int, parts[1::2]), None], strict=True)
+        return ReppOperation(
+            kind=ReppKind.REWRITE,
+            pattern=self.regexes.compile(match[1], place),
+            replacement=[layout.ReppPiece(literal=text, group=group) for text, group in pairs],
+        )
 
 
 def _lines(config: Config, path: Path, named_at: Place, depth: int) -> _Lines:

@@ -26,30 +26,27 @@ Text probability_text(float probability) {
 
 TokenMapper::TokenMapper(const Sections& sections, const Types& types, const Characters& characters)
     : characters_(characters),
-      mapping_(types, characters, sections["token-mapping"]),
-      lemmas_(sections["lemmas"]) {
-  Reader in = sections["tokens"];
-  type_ = in.word();
-  for (Path* path : {&form_, &from_, &to_, &id_, &tags_, &probabilities_, &lemma_})
-    *path = in.words();
-}
+      mapping_(types, characters, sections.read<stored::Mapping>("token-mapping")),
+      lemmas_(sections.read<stored::Lemmas>()),
+      layout_(sections.read<stored::Tokens>()) {}
 
 Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
   Unifier& unifier = workspace.unifier;
   const Types& types = unifier.types;
   unifier.reset();
-  const Ref token = unifier.make(type_);
+  const Ref token = unifier.make(layout_.type);
   const auto at = [&](Path path) { return path.empty() ? kNone : unifier.reach(token, path); };
   const auto set = [&](Ref node, Type type) {
     if (node != kNone) unifier.constrain(node, type);
   };
 
-  set(at(form_), unifier.string(word.form));
-  if (!lemma_.empty()) set(at(lemma_), unifier.string(lemmas_(characters_, word)));
-  set(at(from_), unifier.string(decimal(word.from)));
-  set(at(to_), unifier.string(decimal(word.to)));
-  const Ref rest = fill(unifier, unifier.get(at(id_), types.list), {decimal(id)});
-  const Ref last = unifier.get(at(id_), types.last);
+  set(at(layout_.paths.form), unifier.string(word.form));
+  if (!layout_.paths.lemma.empty())
+    set(at(layout_.paths.lemma), unifier.string(lemmas_(characters_, word)));
+  set(at(layout_.paths.cfrom), unifier.string(decimal(word.from)));
+  set(at(layout_.paths.cto), unifier.string(decimal(word.to)));
+  const Ref rest = fill(unifier, unifier.get(at(layout_.paths.id), types.list), {decimal(id)});
+  const Ref last = unifier.get(at(layout_.paths.id), types.last);
   if (rest != kNone && last != kNone) unifier.unify(rest, last);
 
   std::vector<Text> tags, probabilities;
@@ -57,8 +54,8 @@ Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
     tags.push_back(tag.name);
     probabilities.push_back(probability_text(tag.probability));
   }
-  set(fill(unifier, at(tags_), tags), types.null);
-  set(fill(unifier, at(probabilities_), probabilities), types.null);
+  set(fill(unifier, at(layout_.paths.tags), tags), types.null);
+  set(fill(unifier, at(layout_.paths.probabilities), probabilities), types.null);
   return workspace.keep(token);
 }
 
@@ -68,19 +65,20 @@ void TokenMapper::read(const Unifier& unifier, Token& token) const {
     if (type == kNone || !unifier.types.is_string(type)) return std::nullopt;
     return unifier.name(type);
   };
-  if (const auto form = text(form_)) token.form = *form;
-  if (const auto from = text(from_)) token.from = parse_offset(*from);
-  if (const auto to = text(to_)) token.to = parse_offset(*to);
+  if (const auto form = text(layout_.paths.form)) token.form = *form;
+  if (const auto from = text(layout_.paths.cfrom)) token.from = parse_offset(*from);
+  if (const auto to = text(layout_.paths.cto)) token.to = parse_offset(*to);
 }
 
 Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words) const {
   workspace.matcher.restart();
   MappingLattice mapped{{}, {0}, size32(words)};
   for (u32 i = 0; i < words.size(); ++i) {
-    mapped.edges.push_back({type_ == kNone ? Graph() : make(workspace, words[i], i), i, i + 1});
+    mapped.edges.push_back(
+        {layout_.type == kNone ? Graph() : make(workspace, words[i], i), i, i + 1});
     mapped.offsets.push_back(i + 1);
   }
-  if (type_ != kNone) mapping_.apply(workspace, mapped, kMaxEdgesPerWord * size32(words));
+  if (layout_.type != kNone) mapping_.apply(workspace, mapped, kMaxEdgesPerWord * size32(words));
   std::erase_if(mapped.edges, [](const auto& edge) { return !edge.alive; });
 
   // Vertices that mapping left unused are dropped, and the rest numbered left to right.

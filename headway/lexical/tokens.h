@@ -22,8 +22,7 @@ class TokenMapper {
   const Characters& characters_;
   Mapping mapping_;
   Lemmas lemmas_;
-  Type type_;  // kNone if the grammar has no token structures.
-  Path form_, from_, to_, id_, tags_, probabilities_, lemma_;
+  stored::Tokens layout_;  // Its type is kNone if the grammar has no token structures.
 };
 
 }  // namespace headway

@@ -1,1 +1,1 @@
-"""The stages put together: compiling, loading and parsing."""
+"""The stages of one sentence in order, with the strategies and the fallbacks."""

@@ -1,6 +1,7 @@
 #include "headway/pipeline/analysis.h"
 
-#include "headway/grammar/mrs.h"
+#include "headway/grammar/udf.h"
+#include "headway/semantics/mrs.h"
 
 namespace headway {
 namespace {
@@ -36,8 +37,8 @@ Text explain(const Grammar& grammar, const Unifier& unifier, const Step& step) {
 void add_unknown_words(const Model& model, const Lattice& lattice, const Tree& tree,
                        Analysis& analysis) {
   for (const Step& step : tree) {
-    if (step.is_leaf() && model.lexicon.is_generic(lattice.items[step.left].entry)) {
-      analysis.unknown_words.push_back(spelling(lattice, lattice.items[step.left].tokens));
+    if (step.is_leaf() && model.lexicon.is_generic(lattice.items[step.item].entry)) {
+      analysis.unknown_words.push_back(spelling(lattice, lattice.items[step.item].tokens));
     }
   }
 }
@@ -45,7 +46,7 @@ void add_unknown_words(const Model& model, const Lattice& lattice, const Tree& t
 }  // namespace
 
 std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tree& tree,
-                                Demand demand, bool with_labels, Failure& failure) {
+                                Conditions conditions, bool with_labels, Failure& failure) {
   const Model& model = worker.model;
   Unifier& unifier = worker.workspace.unifier;
   Assembly assembly(model.grammar, model.semantics, worker.workspace, lattice);
@@ -55,12 +56,12 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
     return std::nullopt;
   }
   const Extent whole = extents(lattice, tree).back();
-  const u32 root = model.grammar.first_root(unifier, sign);
-  if (demand != Demand::kIdioms && root == kNone) {
+  const RootId root = model.grammar.first_root(unifier, sign);
+  if (conditions != Conditions::kIdioms && root == kNone) {
     failure = {size32(tree), U"no root condition holds"};
     return std::nullopt;
   }
-  if (demand != Demand::kRoot && !model.semantics.idioms_hold(unifier, sign)) {
+  if (conditions != Conditions::kRoot && !model.semantics.idioms_hold(unifier, sign)) {
     failure = {size32(tree), U"an idiom is incomplete"};
     return std::nullopt;
   }
@@ -80,7 +81,7 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
                     {},
                     repair_records(unifier, assembly.repairs),
                     {}};
-  if (with_labels) analysis.tree = model.labels.tree(unifier, assembly, lattice, tree);
+  if (with_labels) analysis.tree = model.labels.tree(unifier, assembly.signs, lattice, tree);
   add_unknown_words(model, lattice, tree, analysis);
   return analysis;
 }
@@ -96,8 +97,9 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
     waiting.pop_back();
     const std::size_t repairs = assembly.repairs.size();
     if (const Ref sign = assembly.build(tree); sign != kNone) {
-      built.emplace_back(tree, sign,
-                         with_labels ? model.labels.tree(unifier, assembly, lattice, tree) : U"");
+      built.emplace_back(
+          tree, sign,
+          with_labels ? model.labels.tree(unifier, assembly.signs, lattice, tree) : U"");
       continue;
     }
     assembly.repairs.resize(repairs);
@@ -112,7 +114,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
   udf.open(U"fragments", {0, lattice.last_vertex()});
   Analysis analysis;
   u32 covered = 0;
-  const auto add_words = [&](u32 end) {
+  const auto add_words = [&](Vertex end) {
     for (u32 number = 0; number < lattice.tokens.size(); ++number) {
       const Token& token = lattice.tokens[number];
       if (token.start < covered || token.end > end) continue;

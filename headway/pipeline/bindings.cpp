@@ -46,26 +46,67 @@ std::optional<Text> type_of(const BoundModel& model, const Text& name) {
   return Text(grammar.types.names[type]);
 }
 
-// The values are listed in the order of their declaration.
 template <class Enum>
-void bind_enum(nb::module_& module, const char* name, std::initializer_list<const char*> values) {
+void bind_enum(nb::module_& module, const char* name,
+               std::initializer_list<std::pair<const char*, Enum>> values) {
   nb::enum_<Enum> bound(module, name);
-  int number = 0;
-  for (const char* value : values) bound.value(value, static_cast<Enum>(number++));
+  for (const auto& [label, value] : values) bound.value(label, value);
+}
+
+void bind_enums(nb::module_& module) {
+  bind_enum<Method>(
+      module, "Method",
+      {{"GUIDED", Method::kGuided}, {"CHART", Method::kChart}, {"UNGUIDED", Method::kUnguided}});
+  bind_enum<Search>(module, "Search",
+                    {{"BEAM", Search::kBeam},
+                     {"BACKTRACKING", Search::kBacktracking},
+                     {"BEST_FIRST", Search::kBestFirst}});
+  bind_enum<Check>(module, "Check",
+                   {{"NOTHING", Check::kNothing},
+                    {"TREEBANK", Check::kTreebank},
+                    {"UNIFICATION", Check::kUnification},
+                    {"DEFAULT_UNIFICATION", Check::kDefaultUnification}});
+  bind_enum<Templates>(module, "Templates",
+                       {{"NINOMIYA", Templates::kNinomiya},
+                        {"YTRESTOL", Templates::kYtrestol},
+                        {"ZHANG_CLARK", Templates::kZhangClark}});
+  bind_enum<Semantic>(module, "Semantic",
+                      {{"IGNORED", Semantic::kIgnored},
+                       {"INDEPENDENT", Semantic::kIndependent},
+                       {"WHOLE", Semantic::kWhole}});
+  bind_enum<Stop>(module, "Stop",
+                  {{"AT_THE_END", Stop::kAtTheEnd},
+                   {"AFTER_TOKENS", Stop::kAfterTokens},
+                   {"AFTER_SUPERTAGS", Stop::kAfterSupertags},
+                   {"AFTER_FILTER", Stop::kAfterFilter}});
+  bind_enum<Status>(module, "Status",
+                    {{"PARSED", Status::kParsed},
+                     {"REPAIRED", Status::kRepaired},
+                     {"FRAGMENTS", Status::kFragments},
+                     {"NO_PARSE", Status::kNoParse},
+                     {"REJECTED", Status::kRejected}});
+  bind_enum<Cause>(module, "Cause",
+                   {{"NOTHING", Cause::kNothing},
+                    {"INPUT", Cause::kInput},
+                    {"LEXICON", Cause::kLexicon},
+                    {"FILTER", Cause::kFilter},
+                    {"CHART", Cause::kChart},
+                    {"UNIFICATION", Cause::kUnification},
+                    {"SEARCH", Cause::kSearch},
+                    {"LOOKAHEAD", Cause::kLookahead}});
+  bind_enum<Ending>(module, "Ending",
+                    {{"SENTENCE", Ending::kSentence},
+                     {"PHRASE", Ending::kPhrase},
+                     {"DEAD_END", Ending::kDeadEnd}});
 }
 
 void bind_options(nb::module_& module) {
-  bind_enum<Method>(module, "Method", {"GUIDED", "CHART", "UNGUIDED"});
-  bind_enum<Search>(module, "Search", {"BEAM", "BACKTRACKING", "BEST_FIRST"});
-  bind_enum<Check>(module, "Check", {"NOTHING", "TREEBANK", "UNIFICATION", "DEFAULT_UNIFICATION"});
-  bind_enum<Templates>(module, "Templates", {"NINOMIYA", "YTRESTOL", "ZHANG_CLARK"});
-  bind_enum<Semantic>(module, "Semantic", {"IGNORED", "INDEPENDENT", "WHOLE"});
-  nb::class_<Licence>(module, "Licence")
-      .def_rw("check", &Licence::check)
-      .def_rw("fragments", &Licence::fragments)
-      .def_rw("step", &Licence::step)
-      .def_rw("repair", &Licence::repair)
-      .def_rw("lookahead", &Licence::lookahead);
+  nb::class_<TransitionOptions>(module, "TransitionOptions")
+      .def_rw("check", &TransitionOptions::check)
+      .def_rw("fragments", &TransitionOptions::fragments)
+      .def_rw("step", &TransitionOptions::step)
+      .def_rw("repair", &TransitionOptions::repair)
+      .def_rw("lookahead", &TransitionOptions::lookahead);
   nb::class_<Scoring>(module, "Scoring")
       .def_rw("templates", &Scoring::templates)
       .def_rw("scale", &Scoring::scale)
@@ -100,7 +141,7 @@ void bind_options(nb::module_& module) {
       .def_rw("margin", &Options::margin)
       .def_rw("cost_weight", &Options::cost_weight)
       .def_rw("semantic", &Options::semantic)
-      .def_rw("licence", &Options::licence)
+      .def_rw("allowed", &Options::allowed)
       .def_rw("scoring", &Options::scoring)
       .def_rw("search", &Options::search);
 }
@@ -122,8 +163,8 @@ void bind_outcome(nb::module_& module) {
         return repairs;
       });
   nb::class_<Outcome>(module, "Outcome")
-      .def_prop_ro("status",
-                   [](const Outcome& outcome) { return static_cast<int>(outcome.status); })
+      .def_ro("status", &Outcome::status)
+      .def_ro("cause", &Outcome::cause)
       .def_ro("error", &Outcome::error)
       .def_ro("analyses", &Outcome::analyses)
       .def_prop_ro("words", [](const Outcome& outcome) { return to_records(outcome.words); })
@@ -131,8 +172,7 @@ void bind_outcome(nb::module_& module) {
       .def_ro("look_ups", &Outcome::look_ups)
       .def_ro("misses", &Outcome::misses)
       .def_ro("tokens", &Outcome::tokens)
-      .def_prop_ro("ending",
-                   [](const Outcome& outcome) { return static_cast<int>(outcome.ending); })
+      .def_ro("ending", &Outcome::ending)
       .def_ro("decided", &Outcome::decided)
       .def_ro("states", &Outcome::states)
       .def_ro("backtracks", &Outcome::backtracks)
@@ -146,6 +186,10 @@ void bind_outcome(nb::module_& module) {
 
 void bind_pipeline(nb::module_& module) {
   nb::exception<LimitError>(module, "LimitError");
+  nb::exception<FormatError>(module, "FormatError");
+  module.attr("STAGES") =
+      nb::cast(std::vector<std::string>(kStageNames.begin(), kStageNames.end()));
+  bind_enums(module);
   bind_options(module);
   bind_outcome(module);
   nb::class_<BoundModel>(module, "Model")
@@ -158,7 +202,7 @@ void bind_pipeline(nb::module_& module) {
       .def("phrase_rules", [](const BoundModel& model) {
         std::map<Text, u32> heads;
         for (const Rule& rule : model.grammar.rules) {
-          if (!rule.lexical) heads.emplace(rule.name, rule.head);
+          if (!rule.is_lexical) heads.emplace(rule.name, rule.head);
         }
         return heads;
       });

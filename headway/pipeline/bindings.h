@@ -1,9 +1,9 @@
 // The Python faces of the model and the worker.
 #pragma once
 
-#include "headway/grammar/binding.h"
-#include "headway/pipeline/model.h"
 #include "headway/pipeline/outcome.h"
+#include "headway/pipeline/worker.h"
+#include "headway/store/binding.h"
 
 namespace headway {
 

@@ -1,7 +1,7 @@
 #include "headway/pipeline/disambiguation.h"
 
 #include "headway/approx/kbest.h"
-#include "headway/guide/guided.h"
+#include "headway/guide/guided_space.h"
 #include "headway/pipeline/preparation.h"
 
 namespace headway {
@@ -45,13 +45,13 @@ Analysis* Disambiguator::add(const Tree& tree) {
   if (!p_.given.insert(whole).second) return nullptr;
   if (!p_.model.lexicon.admit(p_.worker.workspace, p_.lattice, fringe(tree))) {
     for (std::size_t at = 0; at < tree.size(); ++at) {
-      if (tree[at].is_leaf() && p_.lattice.items[tree[at].left].refused)
+      if (tree[at].is_leaf() && p_.lattice.items[tree[at].item].refused)
         p_.banned.insert(parts[at]);
     }
     return nullptr;
   }
   Failure failure;
-  auto analysis = analyze(p_.worker, p_.lattice, tree, demand_, p_.options.labels, failure);
+  auto analysis = analyze(p_.worker, p_.lattice, tree, conditions_, p_.options.labels, failure);
   if (!analysis) {
     p_.banned.insert(failure.step < tree.size() ? parts[failure.step] : whole);
     p_.outcome.error = U"unification: " + failure.reason;
@@ -64,12 +64,12 @@ Analysis* Disambiguator::add(const Tree& tree) {
 
 void Disambiguator::search(const Guide& guide, u32 width, u32 count, float score) {
   const Weights weights = p_.model.weights(p_.options.weights);
-  Guided space(guide, weights, weights ? p_.options.cost_weight : 1, &p_.banned);
+  GuidedSpace space(guide, weights, weights ? p_.options.cost_weight : 1, &p_.banned);
   History history(space);
   const std::vector<u32> ends = Beam(history, width).run();
   p_.outcome.states += size32(history.states);
   p_.lap(kDisambiguation);
-  for (const u32 state : ends) {
+  for (const StateId state : ends) {
     if (count == 0 || !history.is_final(state)) break;
     if (Analysis* analysis = add(space.system.tree(history[state].stack))) {
       const Analysis& first = p_.outcome.analyses[0];

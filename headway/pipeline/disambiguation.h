@@ -7,7 +7,7 @@ namespace headway {
 
 class Disambiguator {
  public:
-  Disambiguator(Parsing& parsing, Demand demand) : p_(parsing), demand_(demand) {}
+  Disambiguator(Parsing& parsing, Conditions conditions) : p_(parsing), conditions_(conditions) {}
 
   // Adds the best trees of a forest that really unify, and that it has not given before. `cost`
   // ranks them against those of other forests.
@@ -20,7 +20,7 @@ class Disambiguator {
   Analysis* add(const Tree& tree);
 
   Parsing& p_;
-  Demand demand_;
+  Conditions conditions_;
 };
 
 }  // namespace headway

@@ -1,9 +1,8 @@
 // What the core is asked, and what it answers.
 #pragma once
 
-#include "headway/guide/feature_forest.h"
-#include "headway/guide/oracle.h"
 #include "headway/lexical/repp.h"
+#include "headway/pipeline/options.h"
 
 namespace headway {
 
@@ -23,53 +22,22 @@ struct Request {
   std::vector<Decision> decided;  // When the line was shorter.
 };
 
-// One attempt at a sentence.
-struct Pass {
-  float beta = kInfinity;
-  Pruning pruning;
-  u64 work = 0;
-};
-
-enum class Method { kGuided, kChart, kUnguided };
-enum class Search { kBeam, kBacktracking, kBestFirst };
-
-struct Options {
-  enum Stop : u32 { kAtTheEnd, kAfterTokens, kAfterSupertags, kAfterFilter };
-
-  bool strict = false;
-  bool labels = false;
-  bool trace = false;
-  u32 stop = kAtTheEnd;
-  u32 results = 1;  // Zero asks for all.
-  u32 max_tokens = kNone;
-  double seconds = 0;  // Zero sets no deadline.
-
-  Method method = Method::kGuided;
-  bool network = true;       // Use it, if the model has one, in place of the maxent models.
-  std::string weights;       // The name of the scorer's.
-  u32 width = 1;             // Of the beam, or the most backtracks.
-  std::vector<Pass> passes;  // Tried in turn, until one gives a parse.
-
-  // With a chart.
-  Pass fallback;
-  Pass last_resort;  // Gives fragments where the lattice has a gap, or the work has run out.
-  bool joint = false;
-  float theta = 0;
-  u32 max_sequences = 1;
-  float margin = 0;                  // Of the forest.
-  float cost_weight = 0;             // What a unit of cost takes from the perceptron's score.
-  std::optional<Semantic> semantic;  // Ranks by probability, in place of the perceptron.
-
-  // Without one.
-  Licence licence;
-  Scoring scoring;
-  Search search = Search::kBeam;
-};
-
 // How the search ended, before any fallback. A phrase is a whole tree that meets no root condition.
 enum class Ending { kSentence, kPhrase, kDeadEnd };
 
 enum class Status { kParsed, kRepaired, kFragments, kNoParse, kRejected };
+
+// Why a sentence has no analysis, or may have more than were found.
+enum class Cause {
+  kNothing,
+  kInput,        // The line is empty, or past a limit.
+  kLexicon,      // No path of lexical items covers it.
+  kFilter,       // The CFG accepts none of the likely supertag sequences.
+  kChart,        // The exhaustive parser found no analysis.
+  kUnification,  // The trees that were tried do not unify.
+  kSearch,       // The search reached a dead end, or its budget ran out.
+  kLookahead,    // The incremental parser is waiting for more words.
+};
 
 enum Stage : u32 {
   kTokenizing,
@@ -83,6 +51,11 @@ enum Stage : u32 {
   kFallback,
   kStages
 };
+
+// Their names in reports.
+inline constexpr std::array<const char*, kStages> kStageNames{
+    "tokenizing", "tagging",        "lattice",     "supertagging", "enumeration",
+    "forest",     "disambiguation", "unification", "fallback"};
 
 struct RepairRecord {
   Text rule;
@@ -99,8 +72,14 @@ struct Analysis {
 };
 
 struct Outcome {
+  void set_error(Cause why, Text message = {}) {
+    cause = why;
+    error = std::move(message);
+  }
+
   Status status = Status::kNoParse;
-  Text error;
+  Cause cause = Cause::kNothing;
+  Text error;  // For people to read.
   std::vector<Analysis> analyses;
   std::vector<Word> words;
   std::vector<ScoredItem> items;  // Only where the options stop early.

@@ -16,9 +16,10 @@ bool tokenize(Parsing& p, const Request& request) {
   p.lap(kTokenizing);
   if (words.empty() || words.size() > p.options.max_tokens) {
     p.outcome.status = Status::kRejected;
-    p.outcome.error = words.empty() ? U"the line has no words"
-                                    : U"the line has " + decimal(size32(words)) +
-                                          U" tokens; the limit is " + decimal(p.options.max_tokens);
+    p.outcome.set_error(Cause::kInput, words.empty() ? U"the line has no words"
+                                                     : U"the line has " + decimal(size32(words)) +
+                                                           U" tokens; the limit is " +
+                                                           decimal(p.options.max_tokens));
     return false;
   }
   p.seen.sentence = p.worker.tag(words);
@@ -29,7 +30,7 @@ bool tokenize(Parsing& p, const Request& request) {
 void trace_lattice(Parsing& p) {
   for (const Token& t : p.lattice.tokens)
     p.outcome.tokens.emplace_back(t.start, t.end, t.from, t.to, t.form);
-  std::vector<u32> items;
+  std::vector<ItemId> items;
   for (const Leaf& leaf : p.leaves(0)) {
     const u32 reached = items.empty() ? 0 : p.lattice.items[items.back()].end;
     if (p.lattice.items[leaf.item].start >= reached) items.push_back(leaf.item);
@@ -52,14 +53,13 @@ void supertag(Parsing& p, const Request& request) {
 
 // Lists the items in the first forest that a pass gives, or else all that there are.
 void list_items(Parsing& p) {
-  std::vector<u32> items;
-  for (const Pass& pass :
-       p.options.stop == Options::kAfterFilter ? p.options.passes : Span<Pass>()) {
+  std::vector<ItemId> items;
+  for (const Pass& pass : p.options.stop == Stop::kAfterFilter ? p.options.passes : Span<Pass>()) {
     Budget budget = p.budget(pass);
     Chart chart = p.chart(p.worker.cfg, pass, budget);
     chart.parse(p.options.margin);
     for (const Branch& branch : chart.forest(p.options.margin).branches) {
-      if (branch.is_leaf()) items.push_back(branch.left);
+      if (branch.is_leaf()) items.push_back(branch.item);
     }
     p.lap(kEnumeration);
     if (!items.empty() || budget.spent()) break;
@@ -75,7 +75,7 @@ void list_items(Parsing& p) {
 // Each pass is wider than the last, so none follows one that ran out of work.
 void parse_in_passes(Parsing& p) {
   const bool is_chart = p.options.method == Method::kChart;
-  bool is_hopeless = !p.outcome.error.empty(), is_spent = false;
+  bool is_hopeless = p.outcome.cause != Cause::kNothing, is_spent = false;
   for (const Pass& pass : p.options.passes) {
     if (is_hopeless || is_spent || p.wanted() == 0) break;
     Budget budget = p.budget(pass);
@@ -88,18 +88,20 @@ void parse_in_passes(Parsing& p) {
     p.outcome.ending = Ending::kSentence;
     // Only the exhaustive parser promises every result.
     if (is_chart && is_spent && p.wanted() > 0)
-      p.outcome.error = U"search: the budget ran out, so there may be more results";
+      p.outcome.set_error(Cause::kSearch,
+                          U"search: the budget ran out, so there may be more results");
     return;
   }
-  if (is_spent) p.outcome.error = U"search: the budget ran out";
+  if (is_spent) p.outcome.set_error(Cause::kSearch, U"search: the budget ran out");
   if (!p.options.strict && !p.lattice.tokens.empty()) fall_back(p, !is_hopeless);
 }
 
 void run_stages(Parsing p, const Request& request) {
-  if (!tokenize(p, request) || p.options.stop == Options::kAfterTokens) return;
+  if (!tokenize(p, request) || p.options.stop == Stop::kAfterTokens) return;
   supertag(p, request);
-  if (p.options.stop != Options::kAtTheEnd) return list_items(p);
-  p.outcome.error = lexical_gap(p.lattice, p.leaves(0));
+  if (p.options.stop != Stop::kAtTheEnd) return list_items(p);
+  if (const Text gap = lexical_gap(p.lattice, p.leaves(0)); !gap.empty())
+    p.outcome.set_error(Cause::kLexicon, gap);
   if (p.options.method == Method::kUnguided) return parse_unguided(p, request.decided);
   parse_in_passes(p);
 }
@@ -114,7 +116,7 @@ Outcome parse(Worker& worker, const Options& options, const Request& request) {
     run_stages({worker, options, outcome}, request);
   } catch (const LimitError& error) {
     outcome.status = Status::kRejected;
-    outcome.error = ascii(error.what());
+    outcome.set_error(Cause::kInput, ascii(error.what()));
     outcome.analyses.clear();
   }
   outcome.look_ups = worker.cfg.look_ups;

@@ -1,8 +1,8 @@
 // The whole pipeline, for one sentence.
 #pragma once
 
-#include "headway/pipeline/model.h"
 #include "headway/pipeline/outcome.h"
+#include "headway/pipeline/worker.h"
 
 namespace headway {
 

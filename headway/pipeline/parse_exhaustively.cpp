@@ -16,7 +16,7 @@ struct UnifiableTrees {
     const Grammar& grammar = p.model.grammar;
     Workspace& space = p.worker.workspace;
     if (branch.is_leaf()) {
-      Item& item = p.lattice.items[branch.left];
+      Item& item = p.lattice.items[branch.item];
       return build(grammar, space, p.lattice, item) ? std::optional(item.sign) : std::nullopt;
     }
     if (branch.rule == kAccept) return *left;
@@ -36,7 +36,7 @@ struct UnifiableTrees {
 void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
   Chart chart = p.chart(p.worker.packing, pass, budget);
   chart.parse(kInfinity);
-  p.outcome.error = U"chart: the grammar licenses no analysis";
+  p.outcome.set_error(Cause::kChart, U"chart: the grammar licenses no analysis");
   p.lap(kForest);
   if (budget.spent()) return;
   const Forest forest = chart.forest(kInfinity);
@@ -45,7 +45,7 @@ void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
     const auto tree = trees.next();
     if (!tree || !budget.spend(kWorkPerStep * tree->first.size())) break;
     Failure failure;
-    if (auto analysis = analyze(p.worker, p.lattice, tree->first, Demand::kRootAndIdioms,
+    if (auto analysis = analyze(p.worker, p.lattice, tree->first, Conditions::kRootAndIdioms,
                                 p.options.labels, failure)) {
       analysis->score = 0 - tree->second;
       budget.spend(analysis->derivation.size() + analysis->mrs.size());

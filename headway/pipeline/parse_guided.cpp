@@ -21,27 +21,27 @@ void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta
                                    fringe->cost);
     p.outcome.sequences += p.outcome.analyses.empty();
     std::vector<Leaf> sequence;
-    for (const u32 item : fringe->items) sequence.push_back({item, 0});
+    for (const ItemId item : fringe->items) sequence.push_back({item, 0});
     // A sequence that was found is worth finishing, however little the enumerator left over.
     Budget allowance = p.budget(pass);
     Chart guiding(p.worker.cfg, p.lattice, sequence, p.estimates->costs, pass.pruning, allowance);
     guiding.parse(p.options.margin);
     budget.spend(allowance.used());
-    Disambiguator(p, Demand::kRootAndIdioms)(guiding.forest(p.options.margin), fringe->cost);
+    Disambiguator(p, Conditions::kRootAndIdioms)(guiding.forest(p.options.margin), fringe->cost);
   }
 }
 
 }  // namespace
 
 void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
-  Disambiguator disambiguate(p, Demand::kRootAndIdioms);
+  Disambiguator disambiguate(p, Conditions::kRootAndIdioms);
   std::vector<Analysis>& analyses = p.outcome.analyses;
   // The lexical filters need real signs, so they wait until an item is in a chosen tree.
   Chart chart(p.worker.cfg, p.lattice,
               likely_leaves(p.lattice, p.seen, p.estimates->supertags, pass.beta),
               p.estimates->costs, pass.pruning, budget);
-  if (p.outcome.error.empty())
-    p.outcome.error = U"filter: the CFG accepts no likely supertag sequence";
+  if (p.outcome.cause == Cause::kNothing)
+    p.outcome.set_error(Cause::kFilter, U"filter: the CFG accepts no likely supertag sequence");
   // One forest of all the likeliest sequences lets the parser choose among the supertags too.
   if (p.options.joint && chart.parse(p.options.margin)) {
     p.lap(kEnumeration);
@@ -51,8 +51,9 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   if (analyses.empty()) return parse_each_sequence(p, chart, pass, p.options.theta, budget);
   // Probabilities are normalized over one forest, so no other may add to them.
   if (p.options.semantic) return;
-  // Further results lie further off, where the perceptron was never trained. So the likeliest
-  // sequences come first, and what it finds in one wide forest ranks below them all.
+  // More results need a wider margin than the perceptron was trained with, so its ranking is less
+  // reliable there. The best tree of each likely sequence therefore comes first, and what the
+  // perceptron finds in one wide forest ranks below all of those.
   const float margin = kWiderMargin * p.options.margin;
   parse_each_sequence(p, chart, pass, margin, budget);
   if (p.wanted() == 0) return;
@@ -70,10 +71,12 @@ void fall_back(Parsing& p, bool may_repair) {
     p.given.clear();
     Budget budget(pass->work);
     Chart chart = p.chart(p.worker.cfg, *pass, budget);
-    // Too small a margin to hold a tree with one more repair: the perceptron cannot price them.
+    // Keep the margin below the cost of a repair, so that all trees in the forest have equally
+    // many.
+    // The perceptron has no features for repairs.
     const float margin = std::min(p.options.margin, pass->pruning.repair / 2);
     if (chart.parse(margin))
-      Disambiguator(p, Demand::kIdioms)(chart.forest(margin), chart.best_cost());
+      Disambiguator(p, Conditions::kIdioms)(chart.forest(margin), chart.best_cost());
     if (!p.outcome.analyses.empty()) {
       p.finish_parsed_or_repaired();
       break;

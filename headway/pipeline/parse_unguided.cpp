@@ -4,7 +4,7 @@
 namespace headway {
 namespace {
 
-using Trail = History<Oracle<Weights>>;
+using UnguidedHistory = History<UnguidedSpace<Weights>>;
 
 // Makes the items that were shifted earlier the only ones where they start.
 void favour_decided(Parsing& p, Span<Decision> decided) {
@@ -18,23 +18,25 @@ void favour_decided(Parsing& p, Span<Decision> decided) {
 }
 
 // Repeats earlier decisions, for as long as the words since have left their items in the lattice.
-u32 repeat(Trail& trail, Span<Decision> decided) {
-  u32 state = 0;
+u32 repeat(UnguidedHistory& history, Span<Decision> decided) {
+  StateId state = 0;
   for (const auto& [rule, item] : decided) {
-    const u32 action = item ? trail.space.system.find_shift(trail[state].stack, item) : rule;
-    const u32 next = action == kNone ? kNone : trail.follow(state, {action, 0});
+    const ActionId action =
+        item ? history.space.system.find_shift(history[state].stack, item) : rule;
+    const u32 next = action == kNone ? kNone : history.follow(state, {action, 0});
     if (next == kNone) break;
     state = next;
   }
   return state;
 }
 
-std::vector<Decision> decisions(const Trail& trail, u32 state) {
-  const Unguided& system = trail.space.system;
+std::vector<Decision> decisions(const UnguidedHistory& history, StateId state) {
+  const UnguidedTransitions& system = history.space.system;
   std::vector<Decision> made;
-  for (; state != 0; state = trail[state].previous) {
-    const Unguided::Element& top = system[trail[state].stack];
-    made.emplace_back(trail[state].action, top.is_leaf() ? system.lexeme(top.lexeme).signature : 0);
+  for (; state != 0; state = history[state].previous) {
+    const UnguidedTransitions::Element& top = system[history[state].stack];
+    made.emplace_back(history[state].action,
+                      top.is_leaf() ? system.lexeme(top.head_word).signature : 0);
   }
   std::ranges::reverse(made);
   return made;
@@ -42,40 +44,41 @@ std::vector<Decision> decisions(const Trail& trail, u32 state) {
 
 // Takes the ends of paths from a search until enough of them are sentences.
 template <class Search>
-std::vector<u32> collect(Search& search, const Trail& trail, u32 wanted, const Budget& budget) {
+std::vector<u32> collect(Search& search, const UnguidedHistory& history, u32 wanted,
+                         const Budget& budget) {
   std::vector<u32> ends;
   while (wanted > 0 && (ends.empty() || !budget.spent())) {
     const std::optional<u32> end = search.next();
     if (!end) break;
     ends.push_back(*end);
-    wanted -= trail.space.system.is_sentence(trail[*end].stack);
+    wanted -= history.space.system.is_sentence(history[*end].stack);
   }
   // Sentences, then other whole trees, then the dead ends that got furthest.
-  std::ranges::stable_sort(ends, std::greater(), [&](u32 end) {
-    const Unguided& system = trail.space.system;
-    const u32 stack = trail[end].stack;
+  std::ranges::stable_sort(ends, std::greater(), [&](Vertex end) {
+    const UnguidedTransitions& system = history.space.system;
+    const ElementId stack = history[end].stack;
     return std::tuple(system.is_sentence(stack), system.is_finished(stack), system.position(stack),
-                      trail[end].score);
+                      history[end].score);
   });
   return ends;
 }
 
 // Returns the ends of the best paths, best first.
-std::vector<u32> search(Parsing& p, Trail& trail, u32 start, const Budget& budget) {
+std::vector<u32> search(Parsing& p, UnguidedHistory& history, Vertex start, const Budget& budget) {
   if (p.options.search == Search::kBeam)
-    return Beam(trail, p.options.width, start, p.options.scoring.margin).run();
+    return Beam(history, p.options.width, start, p.options.scoring.margin).run();
   if (p.options.search == Search::kBestFirst) {
-    BestFirst best_first(trail, p.options.scoring.margin);
-    return collect(best_first, trail, p.wanted(), budget);
+    BestFirst best_first(history, p.options.scoring.margin);
+    return collect(best_first, history, p.wanted(), budget);
   }
-  Backtracker backtracker(trail, p.options.width);
-  const std::vector<u32> ends = collect(backtracker, trail, p.wanted(), budget);
+  Backtracker backtracker(history, p.options.width);
+  const std::vector<u32> ends = collect(backtracker, history, p.wanted(), budget);
   p.outcome.backtracks = backtracker.backtracks;
   return ends;
 }
 
 // With the fallbacks on, default unification mends whatever the check let through.
-std::vector<Tree> trees_of(const Parsing& p, const Unguided& system, u32 stack) {
+std::vector<Tree> trees_of(const Parsing& p, const UnguidedTransitions& system, ElementId stack) {
   std::vector<Tree> trees = system.trees(stack);
   for (Tree& tree : trees) {
     for (Step& step : tree) step.forced = !p.options.strict && !step.is_leaf();
@@ -83,39 +86,39 @@ std::vector<Tree> trees_of(const Parsing& p, const Unguided& system, u32 stack) 
   return trees;
 }
 
-void add_analyses(Parsing& p, const Trail& trail, Span<u32> ends) {
-  const Unguided& system = trail.space.system;
-  const Demand demand = p.options.strict ? Demand::kRootAndIdioms : Demand::kIdioms;
-  for (const u32 end : ends) {
-    const u32 stack = trail[end].stack;
-    const Unguided::Element& top = system[stack];
-    const bool is_whole = top.depth == 1 && top.start == 0 && top.end == p.lattice.last_vertex();
+void add_analyses(Parsing& p, const UnguidedHistory& history, Span<u32> ends) {
+  const UnguidedTransitions& system = history.space.system;
+  const Conditions conditions = p.options.strict ? Conditions::kRootAndIdioms : Conditions::kIdioms;
+  for (const Vertex end : ends) {
+    const ElementId stack = history[end].stack;
+    const bool is_whole = system.is_whole(stack);
     // The search's own choice stands, even if it is fragments.
     if (!is_whole && end == ends[0] && !p.options.strict) break;
     if (!is_whole || !system.is_finished(stack) || p.wanted() == 0) continue;
     const Tree tree = trees_of(p, system, stack)[0];
     if (!p.given.insert(signatures(p.lattice, tree).back()).second) continue;
     Failure failure;
-    if (auto analysis = analyze(p.worker, p.lattice, tree, demand, p.options.labels, failure)) {
+    if (auto analysis = analyze(p.worker, p.lattice, tree, conditions, p.options.labels, failure)) {
       const auto& earlier = p.outcome.analyses;
-      analysis->score = std::min(trail[end].score, earlier.empty() ? kInfinity : earlier[0].score);
+      analysis->score =
+          std::min(history[end].score, earlier.empty() ? kInfinity : earlier[0].score);
       p.outcome.analyses.push_back(std::move(*analysis));
     } else {
-      p.outcome.error = U"unification: " + failure.reason;
+      p.outcome.set_error(Cause::kUnification, U"unification: " + failure.reason);
     }
   }
 }
 
 // The trees on a stack. If the budget ran out, the likeliest leaves follow them.
-void finish_with_stack(Parsing& p, Unguided& system, u32 stack) {
-  if (p.options.licence.lookahead > 0) {
-    const u32 end = system.position(stack);
+void finish_with_stack(Parsing& p, UnguidedTransitions& system, ElementId stack) {
+  if (p.options.allowed.lookahead > 0) {
+    const Vertex end = system.position(stack);
     std::erase_if(p.lattice.tokens, [&](const Token& token) { return token.start >= end; });
     p.lattice.places.resize(end + 1);
-    p.outcome.error = U"lookahead: no word has been shifted yet";
+    p.outcome.set_error(Cause::kLookahead, U"lookahead: no word has been shifted yet");
   } else {
     for (u32 leaf; (leaf = system.likeliest_leaf(system.position(stack))) != kNone;) {
-      const u32 longer = system.apply(stack, Unguided::kShift | leaf);
+      const u32 longer = system.apply(stack, UnguidedTransitions::kShiftFlag | leaf);
       if (longer == kNone) break;
       stack = longer;
     }
@@ -127,7 +130,7 @@ void finish_with_stack(Parsing& p, Unguided& system, u32 stack) {
 void finish_with_words(Parsing& p, const std::vector<Tree>& trees) {
   std::vector<Tree> words;
   for (const Tree& tree : trees) {
-    for (const u32 item : fringe(tree)) words.push_back({{kNone, item}});
+    for (const ItemId item : fringe(tree)) words.push_back({Step::leaf(item)});
   }
   p.outcome.analyses.clear();
   p.finish_with_fragments(words);
@@ -136,28 +139,29 @@ void finish_with_words(Parsing& p, const std::vector<Tree>& trees) {
 }  // namespace
 
 void parse_unguided(Parsing& p, Span<Decision> decided) {
-  if (p.options.strict && !p.outcome.error.empty()) return;
+  if (p.options.strict && p.outcome.cause != Cause::kNothing) return;
   favour_decided(p, decided);
   const Pass& pass = p.options.passes.at(0);
-  Licence licence = p.options.licence;
-  if (p.options.strict) licence.check = std::min(licence.check, Check::kUnification);
-  Unguided system(p.worker.cfg, p.model.make_guide, p.lattice, p.seen, p.leaves(pass.beta),
-                  p.estimates->costs, licence, p.model.productions);
+  TransitionOptions allowed = p.options.allowed;
+  if (p.options.strict) allowed.check = std::min(allowed.check, Check::kUnification);
+  UnguidedTransitions system(p.worker.cfg, p.model.make_guide, p.lattice, p.seen,
+                             p.leaves(pass.beta), p.estimates->costs, allowed, p.model.productions);
   Budget budget = p.budget(pass);
-  Oracle oracle(system, p.model.weights(p.options.weights), p.options.scoring, budget);
-  Trail trail(oracle);
-  const std::vector<u32> ends = search(p, trail, repeat(trail, decided), budget);
-  const u32 best = trail[ends.at(0)].stack;
-  p.outcome.states = size32(trail.states);
+  UnguidedSpace space(system, p.model.weights(p.options.weights), p.options.scoring, budget);
+  UnguidedHistory history(space);
+  const std::vector<u32> ends = search(p, history, repeat(history, decided), budget);
+  const u32 best = history[ends.at(0)].stack;
+  p.outcome.states = size32(history.states);
   p.outcome.ending = system.is_sentence(best)                              ? Ending::kSentence
                      : system.is_finished(best) && system[best].depth == 1 ? Ending::kPhrase
                                                                            : Ending::kDeadEnd;
-  if (licence.lookahead > 0) p.outcome.decided = decisions(trail, ends[0]);
-  p.outcome.error = budget.spent() ? U"search: the budget ran out" : U"search: a dead end";
+  if (allowed.lookahead > 0) p.outcome.decided = decisions(history, ends[0]);
+  p.outcome.set_error(Cause::kSearch,
+                      budget.spent() ? U"search: the budget ran out" : U"search: a dead end");
   p.lap(kDisambiguation);
 
   try {
-    add_analyses(p, trail, ends);
+    add_analyses(p, history, ends);
     if (!p.outcome.analyses.empty()) {
       p.finish_parsed_or_repaired();
     } else if (!p.options.strict) {

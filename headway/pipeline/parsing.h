@@ -40,10 +40,12 @@ class Parsing {
   }
   void finish(Status status) {
     outcome.status = status;
-    outcome.error.clear();
+    outcome.set_error(Cause::kNothing);
     std::ranges::stable_sort(outcome.analyses, std::greater(), &Analysis::score);
   }
-  // One status speaks for all the results, so those that differ from the first are dropped.
+  // A sentence has one status. So if the first analysis has no repairs, those that have are
+  // dropped,
+  // and the other way round.
   void finish_parsed_or_repaired() {
     const bool is_clean = outcome.analyses[0].repairs.empty();
     std::erase_if(outcome.analyses,

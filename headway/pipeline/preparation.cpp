@@ -5,15 +5,16 @@ namespace {
 
 ItemRecord record(const Grammar& grammar, const Item& item) {
   std::vector<Text> rules;
-  for (const u32 rule : item.rules) rules.emplace_back(grammar.rules[rule].name);
+  for (const RuleId rule : item.rules) rules.emplace_back(grammar.rules[rule].name);
   return {item.from, item.to, Text(grammar.entry_names[item.entry]), rules};
 }
 
 }  // namespace
 
-std::vector<ItemRecord> records(const Grammar& grammar, const Lattice& lattice, Span<u32> items) {
+std::vector<ItemRecord> records(const Grammar& grammar, const Lattice& lattice,
+                                Span<ItemId> items) {
   std::vector<ItemRecord> found;
-  for (const u32 item : items) found.push_back(record(grammar, lattice.items[item]));
+  for (const ItemId item : items) found.push_back(record(grammar, lattice.items[item]));
   return found;
 }
 
@@ -38,11 +39,11 @@ std::vector<float> given_scores(const Grammar& grammar, Lattice& lattice, const 
 
 std::vector<ScoredItem> scored_records(const Grammar& grammar, const Lattice& lattice,
                                        const Observation& seen, Span<float> scores,
-                                       std::vector<u32> items) {
+                                       std::vector<ItemId> items) {
   std::ranges::sort(items);
   std::vector<u8> is_listed(scores.size());
   std::vector<ScoredItem> records;
-  for (const u32 item : items) {
+  for (const ItemId item : items) {
     const u32 candidate = seen.candidate_of[item];
     if (lattice.items[item].refused || std::exchange(is_listed[candidate], true)) continue;
     records.emplace_back(record(grammar, lattice.items[item]), scores[candidate]);

@@ -1,12 +1,12 @@
 // The stages before parsing: from what was given to a scored lattice.
 #pragma once
 
-#include "headway/pipeline/model.h"
 #include "headway/pipeline/outcome.h"
+#include "headway/pipeline/worker.h"
 
 namespace headway {
 
-std::vector<ItemRecord> records(const Grammar& grammar, const Lattice& lattice, Span<u32> items);
+std::vector<ItemRecord> records(const Grammar& grammar, const Lattice& lattice, Span<ItemId> items);
 
 // Takes a caller's scores in place of the supertagger's. Items that it does not list are refused.
 std::vector<float> given_scores(const Grammar& grammar, Lattice& lattice, const Observation& seen,
@@ -15,7 +15,7 @@ std::vector<float> given_scores(const Grammar& grammar, Lattice& lattice, const 
 // The distinct records of some items, in order, with their scores.
 std::vector<ScoredItem> scored_records(const Grammar& grammar, const Lattice& lattice,
                                        const Observation& seen, Span<float> scores,
-                                       std::vector<u32> items);
+                                       std::vector<ItemId> items);
 
 // Names the first token that no path of these leaves gets past, if there is one.
 Text lexical_gap(const Lattice& lattice, Span<Leaf> leaves);

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from headway import _core
 from headway._core import Check, Method, Pass, Search, Semantic, Templates
-from headway.errors import HeadwayError
+from headway.support.errors import HeadwayError
 
 MAX_TOKENS = 250
 MAX_CHARACTERS = 5000
@@ -104,13 +104,13 @@ _TRAINING = _Preset(
     (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
 )
 
-# The perceptron learns beside the maxent models, so it trusts the costs less than the network's
-# deserve. This makes up for that.
+# The perceptron is trained beside the maxent models, whose costs are less reliable than the
+# network's. So with a network, each unit of cost takes this much more from the perceptron's score.
 _NETWORK_WEIGHT = 25
 # The candidates that the forest model ranks by their probability.
 _RANKED = 16
 # For each classifier: the supertagger's beta, and the weight of its scores beside the costs.
-_ORACLES = {
+_CLASSIFIERS = {
     Templates.NINOMIYA: (log(1000), 0.6),
     Templates.YTRESTOL: (0.0, 2.0),
     Templates.ZHANG_CLARK: (log(10_000), 0.02),
@@ -163,12 +163,12 @@ def _options(preset: _Preset) -> _core.Options:
 
 
 def _set_unguided(chosen: _core.Options, parts: Unguided, width: float) -> None:
-    beta, chosen.scoring.scale = _ORACLES[parts.templates]
+    beta, chosen.scoring.scale = _CLASSIFIERS[parts.templates]
     chosen.method, chosen.search, chosen.width = Method.UNGUIDED, parts.search, int(width)
     chosen.passes = [Pass(beta=beta, work=int(4_000_000 * max(1, width / parts.width)))]
     chosen.scoring.templates = parts.templates
     # A deterministic parser needs only the best legal move.
     margins = {Search.BEST_FIRST: log(width), Search.BACKTRACKING: 8, Search.BEAM: 6 * (width >= 2)}
     chosen.scoring.margin = margins[parts.search]
-    chosen.licence.check, chosen.licence.step, chosen.licence.repair = parts.check, 9, 2
-    chosen.licence.fragments = parts.templates == Templates.ZHANG_CLARK
+    chosen.allowed.check, chosen.allowed.step, chosen.allowed.repair = parts.check, 9, 2
+    chosen.allowed.fragments = parts.templates == Templates.ZHANG_CLARK

@@ -10,7 +10,7 @@ namespace headway {
 
 // The leaves of a CFG tree, and the cost of the best tree that has them.
 struct Fringe {
-  std::vector<u32> items;
+  std::vector<ItemId> items;
   float cost;
 };
 
@@ -45,9 +45,9 @@ class Enumerator {
       u64 hash, shift;
     };
 
-    std::optional<Value> admit(u32 node, const Branch& branch, const Value* left,
+    std::optional<Value> admit(NodeId node, const Branch& branch, const Value* left,
                                const Value* right) {
-      Value value = left ? *left : Value{mix(1, branch.left) % kPrime, kBase};
+      Value value = left ? *left : Value{mix(1, branch.item) % kPrime, kBase};
       if (right)
         value = {times(value.hash, right->shift) + right->hash, times(value.shift, right->shift)};
       value.hash %= kPrime;

@@ -7,9 +7,10 @@
 namespace headway {
 namespace {
 
-// All the outputs come from the same states, so none counts in full.
-constexpr Trust kTrust{0.7F, 0.25F};
-constexpr float kPointerTrust = 0.6F;
+// The network's outputs all come from the same states, so they are far from independent. Their log
+// probabilities are therefore scaled down before they are added to those of the supertags.
+constexpr CostWeights kRuleWeights{0.7F, 0.25F};
+constexpr float kPointerWeight = 0.6F;
 // A query for supertags is rounded to sixteen bits, with this many steps to one.
 constexpr float kQuerySteps = 512;
 
@@ -35,24 +36,21 @@ float dot(const float* a, const float* b, u32 size) {
 
 }  // namespace
 
-Network::Vectors::Vectors(Reader& in) {
-  const Span<Key> keys = in.words();
-  rows.reserve(keys.size());
-  for (u32 row = 0; const Key key : keys) rows.insert(key, ++row);
-  size = in.word();
-  scale = in.real();
-  values = in.bytes();
+Network::Vectors::Vectors(const stored::Embedding& given)
+    : size(given.size), scale(given.scale), values(given.values) {
+  rows.reserve(given.keys.size());
+  for (u32 row = 0; const Key key : given.keys) rows.insert(key, ++row);
 }
 
-Network::Network(Reader in)
-    : pointer_size_(in.word()),
-      distances_(in.word()),
-      inputs_(in),
-      labels_(in),
-      entries_(in),
-      directions_(in.list<Direction>()),
-      hidden_(in),
-      output_(in) {}
+Network::Network(const stored::Network& given)
+    : pointer_size_(given.pointer_size),
+      distances_(given.distances),
+      inputs_(given.inputs),
+      labels_(given.labels),
+      entries_(given.entries),
+      directions_(given.directions.begin(), given.directions.end()),
+      hidden_(given.hidden),
+      output_(given.output) {}
 
 std::vector<float> Network::embed(const Observation& seen) const {
   std::vector<float> rows(seen.places.size() * inputs_.size);
@@ -134,12 +132,13 @@ std::vector<float> Network::supertags(const Observation& seen, Span<float> rows)
   return scores;
 }
 
-// A pointer is a query, a key, and a score for each short distance.
+// Prices the left or the right boundary of a phrase, for a split at each vertex. The score of a
+// boundary is the split's query times the boundary's key, plus a score for their distance.
 void Network::point(Span<float> rows, u32 side, RuleCosts& costs) const {
   const u32 width = output_.outputs(), count = size32(rows) / width;
   const float* pointers = &rows[labels_.size + side * (2 * pointer_size_ + distances_)];
   std::vector<float> scores;
-  for (u32 split = 1; split + 1 < count; ++split) {
+  for (Vertex split = 1; split + 1 < count; ++split) {
     const float *query = pointers + split * width, *nearness = query + 2 * pointer_size_;
     const auto far_end = [&](u32 gap) { return side == 0 ? split - 1 - gap : split + 1 + gap; };
     scores.resize(side == 0 ? split : count - 1 - split);
@@ -149,14 +148,14 @@ void Network::point(Span<float> rows, u32 side, RuleCosts& costs) const {
     }
     const float best = std::ranges::max(scores);
     for (u32 gap = 0; gap < scores.size(); ++gap)
-      costs.reach(split, far_end(gap)) = kPointerTrust * (best - scores[gap]);
+      costs.reach(split, far_end(gap)) = kPointerWeight * (best - scores[gap]);
   }
 }
 
 Estimates Network::operator()(const Observation& seen, const RuleModel& rules) const {
   const std::vector<float> rows = outputs(seen);
   const u32 width = output_.outputs(), first = labels_.size + 2 * (2 * pointer_size_ + distances_);
-  RuleCosts costs = rules.costs(size32(seen.places), kTrust, [&](u32 vertex) {
+  RuleCosts costs = rules.costs(size32(seen.places), kRuleWeights, [&](Vertex vertex) {
     return Span<float>(rows).subspan(vertex * width + first, width - first);
   });
   for (const u32 side : {0, 1}) point(rows, side, costs);

@@ -2,7 +2,7 @@
 // model its rows, and says for a split at each vertex where the two daughters begin and end.
 #pragma once
 
-#include "headway/supertag/dense.h"
+#include "headway/learning/dense.h"
 #include "headway/supertag/rule_model.h"
 
 namespace headway {
@@ -15,7 +15,7 @@ struct Estimates {
 
 class Network {
  public:
-  explicit Network(Reader in);
+  explicit Network(const stored::Network& given);
 
   explicit operator bool() const { return !directions_.empty(); }
   Estimates operator()(const Observation& seen, const RuleModel& rules) const;
@@ -23,7 +23,7 @@ class Network {
  private:
   // Vectors by key. The first is for any key that is not listed.
   struct Vectors {
-    explicit Vectors(Reader& in);
+    explicit Vectors(const stored::Embedding& given);
 
     // Null if the key is not listed.
     const std::int8_t* find(Key key) const {
@@ -41,7 +41,8 @@ class Network {
     Span<std::int8_t> values;
   };
   struct Direction {
-    explicit Direction(Reader& in) : input(in), memory(in) {}
+    explicit Direction(const stored::LstmDirection& given)
+        : input(given.input), memory(given.memory) {}
 
     Dense input, memory;
   };

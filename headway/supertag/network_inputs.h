@@ -11,8 +11,8 @@ inline std::vector<Features> network_inputs(const Observation& seen) {
   std::vector<Features> inputs(seen.places.size());
   Features types;
   std::size_t next = 0;
-  for (u32 vertex = 0; vertex < inputs.size(); ++vertex) {
-    const Cues& word = seen.sentence[seen.first_word(vertex)];
+  for (Vertex vertex = 0; vertex < inputs.size(); ++vertex) {
+    const WordKeys& word = seen.sentence[seen.first_word(vertex)];
     const bool ends_inside = vertex + 1 < inputs.size() && seen.places[vertex + 1] % 2;
     FeatureList add(inputs[vertex]);
     for (const Key cue :
@@ -29,7 +29,8 @@ inline std::vector<Features> network_inputs(const Observation& seen) {
   return inputs;
 }
 
-// A candidate's vector is the sum of those of its labels. The last tells the others.
+// A candidate's vector is the sum of those of its labels. The fourth key determines the other
+// three.
 inline std::array<Key, 4> network_labels(const Candidate& candidate) {
   const bool is_long = candidate.end - candidate.start > 1;
   return {key(1, candidate.type), key(2, candidate.chain), key(3, is_long),

@@ -3,11 +3,11 @@
 namespace headway {
 namespace {
 
-constexpr Trust kMaxentTrust{1, 0.5F};
+constexpr CostWeights kMaxentWeights{1, 0.5F};
 // For a rule or a root that training never met.
 constexpr float kUnseenCost = 6;
 
-void vertex_features(const Observation& seen, u32 vertex, Features& out) {
+void vertex_features(const Observation& seen, Vertex vertex, Features& out) {
   const Sentence& s = seen.sentence;
   const std::ptrdiff_t l = seen.last_word(vertex), r = seen.first_word(vertex);
   out.clear();
@@ -30,18 +30,18 @@ void vertex_features(const Observation& seen, u32 vertex, Features& out) {
   add(s[l].tag, s[r].tag, s[r + 1].tag);
   add(s[l - 2].tag, s[l - 1].tag, s[l].tag);
   add(s[r].tag, s[r + 1].tag, s[r + 2].tag);
-  const auto left = s.outline(l, -1), right = s.outline(r, 1);
+  const auto left = s.coarse_tags(l, -1), right = s.coarse_tags(r, 1);
   add(left[0], left[1], left[2], right[0]);
   add(left[0], right[0], right[1], right[2]);
   add(left[0], left[1], left[2], left[3]);
   add(right[0], right[1], right[2], right[3]);
   add(s[s.size() - 1].lower, s[0].coarse);
-  add.each(s.bag(&Cues::tag, l - 1, -1, 10), s[r].coarse);
-  add.each(s.bag(&Cues::tag, r + 1, 1, 10), s[r].coarse);
+  add.each(s.bag(&WordKeys::tag, l - 1, -1, 10), s[r].coarse);
+  add.each(s.bag(&WordKeys::tag, r + 1, 1, 10), s[r].coarse);
 }
 
 template <class Table>
-void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Features& features,
+void score_vertex(const Table& weights, const Observation& seen, Vertex vertex, Features& features,
                   std::vector<float>& row) {
   vertex_features(seen, vertex, features);
   weights.score_row(features, row);
@@ -49,46 +49,46 @@ void score_vertex(const Table& weights, const Observation& seen, u32 vertex, Fea
 
 }  // namespace
 
-RuleModel::RuleModel(const Grammar& grammar, Reader in, Span<u32> twins)
-    : grammar_(grammar), names_(in.names()), twins_(twins) {
+RuleModel::RuleModel(const Grammar& grammar, const stored::RuleWeights& given, Span<RuleId> twins)
+    : grammar_(grammar), names_(given.rules), twins_(twins) {
   for (const Rule& rule : grammar.rules) {
     const u32 own = names_.find(rule.name);
     labels_.push_back(own != kNone ? own : std::min(names_.find(U""), names_.size()));
   }
   rarity_ = std::log(std::max(1.0F, static_cast<float>(std::ranges::count(labels_, 0U))));
-  const Names roots = in.names();
-  const Span<u32> counts = in.words();
-  for (const Root& root : grammar.roots) {
+  const Names roots = given.roots;
+  const Span<u32> counts = given.root_counts;
+  for (const NamedGraph& root : grammar.roots) {
     const u32 found = roots.find(root.name);
     root_costs_.push_back(found == kNone ? kUnseenCost
                                          : std::log(static_cast<float>(std::ranges::max(counts)) /
                                                     static_cast<float>(counts[found])));
   }
-  weights_ = read_weights(in);
+  weights_ = weights_of(given.weights);
 }
 
 RuleCosts RuleModel::costs(const Observation& seen) const {
   if (!weights_) return RuleCosts(grammar_, size32(seen.places));
   Features features;
   std::vector<float> row(3 * names_.size());
-  return costs(size32(seen.places), kMaxentTrust, [&](u32 vertex) {
+  return costs(size32(seen.places), kMaxentWeights, [&](Vertex vertex) {
     score_vertex(weights_, seen, vertex, features, row);
     return Span<float>(row);
   });
 }
 
-RuleCosts RuleModel::costs(u32 vertices, Trust trust,
+RuleCosts RuleModel::costs(u32 vertices, CostWeights weights,
                            const std::function<Span<float>(u32)>& row_at) const {
   const u32 count = names_.size();
   RuleCosts costs(grammar_, vertices, labels_, count + 1);
   costs.roots = root_costs_;
-  for (u32 vertex = 0; vertex < vertices; ++vertex) {
+  for (Vertex vertex = 0; vertex < vertices; ++vertex) {
     const Span<float> scores = row_at(vertex);
     const float best = *std::max_element(scores.begin(), scores.begin() + count);
     for (const auto part : {RuleCosts::kSplit, RuleCosts::kBegin, RuleCosts::kEnd}) {
       const std::span<float> row = costs.row(vertex, part);
       const bool is_split = part == RuleCosts::kSplit;
-      const float free = is_split ? best : 0, weight = is_split ? trust.split : trust.edge;
+      const float free = is_split ? best : 0, weight = is_split ? weights.split : weights.edge;
       for (std::size_t label = 0; label < count; ++label)
         row[label] = weight * std::max(0.0F, free - scores[part * count + label]);
       row[0] += weight * rarity_;
@@ -113,7 +113,7 @@ void learn_rules(Maxent& model, const Observation& seen, Span<Phrase> gold, cons
   const std::size_t count = rules.size();
   Features features;
   std::vector<float> row(3 * count), targets(3 * count);
-  for (u32 vertex = 0; vertex < seen.places.size(); ++vertex) {
+  for (Vertex vertex = 0; vertex < seen.places.size(); ++vertex) {
     std::ranges::fill(targets, 0.0F);
     bool splits = false;
     for (const Phrase& phrase : gold) {

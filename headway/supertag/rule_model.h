@@ -11,33 +11,34 @@ namespace headway {
 // A phrase of a gold tree. `split` is kNone under a unary rule.
 struct Phrase {
   Key rule;
-  u32 start, split, end;
+  Vertex start, split, end;
 };
 
 // The weights of a rule's log probabilities, beside those of the supertags. That a phrase begins or
 // ends at a vertex is weaker evidence than where it splits.
-struct Trust {
+struct CostWeights {
   float split, edge;
 };
 
 class RuleModel {
  public:
   // `twins` lists pairs of rules. The first of each never costs more than the second.
-  RuleModel(const Grammar& grammar, Reader in, Span<u32> twins);
+  RuleModel(const Grammar& grammar, const stored::RuleWeights& given, Span<RuleId> twins);
 
   // Without weights, everything is free.
   RuleCosts costs(const Observation& seen) const;
   // The same from other scores. A vertex's row has three parts: the split, which is one choice
   // among the rules, and then the log odds of each rule's beginning and of its end.
-  RuleCosts costs(u32 vertices, Trust trust,
-                  const std::function<Span<float>(u32 vertex)>& row_at) const;
+  RuleCosts costs(u32 vertices, CostWeights weights,
+                  const std::function<Span<float>(Vertex vertex)>& row_at) const;
 
  private:
   const Grammar& grammar_;
   Names names_;
-  std::vector<u32>
-      labels_;    // For each rule of the grammar; past the names if training never met it.
-  float rarity_;  // The rules that share the first label share its probability too.
+  // The label of each rule of the grammar. It is past the names if training never met the rule.
+  std::vector<u32> labels_;
+  // The rare rules that share the first label divide its probability. This is what that costs each.
+  float rarity_;
   std::vector<float> root_costs_;
   Span<u32> twins_;
   Weights weights_;

@@ -1,9 +1,11 @@
 """Compiles the settings of the rule costs."""
 
-from headway.errors import GrammarError
 from headway.grammar.expansion import Expansion
-from headway.grammar.packing import Sections, pack
 from headway.grammar.rules import Rule
+from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections
+from headway.support.errors import GrammarError
 
 
 def cost_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
@@ -11,4 +13,4 @@ def cost_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
     twins = grammar.config.value("twin-rules").lower().split()
     if len(twins) % 2 or not numbers.keys() >= set(twins):
         raise GrammarError("twin-rules takes pairs of rules", grammar.config.place("twin-rules"))
-    return {"twin-rules": pack([numbers[name] for name in twins])}
+    return as_sections(layout.TwinRules(rules=[numbers[name] for name in twins]))

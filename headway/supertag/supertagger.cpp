@@ -18,14 +18,14 @@ void context_features(const Observation& seen, const Candidate& candidate, Featu
   add(s[i - 1].lower, s[j].tag);
   add(s[j + 1].lower, s[j].tag);
   // What lies further off: complements to the right, and what governs the word to the left.
-  const auto right = s.outline(j + 1, 1), left = s.outline(i - 1, -1);
+  const auto right = s.coarse_tags(j + 1, 1), left = s.coarse_tags(i - 1, -1);
   add(right[0], right[1], right[2]);
   add(right[0], right[1], right[2], right[3]);
   add(left[0], left[1], left[2]);
   add(left[0], left[1], s[j].tag, right[0]);
-  add.each(s.bag(&Cues::lower, i - 2, -1, 4));
-  add.each(s.bag(&Cues::tag, i - 1, -1, 12), s[j].coarse);
-  add.each(s.bag(&Cues::tag, j + 1, 1, 8), s[j].coarse);
+  add.each(s.bag(&WordKeys::lower, i - 2, -1, 4));
+  add.each(s.bag(&WordKeys::tag, i - 1, -1, 12), s[j].coarse);
+  add.each(s.bag(&WordKeys::tag, j + 1, 1, 8), s[j].coarse);
 }
 
 // What is known of the entry itself, whatever its inflection.
@@ -41,8 +41,8 @@ void entry_features(const Observation& seen, const Candidate& candidate, Feature
   add(s[j + 1].tag);
   add(s[j + 1].lower);
   add(s[i - 1].tag);
-  add.each(s.bag(&Cues::lower, i - 1, -1, 4));
-  add.each(s.bag(&Cues::lower, j + 2, 1, 4));
+  add.each(s.bag(&WordKeys::lower, i - 1, -1, 4));
+  add.each(s.bag(&WordKeys::lower, j + 2, 1, 4));
 }
 
 // Visits the weights of the candidates that start at one vertex: `visit(features, label, members)`
@@ -113,7 +113,7 @@ NameKeys::NameKeys(const Grammar& grammar) {
   for (const Rule& rule : grammar.rules) rules.push_back(text_key(rule.name));
   for (Type type = 0; type < grammar.types.size(); ++type)
     types.push_back(text_key(grammar.types.names[type]));
-  for (u32 entry = 0; entry < grammar.entry_names.size(); ++entry) {
+  for (EntryId entry = 0; entry < grammar.entry_names.size(); ++entry) {
     entries.push_back(key(text_key(grammar.entry_names[entry]), 0));
   }
 }
@@ -124,7 +124,7 @@ Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lat
   std::vector<Candidate> all;
   for (const Item& item : lattice.items) {
     Key chain = 1, form = 0;
-    for (const u32 rule : item.rules) chain = key(chain, keys.rules[rule]);
+    for (const RuleId rule : item.rules) chain = key(chain, keys.rules[rule]);
     for (auto word = first_word(item.start); word <= last_word(item.end); ++word) {
       form = key(form, sentence[word].lower);
     }
@@ -160,7 +160,7 @@ std::vector<float> supertag_scores(const Weights& weights, const Observation& se
 
 std::vector<Leaf> likely_leaves(const Lattice& lattice, const Observation& seen, Span<float> scores,
                                 float beta) {
-  // Stepping over a stretch with no item is possible, but dearer than any item.
+  // Stepping over a stretch with no item is possible, but costs more than any item.
   constexpr float kGapCost = 100;
   const std::vector<Item>& items = lattice.items;
   const auto cost = [&](std::size_t item) {
@@ -171,13 +171,13 @@ std::vector<Leaf> likely_leaves(const Lattice& lattice, const Observation& seen,
   std::vector<float> before(last + 1, kInfinity), after(last + 1);
   before[0] = 0;
   std::size_t next = 0;
-  for (u32 vertex = 0; vertex < last; ++vertex) {
+  for (Vertex vertex = 0; vertex < last; ++vertex) {
     before[vertex + 1] = std::min(before[vertex + 1], before[vertex] + kGapCost);
     for (; next < items.size() && items[next].start == vertex; ++next) {
       before[items[next].end] = std::min(before[items[next].end], before[vertex] + cost(next));
     }
   }
-  for (u32 vertex = last; vertex-- > 0;) {
+  for (Vertex vertex = last; vertex-- > 0;) {
     after[vertex] = after[vertex + 1] + kGapCost;
     for (; next > 0 && items[next - 1].start == vertex; --next) {
       after[vertex] = std::min(after[vertex], after[items[next - 1].end] + cost(next - 1));
@@ -185,7 +185,7 @@ std::vector<Leaf> likely_leaves(const Lattice& lattice, const Observation& seen,
   }
 
   std::vector<Leaf> leaves;
-  for (u32 item = 0; item < items.size(); ++item) {
+  for (ItemId item = 0; item < items.size(); ++item) {
     const float rest = cost(item) + after[items[item].end];
     if (!items[item].refused && before[items[item].start] + rest - after[0] <= beta + 1e-3F) {
       leaves.push_back({item, std::max(0.0F, rest - after[items[item].start])});

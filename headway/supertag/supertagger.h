@@ -5,11 +5,13 @@
 #pragma once
 
 #include "headway/approx/chart.h"
-#include "headway/lexical/cues.h"
+#include "headway/learning/maxent.h"
+#include "headway/lexical/word_keys.h"
 
 namespace headway {
 
-// Items that differ only in their tokens are one candidate.
+// What the supertagger chooses among. Items that differ only in their tokens are one candidate.
+// `chain` is the key of its lexical rules, and `form` that of its words.
 struct Candidate {
   u16 start, end;
   Key entry, type, chain, form;
@@ -31,8 +33,8 @@ struct Observation {
   Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice, Sentence words);
 
   // The words that a span of the lattice begins and ends in.
-  std::ptrdiff_t first_word(u32 start) const { return places[start] / 2; }
-  std::ptrdiff_t last_word(u32 end) const { return (places[end] + 1) / 2 - std::ptrdiff_t{1}; }
+  std::ptrdiff_t first_word(Vertex start) const { return places[start] / 2; }
+  std::ptrdiff_t last_word(Vertex end) const { return (places[end] + 1) / 2 - std::ptrdiff_t{1}; }
   // The end of the run of candidates that start where this one does.
   u32 end_of_vertex(u32 first) const;
 

@@ -1,1 +1,1 @@
-"""Treebanks: reading profiles, replaying derivations, training and evaluation."""
+"""Treebanks: reading profiles and replaying their derivations."""

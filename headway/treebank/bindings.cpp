@@ -1,21 +1,9 @@
-#include "headway/pipeline/bindings.h"
 
-#include "headway/treebank/examples.h"
+
+#include "headway/treebank/bindings.h"
 
 namespace headway {
 namespace {
-
-// A name, a number of daughters, vertices, characters, a form and tokens.
-using NodeRecord = std::tuple<Text, u32, u32, u32, int, int, Text, std::vector<Text>>;
-using NodeRecords = std::vector<NodeRecord>;
-
-std::vector<GoldNode> to_nodes(const NodeRecords& records) {
-  std::vector<GoldNode> nodes;
-  for (const auto& [name, daughters, start, end, from, to, form, tokens] : records) {
-    nodes.push_back({name, daughters, {start, end, from, to}, form, tokens});
-  }
-  return nodes;
-}
 
 // Calls `use` with a derivation and its tokens. Returns why not, if it cannot.
 template <class Use>
@@ -38,7 +26,8 @@ Outcome replay(Worker& worker, const NodeRecords& records, bool with_labels) {
   Outcome outcome;
   outcome.error = with_gold(worker, records, [&](const GoldTree& gold) {
     Failure failure;
-    auto analysis = analyze(worker, gold.lattice, gold.tree, Demand::kRoot, with_labels, failure);
+    auto analysis =
+        analyze(worker, gold.lattice, gold.tree, Conditions::kRoot, with_labels, failure);
     if (!analysis) throw GoldError{failure.reason};
     outcome.analyses.push_back(std::move(*analysis));
     outcome.status = Status::kParsed;
@@ -67,37 +56,6 @@ auto inspect_gold(Worker& worker, const NodeRecords& records,
                        : std::nullopt;
 }
 
-template <class Make>
-nb::bytes without_gil(Make make) {
-  std::string bytes;
-  {
-    const nb::gil_scoped_release released;
-    bytes = make();
-  }
-  return nb::bytes(bytes.data(), bytes.size());
-}
-
-std::pair<nb::bytes, bool> make_lattice_example(Worker& worker,
-                                                const std::vector<WordRecord>& words,
-                                                const NodeRecords& nodes) {
-  bool has_tree = false;
-  const nb::bytes bytes = without_gil([&] {
-    LatticeExample example = lattice_example(worker, to_words(words), to_nodes(nodes));
-    has_tree = !example.candidates.empty();
-    return encode(std::move(example));
-  });
-  return {bytes, has_tree};
-}
-
-template <auto make>
-nb::bytes make_example(Worker& worker, const Options& options, const std::vector<WordRecord>& words,
-                       const NodeRecords& nodes) {
-  return without_gil([&] {
-    auto example = make(worker, options, to_words(words), to_nodes(nodes));
-    return example ? encode(std::move(*example)) : std::string();
-  });
-}
-
 }  // namespace
 
 void bind_treebank(nb::module_& module) {
@@ -105,9 +63,6 @@ void bind_treebank(nb::module_& module) {
              WithoutGil());
   module.def("inspect", &inspect_gold, WithoutGil());
   module.def("cfg_accepts", &cfg_accepts, WithoutGil());
-  module.def("lattice_example", &make_lattice_example);
-  module.def("tree_example", &make_example<tree_example>);
-  module.def("forest_example", &make_example<forest_example>);
 }
 
 }  // namespace headway

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "headway/grammar/assembly.h"
-#include "headway/grammar/avm.h"
+#include "headway/semantics/assembly.h"
+#include "headway/unification/avm.h"
 
 namespace headway {
 
@@ -11,20 +11,20 @@ GoldTree::GoldTree(const Grammar& grammar, Arena& arena, const std::vector<GoldN
   std::vector<u32> stack;
   for (const GoldNode& node : nodes) {
     if (node.daughters == 0) {
-      const u32 entry = grammar.entry_names.find(node.name);
+      const EntryId entry = grammar.entry_names.find(node.name);
       if (entry == kNone) throw GoldError{U"the grammar has no entry " + node.name};
       stack.push_back(size32(tree));
-      tree.push_back({kNone, size32(lattice.items)});
+      tree.push_back(Step::leaf(size32(lattice.items)));
       lattice.items.push_back({node.extent, entry, {}, {}, {}});
       entries.push_back(&node);
       continue;
     }
-    const u32 rule = grammar.find_rule(node.name);
+    const RuleId rule = grammar.find_rule(node.name);
     if (rule == kNone) throw GoldError{U"the grammar has no rule " + node.name};
     if (grammar.rules[rule].arity != node.daughters || stack.size() < node.daughters) {
       throw GoldError{node.name + U" has the wrong number of daughters"};
     }
-    if (grammar.rules[rule].lexical) {
+    if (grammar.rules[rule].is_lexical) {
       if (!tree.back().is_leaf()) throw GoldError{node.name + U" is a lexical rule over a phrase"};
       Span<u32>& chain = lattice.items.back().rules;
       std::vector<u32> longer(chain.begin(), chain.end());
@@ -113,7 +113,9 @@ Inspection inspect(Worker& worker, const GoldTree& gold,
 std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice) {
   struct Instance {
     Symbol symbol;
-    u32 start, end, left, right;
+    Vertex start, end;
+    u32 left, right;  // The instances of its daughters.
+    ItemId item = kNone;
   };
   std::vector<std::vector<Instance>> found(gold.tree.size());
   for (std::size_t at = 0; at < gold.tree.size(); ++at) {
@@ -126,7 +128,7 @@ std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice
         found[at].push_back(made);
     };
     if (step.is_leaf()) {
-      const Item& wanted = gold.lattice.items[step.left];
+      const Item& wanted = gold.lattice.items[step.item];
       for (u32 number = 0; number < lattice.items.size(); ++number) {
         const Item& item = lattice.items[number];
         const bool is_there = wanted.from >= 0
@@ -134,7 +136,7 @@ std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice
                                   : item.start == wanted.start && item.end == wanted.end;
         if (is_there && item.entry == wanted.entry &&
             std::ranges::equal(item.rules, wanted.rules)) {
-          add({cfg.terminal(item), item.start, item.end, number, kNone});
+          add({cfg.terminal(item), item.start, item.end, kNone, kNone, number});
         }
       }
       continue;
@@ -161,7 +163,7 @@ std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice
   for (std::size_t at = tree.size(); at-- > 0;) {
     Step& step = tree[at];
     if (step.is_leaf()) {
-      step.left = chosen[at]->left;
+      step.item = chosen[at]->item;
       continue;
     }
     chosen[step.left] = &found[step.left][chosen[at]->left];

@@ -10,9 +10,10 @@ from delphin import derivation
 from delphin.exceptions import PyDelphinException
 
 from headway import _core
-from headway.errors import HeadwayError, Place
-from headway.files import Line, StrPath, open_binary, read_lines
-from headway.pipeline.sentences import from_yy, unescape
+from headway.support.errors import HeadwayError, Place
+from headway.support.files import Line, StrPath, open_binary, read_lines
+from headway.support.text import unescape
+from headway.treebank.tokenized import from_yy
 
 Word = tuple[str, int, int, list[tuple[str, float]]]
 
@@ -47,7 +48,8 @@ class Gold:
     def words(self) -> list[Word]:
         """Return the recorded tokens with their tags. Some profiles have none."""
         try:
-            return [token._word() for token in from_yy(self.yy).tokens or ()] if self.yy else []
+            tokens = from_yy(self.yy).tokens if self.yy else ()
+            return [(t.form, t.start, t.end, list(t.tags)) for t in tokens or ()]
         except HeadwayError as error:
             raise HeadwayError(f"item {self.id}: {error}", self.place) from None
 

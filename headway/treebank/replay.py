@@ -1,9 +1,9 @@
 """Rebuilds gold derivations by unification."""
 
 from headway import _core
-from headway.errors import HeadwayError
-from headway.pipeline.model import Model
-from headway.pipeline.results import Result, to_result
+from headway.models.model import Model
+from headway.results import Result, to_result
+from headway.support.errors import HeadwayError
 from headway.treebank.profiles import Gold
 
 

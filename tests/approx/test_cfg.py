@@ -3,8 +3,8 @@ from support import compiled, scrambled, sentences, small_grammar
 
 import headway
 from headway import _core
-from headway.errors import Place
 from headway.pipeline import strategies
+from headway.support.errors import Place
 from headway.treebank.profiles import Gold
 
 RESTRICTORS = ["C-CONT KEY", "C-CONT KEY NUM", "CONT C-CONT KEY BARE FORM", "CONT C-CONT KEY MOD"]

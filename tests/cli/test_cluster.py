@@ -35,7 +35,7 @@ def cluster(tmp_path):
 
 def test_a_batch_survives_the_loss_of_a_worker(cluster, trained_file, output, tmp_path):
     def loads_of_the_model():
-        from headway.pipeline.cluster import _parser
+        from headway.integrations.cluster import _parser
 
         return _parser.cache_info().misses
 
@@ -59,7 +59,7 @@ def test_a_batch_survives_the_loss_of_a_worker(cluster, trained_file, output, tm
 
 
 def test_an_absent_scheduler_is_a_clear_error(run, small_file, tmp_path, monkeypatch):
-    monkeypatch.setattr("headway.pipeline.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("headway.integrations.cluster._CONNECT_SECONDS", 0.3)
     (tmp_path / "in.txt").write_text("Kim slept")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -5,7 +5,7 @@ import unicodedata
 import pytest
 from support import scrambled, sentences
 
-from headway import files
+from headway.support import files
 
 CLEAN = "Kim slept\nZoë’s café\n"
 

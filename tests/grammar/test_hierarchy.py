@@ -4,9 +4,9 @@ from delphin import tdl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from headway.errors import Place
 from headway.grammar.hierarchy import Hierarchy, members
 from headway.grammar.source import Definition
+from headway.support.errors import Place
 
 
 @st.composite

@@ -7,14 +7,14 @@ from support import sentences
 
 from headway import _core
 from headway._core import Semantic
-from headway.grammar.packing import pack
-from headway.grammar.store import Store
-from headway.lexical.weights import ROW_PADDING
+from headway.models.model import Model
 from headway.pipeline import strategies
-from headway.pipeline.model import Model
-from headway.pipeline.results import to_result
+from headway.results import to_result
+from headway.store import layout
+from headway.store.file import Store
+from headway.store.packing import pack
+from headway.training.scorers import objective
 from headway.treebank.profiles import read_gold
-from headway.treebank.scorers import objective
 
 SIZE = 256
 # Multiples of an eighth, which the stored bytes hold exactly.
@@ -36,8 +36,8 @@ def supertags(analysis):
 @pytest.fixture(scope="module")
 def model(small_model):
     """With no supertagger, every sequence of supertags has the probability 1."""
-    values = np.pad(WEIGHTS * 8, (0, ROW_PADDING)).astype(np.int8).tobytes()
-    section = pack(int(np.float32(1 / 8).view(np.uint32)), values)
+    values = np.pad(WEIGHTS * 8, (0, layout.ROW_PADDING)).astype(np.int8).tobytes()
+    section = pack(layout.Weights(scale=1 / 8, values=values))
     return Model(Store({}, small_model.store.sections | {"weights/forest": section}))
 
 

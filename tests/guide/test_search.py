@@ -39,6 +39,6 @@ def test_n_best_are_distinct_ranked_and_start_with_the_best(small, trained):
 
 def test_the_guided_parser_is_the_default_only_with_weights(small, trained):
     def stage(parser: headway.Parser):
-        return parser.parse("the the", strict=True).error.partition(":")[0]
+        return parser.parse("the the", strict=True).cause
 
     assert (stage(small), stage(trained)) == ("chart", "filter")

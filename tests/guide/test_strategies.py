@@ -5,9 +5,9 @@ from support import preferred, scrambled, sentences
 
 import headway
 from headway import _core
+from headway.models.model import Model
 from headway.pipeline import strategies
-from headway.pipeline.model import Model
-from headway.pipeline.results import to_result
+from headway.results import to_result
 
 TEXTS = sentences(60, seed=21)
 BROKEN = list(scrambled(80, seed=22))
@@ -21,7 +21,7 @@ def readings(result):
 def test_with_no_limit_a_search_finds_what_the_chart_parser_finds(name, small, versatile_file):
     options = strategies.options(name, width=1_000_000)
     options.strict, options.results, options.passes = True, 0, [_core.Pass(work=10**12)]
-    options.margin = options.scoring.margin = options.licence.step = math.inf
+    options.margin = options.scoring.margin = options.allowed.step = math.inf
     counts = set()
     with Model.open(versatile_file).worker() as worker:
         for text in (t for t in TEXTS + BROKEN if len(t.split()) < 10):
@@ -57,9 +57,7 @@ def test_each_scorer_learns_the_treebanks_preferences(name, small, versatile):
 
 def test_default_unification_removes_dead_ends(versatile):
     def dead_ends(name):
-        return sum(
-            r._statistics.ending == "dead end" for r in versatile.pipe(BROKEN, strategy=name)
-        )
+        return sum(r.statistics.ending == "dead end" for r in versatile.pipe(BROKEN, strategy=name))
 
     assert dead_ends("det+du") < dead_ends("det") / 2
 
@@ -67,7 +65,7 @@ def test_default_unification_removes_dead_ends(versatile):
 def test_backtracking_stops_at_its_limit(versatile):
     def most(width):
         results = versatile.pipe(BROKEN, strategy="back", width=width)
-        return max(result._statistics.backtracks for result in results)
+        return max(result.statistics.backtracks for result in results)
 
     assert (most(1), most(3)) == (1, 3)
 
@@ -80,8 +78,8 @@ def test_unrestricted_cuteforce_repairs_what_its_other_modes_refuse(versatile):
 
 
 def test_the_treebanks_cfg_refuses_a_local_tree_that_it_never_saw(versatile):
-    assert versatile.parse("the the the", strategy="cuteforce")._statistics.ending == "sentence"
-    assert versatile.parse("the the the", strategy="cuteforce-cfg")._statistics.ending == "dead end"
+    assert versatile.parse("the the the", strategy="cuteforce").statistics.ending == "sentence"
+    assert versatile.parse("the the the", strategy="cuteforce-cfg").statistics.ending == "dead end"
 
 
 def test_a_width_must_be_sensible(versatile):

@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 import headway
 from headway.grammar.config import read_config
-from headway.grammar.store import Store
 from headway.lexical.regex import Regexes
 from headway.lexical.repp import compile_repp
-from headway.pipeline.model import Model
+from headway.models.model import Model
+from headway.store.file import Store
+from headway.store.packing import as_sections
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,9 @@ def with_repp(small_model, tmp_path_factory):
         )
         regexes = Regexes()
         repp = compile_repp(read_config(folder / "c.tdl"), regexes)
-        return Model(Store({}, small_model.store.sections | {"repp": repp} | regexes.sections()))
+        return Model(
+            Store({}, small_model.store.sections | as_sections(repp, regexes.characters()))
+        )
 
     return make
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import headway
-from headway.pipeline.artifacts import artifacts
-from headway.pipeline.model import Model
+from headway.models.artifacts import artifacts
+from headway.models.model import Model
 from headway.pipeline.strategies import STRATEGIES
 
 

@@ -6,9 +6,9 @@ from support import scrambled, sentences
 
 import headway
 from headway import _core
-from headway.grammar.store import Store
+from headway.models.model import Model
 from headway.pipeline import strategies
-from headway.pipeline.model import Model
+from headway.store.file import Store
 
 TEXTS = [*sentences(30, seed=8), *scrambled(60, seed=9)]
 
@@ -92,7 +92,7 @@ def test_a_sentence_that_runs_out_of_work_falls_back(small_model):
     options.passes, options.last_resort = [_core.Pass(work=1)], _core.Pass(work=2000)
     with small_model.worker() as worker:
         outcome = worker.parse(options, "Kim saw the dog" + " in the park" * 20)
-        assert headway.pipeline.results.STATUSES[outcome.status] == "fragments"
+        assert outcome.status == _core.Status.FRAGMENTS
         options.strict = True
         assert worker.parse(options, "Kim slept").error == "search: the budget ran out"
 

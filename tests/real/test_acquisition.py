@@ -4,13 +4,13 @@ import re
 import pytest
 
 import headway
+from headway.acquisition.conversion import convert
+from headway.acquisition.reading import TreeReader
+from headway.acquisition.tree import Binary, Change, Role, Unary, Word
 from headway.cli.main import main
-from headway.pipeline.progress import Stage
-from headway.treebank.acquisition.conversion import convert
-from headway.treebank.acquisition.reading import TreeReader
-from headway.treebank.acquisition.tree import Binary, Change, Role, Unary, Word
+from headway.support.progress import Stage
+from headway.training.samples import Sample
 from headway.treebank.profiles import read_gold
-from headway.treebank.samples import Sample
 
 
 @pytest.fixture(scope="module")

@@ -4,11 +4,11 @@ from delphin import mrs
 from delphin.codecs import dmrspenman, eds, simpledmrs
 
 import headway
-from headway.cli.formats import FORMATS
+from headway.evaluation.scores import evaluate, references
+from headway.models.model import Model
+from headway.output.formats import FORMATS
 from headway.pipeline import strategies
-from headway.pipeline.model import Model
-from headway.pipeline.results import to_result
-from headway.treebank.evaluation import evaluate, references
+from headway.results import to_result
 from headway.treebank.profiles import read_gold
 
 
@@ -32,7 +32,7 @@ def test_a_stage_reproduces_the_gold_data(erg, golds, check, share):
 
 def test_the_shipped_weights_are_attached_and_accurate(erg, shared):
     figures = evaluate(erg, references(erg, [shared / "redwoods/dev/hike"]), {})
-    assert figures["accuracy"][-1]["EDM"] > 88
+    assert figures["accuracy"][-1]["EDM"] > 91.3
 
 
 @pytest.mark.parametrize("strategy", ["guided", "greedy", "chart"])

@@ -11,7 +11,7 @@ from support import preferred, sentences, write_profile
 
 import headway
 from headway.cli.main import main
-from headway.grammar.store import FORMAT_VERSION, Store
+from headway.store.file import FORMAT_VERSION, Store
 
 HERE = Path(__file__).parent
 

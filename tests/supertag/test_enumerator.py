@@ -5,10 +5,10 @@ from oracles import lattice
 from support import sentences
 
 from headway import _core
-from headway.errors import Place
-from headway.grammar.store import Store
+from headway.models.model import Model
 from headway.pipeline import strategies
-from headway.pipeline.model import Model
+from headway.store.file import Store
+from headway.support.errors import Place
 from headway.treebank.profiles import Gold, gold_items
 
 TEXTS = [*sentences(40, seed=5), "Kim saw the saw with a watch in the park with it in New York"]

@@ -7,13 +7,14 @@ from support import preferred, sentences
 
 import headway
 from headway import _core
-from headway.grammar.packing import pack
-from headway.grammar.store import Store
-from headway.pipeline.model import Model
-from headway.supertag.network import Shape, dense, unpack
-from headway.treebank.network_examples import Batch, Example
+from headway.learning.dense import quantize_layer
+from headway.models.model import Model
+from headway.store.file import Store
+from headway.store.packing import pack
+from headway.supertag.network import Shape, read_encoder
+from headway.training.network_examples import Batch, Example
+from headway.training.stages import Plan, train
 from headway.treebank.profiles import read_gold
-from headway.treebank.training import Plan, train
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -24,7 +25,7 @@ def test_every_kernel_gives_the_portable_result_to_the_last_bit(seed):
     if seed % 3 == 0:  # The largest products, where sums of sixteen bits would overflow first.
         matrix, inputs = np.sign(matrix), np.abs(np.sign(inputs))
     biases = generator.normal(size=rows).astype("f4")
-    layer, given = pack(dense(matrix, biases)), pack(inputs.tobytes())
+    layer, given = pack(quantize_layer(matrix, biases)), inputs.tobytes()
     results = {_core.apply_dense(layer, kernel, given) for kernel in _core.usable_kernels()}
     assert results == {_core.apply_dense(layer, _core.Kernel.PORTABLE, given)}
     found = np.frombuffer(results.pop(), "f4").reshape(count, rows)
@@ -32,7 +33,7 @@ def test_every_kernel_gives_the_portable_result_to_the_last_bit(seed):
 
 
 def test_without_pytorch_the_error_says_what_to_install(monkeypatch):
-    monkeypatch.setattr("headway.treebank.training.find_spec", lambda _: None)
+    monkeypatch.setattr("headway.training.stages.find_spec", lambda _: None)
     with pytest.raises(headway.HeadwayError, match=r"\[network\]"):
         Plan(network=True)
 
@@ -42,7 +43,7 @@ def networks(small_file, profile, tmp_path_factory):
     """A trained model, and its network in PyTorch."""
     if find_spec("torch") is None:
         (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)("needs PyTorch")
-    from headway.treebank import network_training
+    from headway.training import network_training
 
     made, fit = [], network_training.fit
     path = tmp_path_factory.mktemp("network") / "model.hw"
@@ -54,17 +55,35 @@ def networks(small_file, profile, tmp_path_factory):
 
 
 def test_the_core_computes_what_pytorch_does(networks, profile):
+    """Each output is compared in its own place, under the weights of `network.cpp`."""
     path, network = networks
-    model, spread = Model.open(path), 0
+    model, spreads = Model.open(path), np.zeros(3)
     for gold in list(read_gold(profile))[:30]:
         with model.worker() as worker:
             example = _core.lattice_example(worker, gold.words(), gold.tree()[1])[0]
         batch = Batch([Example.decode(example, [])], network.known)
-        wanted = network.supertags(batch, network(batch)[0]).detach().numpy()
-        found = [tag.score for tag in headway.Parser(model).supertag(gold.text).supertags]
-        assert sorted(found) == pytest.approx(sorted(wanted), abs=0.1, rel=0.05)
-        spread = max(spread, -min(found))
-    assert spread > 2
+        count = batch.shape[1]
+        queries, *pointers, splits, edges = (part.detach() for part in network(batch))
+        supertags = network.supertags(batch, queries).detach().numpy()
+
+        splits, edges = splits.numpy(), edges.numpy().reshape(count, 2, -1)
+        at_split = 0.7 * (splits.max(axis=1, keepdims=True) - splits)
+        rules = np.concatenate([at_split[:, None], 0.25 * np.maximum(0, -edges)], axis=1)
+
+        reaches = np.zeros((count, count))
+        for parts, direction in ((pointers[:3], -1), (pointers[3:], 1)):
+            scores = network.pointers(batch, tuple(parts), direction).numpy()[1:-1]
+            costs = 0.6 * (scores.max(axis=1, keepdims=True) - scores)
+            reaches[1:-1] += np.where(scores > -1e8, costs, 0)
+
+        found = [np.frombuffer(part, "f4") for part in _core.estimates(model.core, example)]
+        # The core has one more label, for rules that training never met.
+        found[1] = found[1].reshape(count, 3, -1)[:, :, :-1]
+        for own, wanted in zip(found, (supertags, rules, reaches), strict=True):
+            # Rounding to eight bits makes errors in proportion to the largest score.
+            assert np.abs(own.ravel() - wanted.ravel()).max() < 0.1 + 0.03 * np.ptp(wanted)
+        spreads = np.maximum(spreads, [np.ptp(part) for part in found])
+    assert spreads.min() > 2
 
 
 def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
@@ -81,7 +100,7 @@ def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
 def test_pytorch_can_start_from_a_stored_network(networks):
     path, network = networks
     other = type(network)(network.known, 1, network.shape)
-    other.start_from(unpack(Store.open(path).sections["weights/network"]))
+    other.start_from(read_encoder(Store.open(path).sections["weights/network"]))
     for name, values in network.state_dict().items():
         if name.startswith(("inputs", "layers", "hidden")):
             difference = (other.state_dict()[name] - values)[1:].abs().max()

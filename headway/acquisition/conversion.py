@@ -1,0 +1,145 @@
+"""Converts a treebank's derivations to another formalism."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import joblib
+
+from headway import _core
+from headway.acquisition import ccg_grammar
+from headway.acquisition.auto_files import AutoFile
+from headway.acquisition.formalisms import FORMALISMS, Formalism, grammar_folder
+from headway.acquisition.reading import TreeReader
+from headway.acquisition.tree import UnconvertibleError, Word
+from headway.formalisms.categories import from_name
+from headway.formalisms.derivations import template_stem
+from headway.models.compiler import compile_grammar
+from headway.models.model import Model
+from headway.support.files import StrPath
+from headway.support.progress import Progress, Stage
+from headway.training.samples import Sample
+from headway.treebank.profiles import Node
+
+_BATCH = 2000
+_MARKUP = re.compile("⌊.|.⌋")
+
+
+@dataclass
+class Conversion:
+    """Converted samples, whose leaves are named by their templates and hold their lemmas.
+
+    A sample that could not be converted is empty. For the HPSG, `mrss` has the MRS of each.
+    """
+
+    samples: list[bytes] = field(default_factory=list)
+    mrss: list[str] = field(default_factory=list)
+    templates: dict[str, str] = field(default_factory=dict)
+    failures: Counter[str] = field(default_factory=Counter)
+
+    def __str__(self) -> str:
+        total = len(self.samples)
+        done = total - self.failures.total()
+        reasons = "".join(f"; {count:,} where {why}" for why, count in self.failures.most_common())
+        return f"{done:,} of {total:,} trees ({100 * done / max(total, 1):.1f}%){reasons}"
+
+    def encode(self) -> list[bytes]:
+        return [json.dumps((self.templates, self.failures)).encode(), *self.samples]
+
+    @classmethod
+    def decode(cls, blobs: list[bytes]) -> "Conversion":
+        templates, failures = json.loads(blobs[0])
+        return cls(blobs[1:], [], templates, Counter(failures))
+
+
+def convert(
+    source: StrPath, formalism: str, samples: list[bytes], jobs: int, stage: Stage
+) -> Conversion:
+    """Convert samples of the grammar in the model file `source`."""
+    TreeReader(Model.open(source))  # Any fault in the model is reported once, from here.
+    stage.expect(len(samples))
+    batches = (samples[start : start + _BATCH] for start in range(0, len(samples), _BATCH))
+    whole = Conversion()
+    tasks = (joblib.delayed(_convert_batch)(source, formalism, batch) for batch in batches)
+    for part in joblib.Parallel(jobs, return_as="generator")(tasks):
+        whole.samples += part.samples
+        whole.mrss += part.mrss
+        whole.templates |= part.templates
+        whole.failures += part.failures
+        stage.advance(len(part.samples))
+    stage.say(str(whole))
+    return whole
+
+
+def from_auto(files: Sequence[AutoFile]) -> Conversion:
+    """These trees need no converting."""
+    conversion = Conversion()
+    for _, sample in (pair for file in files for pair in file.samples()):
+        conversion.samples.append(sample._replace(root=f"root_{ccg_grammar.root(sample)}").encode())
+        for name in {n.name for n in sample.nodes if not n.daughters} - conversion.templates.keys():
+            conversion.templates[name] = ccg_grammar.Lexical(
+                from_name(template_stem(name)), False
+            ).tdl()
+    return conversion
+
+
+def _convert_batch(source: StrPath, formalism: str, samples: list[bytes]) -> Conversion:
+    reader, conversion, chosen = TreeReader(Model.open(source)), Conversion(), FORMALISMS[formalism]
+    derived: list[Sample | None] = []
+    for data in samples:
+        try:
+            derived.append(_derive(reader, chosen, Sample.decode(data), conversion.templates))
+        except UnconvertibleError as error:
+            conversion.failures[str(error)] += 1
+            derived.append(None)
+    if chosen.root is None:
+        return _keep_unifying(derived, conversion)
+    conversion.samples = [
+        sample._replace(root=f"root_{chosen.root(sample)}").encode() if sample else b""
+        for sample in derived
+    ]
+    return conversion
+
+
+def _keep_unifying(derived: list[Sample | None], conversion: Conversion) -> Conversion:
+    """The HPSG's schemata can refuse a derivation, where the others' rules fit by construction."""
+    with _checker(conversion.templates).worker() as worker:
+        for sample in derived:
+            analyses = _core.replay(worker, sample.nodes).analyses if sample else []
+            if sample and analyses:
+                root = analyses[0].derivation[1:].partition(" ")[0]
+                conversion.samples.append(sample._replace(root=root).encode())
+            else:
+                conversion.samples.append(b"")
+                conversion.failures.update(["the new derivation does not unify"] if sample else [])
+            conversion.mrss.append(analyses[0].mrs if analyses else "")
+    return conversion
+
+
+def _derive(
+    reader: TreeReader, formalism: Formalism, sample: Sample, templates: dict[str, str]
+) -> Sample:
+    words = [(_MARKUP.sub("", word[0]) or word[0], *word[1:]) for word in sample.words]
+    nodes = []
+    for step, detail in formalism.derive(reader.read(sample._replace(words=words))):
+        if isinstance(step, Word) and not isinstance(detail, int):
+            if detail.name not in templates:
+                templates[detail.name] = detail.tdl()
+            offsets = words[step.start][1], words[step.end - 1][2]
+            nodes.append(Node(detail.name, 0, step.start, step.end, *offsets, step.lemma))
+        elif isinstance(step, str) and isinstance(detail, int):
+            nodes.append(Node(step, detail, 0, 0))
+    return Sample(sample.text, words, None, nodes)
+
+
+def _checker(templates: Mapping[str, str]) -> Model:
+    """Compile a grammar with one entry for each template, named after it."""
+    entries = "".join(f'{name} := {name} & [ ORTH < "-" >, LEMMA "-" ].\n' for name in templates)
+    with grammar_folder(
+        "hpsg", {"templates.tdl": "".join(templates.values()), "lexicon.tdl": entries}
+    ) as config:
+        with config.open("a", encoding="utf-8") as file:
+            file.write("cfg-max-tries := 0.\n")
+        return Model(compile_grammar(config, Progress(False)))

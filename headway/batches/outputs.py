@@ -1,0 +1,121 @@
+"""Where a batch is written: standard output, or a file whose writing can be resumed."""
+
+import hashlib
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+from headway.batches.inputs import Input
+from headway.output.formats import Format
+from headway.support.errors import HeadwayError, Place
+from headway.support.files import replacing, writing
+
+Write = Callable[[Input, str], None]
+
+_JOURNAL_VERSION = 1
+_SECONDS_BETWEEN_CHECKPOINTS = 1
+
+
+@contextmanager
+def to_standard_output(format: Format) -> Iterator[Write]:
+    def write(text: str) -> None:
+        sys.stdout.buffer.write(text.encode(errors="replace"))
+        sys.stdout.buffer.flush()
+
+    write(format.header())
+    yield lambda _, text: write(text)
+    write(format.footer)
+
+
+class ResumableFile:
+    """Grows as FILE.part, and becomes FILE only when it is whole.
+
+    FILE.journal says how many sentences and bytes of it are safely on disk, and has a digest of the
+    settings and of those sentences. Anything past that point is written again.
+    """
+
+    def __init__(self, path: Path, format: Format, settings: object) -> None:
+        self._path, self._format = path, format
+        self._part, self._journal = Path(f"{path}.part"), Path(f"{path}.journal")
+        self._digest = hashlib.sha256(repr(settings).encode())
+        self._count = self._size = 0
+
+    def resume(self, inputs: Iterator[Input]) -> int:
+        """Take from `inputs` the sentences that are written already, and count them."""
+        if not (self._journal.is_file() and self._part.is_file()):
+            return 0
+        try:
+            journal = json.loads(self._journal.read_bytes())
+            version, count, size = (int(journal[key]) for key in ("version", "sentences", "bytes"))
+            is_whole = version == _JOURNAL_VERSION and 0 <= size <= self._part.stat().st_size
+            for given in islice(inputs, count if is_whole else 0):
+                self._note(given)
+        except (ValueError, LookupError, TypeError):
+            is_whole = False
+        if not is_whole or journal.get("digest") != self._digest.hexdigest():
+            cause = "the input, model or options differ" if is_whole else "its files are damaged"
+            message = f"cannot resume: {cause}. Run as before, or without --resume to start again"
+            raise HeadwayError(message, Place(self._path))
+        self._size = size
+        return count
+
+    @contextmanager
+    def open(self) -> Iterator[Write]:
+        with writing(self._path):
+            if not self._size:
+                self._journal.unlink(missing_ok=True)
+            # Unbuffered, so that after a failure nothing is still waiting to be written.
+            with self._part.open("r+b" if self._size else "wb", buffering=0) as file:
+                file.truncate(self._size)
+                file.seek(self._size)
+                if not self._size:
+                    self._append(file, self._format.header())
+                yield from self._write_all(file)
+                self._append(file, self._format.footer)
+                os.fsync(file.fileno())
+            self._format.publish(self._part, self._path)
+            self._journal.unlink(missing_ok=True)
+
+    def _write_all(self, file: BinaryIO) -> Iterator[Write]:
+        state, saved_at = self._state(), time.monotonic()
+
+        def write(given: Input, text: str) -> None:
+            nonlocal state, saved_at
+            self._append(file, text)
+            self._note(given)
+            # One assignment, so that an interrupt finds either the old state or the new.
+            state = self._state()
+            if time.monotonic() - saved_at > _SECONDS_BETWEEN_CHECKPOINTS:
+                self._save(file, state)
+                saved_at = time.monotonic()
+
+        try:
+            yield write
+        finally:
+            with suppress(HeadwayError, OSError):
+                self._save(file, state)
+
+    def _append(self, file: BinaryIO, text: str) -> None:
+        data = memoryview(text.encode(errors="replace"))
+        self._size += len(data)
+        while data:
+            data = data[file.write(data) :]
+
+    def _note(self, given: Input) -> None:
+        self._digest.update(ascii(given).encode())
+        self._count += 1
+
+    def _state(self) -> dict[str, object]:
+        counts = {"version": _JOURNAL_VERSION, "sentences": self._count, "bytes": self._size}
+        return {**counts, "digest": self._digest.hexdigest()}
+
+    def _save(self, file: BinaryIO, state: dict[str, object]) -> None:
+        os.fsync(file.fileno())
+        with replacing(self._journal) as journal:
+            journal.write(json.dumps(state).encode())

@@ -1,0 +1,1 @@
+"""Pictures of analyses, as HTML and SVG."""

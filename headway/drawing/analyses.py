@@ -1,0 +1,86 @@
+"""Draws a result as HTML: the tree, and the relations as arcs over the words."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+from headway.drawing.arcs import draw_arcs
+from headway.drawing.pages import escape
+from headway.semantics.relations import relations
+from headway.support.text import unescape
+
+STYLE = """
+.hw { font: 14px system-ui, sans-serif; color: #1c2430; background: #fff; padding: 8px 12px }
+.hw h2 { font-size: 16px; margin: 4px 0; overflow-wrap: anywhere }
+.hw-status { font-size: 12px; padding: 1px 8px; border-radius: 9px; background: #fde3c8 }
+.hw-parsed { background: #d3f0dc }
+.hw-scroll { overflow-x: auto; margin: 10px 0 }
+.hw-node { display: inline-flex; flex-direction: column; align-items: center; position: relative }
+.hw-row { display: flex; padding-top: 8px; position: relative }
+.hw-row > .hw-node { padding: 8px 5px 0 }
+.hw-row::before, .hw-row > .hw-node::after { content: ""; position: absolute; top: 0; left: 50%;
+  height: 8px; border-left: 1px solid #8c97a8 }
+.hw-row > .hw-node::before { content: ""; position: absolute; top: 0; left: 0; right: 0;
+  border-top: 1px solid #8c97a8 }
+.hw-row > .hw-node:first-child::before { left: 50% }
+.hw-row > .hw-node:last-child::before { right: 50% }
+.hw-rule { font-size: 11px; color: #2457a6; white-space: nowrap; text-align: center }
+.hw-form { font-weight: 600; white-space: nowrap }
+.hw-repaired-node { color: #fff; background: #c0392b; padding: 0 4px; border-radius: 3px }
+.hw svg { font: 13px monospace; text-anchor: middle; fill: #1c2430; max-width: none }
+.hw path { fill: none; stroke: #2457a6 }
+.hw path.hw-head { fill: #2457a6 }
+.hw-small { font-size: 10px; fill: #5b6778; stroke: #fff; stroke-width: 4px; paint-order: stroke }
+"""
+
+
+class Drawable(Protocol):
+    """What a drawing needs of a `Result`. Results draw themselves, so they cannot be imported."""
+
+    @property
+    def text(self) -> str: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def error(self) -> str | None: ...
+    @property
+    def analyses(self) -> Sequence[Any]: ...
+
+
+def draw(result: Drawable, identifier: str = "") -> str:
+    number = f"{escape(identifier)}. " if identifier else ""
+    parts = [
+        f'<section class="hw"><h2>{number}<bdi>{escape(result.text)}</bdi> '
+        f'<span class="hw-status hw-{result.status}">{result.status}</span></h2>'
+    ]
+    if result.error:
+        parts.append(f"<p>{escape(result.error)}</p>")
+    for analysis in result.analyses:
+        tree = _tree(analysis.derivation, analysis.repairs)
+        arcs = draw_arcs(relations(analysis.mrs, result.text))
+        parts += [f'<div class="hw-scroll">{picture}</div>' for picture in (tree, arcs) if picture]
+        if analysis.repairs:
+            lines = (
+                f"<li>{escape(repair.describe(result.text))}</li>" for repair in analysis.repairs
+            )
+            parts.append(f"<ul>{''.join(lines)}</ul>")
+    return "".join(parts) + "</section>\n"
+
+
+def _tree(node: Any, repairs: Sequence[Any]) -> str:
+    """A chain of single daughters is stacked in one box."""
+    names = []
+    while hasattr(node, "daughters"):
+        is_repaired = any(
+            repair.vertices == (node.start, node.end) and repair.rule == node.entity
+            for repair in repairs
+        )
+        names.append(f"<div{' class=hw-repaired-node' * is_repaired}>{escape(node.entity)}</div>")
+        if len(node.daughters) != 1:
+            below = (
+                f'<div class="hw-row">{"".join(_tree(d, repairs) for d in node.daughters)}</div>'
+            )
+            break
+        node = node.daughters[0]
+    else:
+        below = f'<bdi class="hw-form">{escape(unescape(node.form))}</bdi>'
+    return f'<div class="hw-node"><div class="hw-rule">{"".join(names)}</div>{below}</div>'

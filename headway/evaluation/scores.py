@@ -1,0 +1,165 @@
+"""Scores a parser against a treebank. An HPSG gets Tables 3 to 5 of Matsuzaki et al. (2007)."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from delphin import edm
+from delphin.codecs import simplemrs
+from delphin.exceptions import PyDelphinException
+
+from headway.acquisition.auto_files import AutoFile
+from headway.acquisition.conversion import convert
+from headway.evaluation.dependency_scores import ccg_scores, ltag_scores
+from headway.formalisms.derivations import Derivation
+from headway.models.model import Model
+from headway.output.reports import BatchReport
+from headway.parser import Parser, Settings
+from headway.results import Result
+from headway.semantics.relations import dependencies, relations
+from headway.sentences import Sentence, Token
+from headway.support.errors import HeadwayError
+from headway.support.files import StrPath
+from headway.support.progress import Progress
+from headway.training.samples import Sample
+from headway.treebank.profiles import ProfileLike, read_gold
+
+_LENGTHS = (40, 100)
+_LTAG_MODELS = ["forest-syntax", "forest-independent", "forest"]
+
+
+@dataclass
+class _Semantics:
+    text: str
+
+    @cached_property
+    def mrs(self) -> Any:
+        try:
+            return simplemrs.decode(self.text)
+        except (PyDelphinException, StopIteration):
+            return None
+
+    @cached_property
+    def graph(self) -> Any:
+        return None if self.mrs is None else dependencies(self.mrs, predicate_modifiers=True)
+
+    @cached_property
+    def tuples(self) -> Counter[tuple[object, ...]]:
+        """The relations, with words told apart by their place and not by their lemma."""
+        found = () if self.mrs is None else relations(self.mrs, "")
+        return Counter(
+            (r.predicate.type, r.predicate.start, r.role, r.argument.start) for r in found
+        )
+
+
+@dataclass(frozen=True)
+class _Item:
+    gold: _Semantics
+    test: _Semantics
+    result: Result
+
+
+class Reference(NamedTuple):
+    """A sentence with its gold analysis: an MRS for an HPSG, and otherwise a derivation."""
+
+    id: str
+    sentence: Sentence
+    gold: str | Derivation
+
+
+def references(
+    model: Model,
+    profiles: Sequence[ProfileLike],
+    source: StrPath | None = None,
+    jobs: int = 1,
+    progress: bool = False,
+) -> list[Reference]:
+    """Read the gold items of profiles.
+
+    `source` is a model of the profiles' own grammar, by which they are converted for a model that
+    was acquired. Items that do not convert are left out.
+    """
+    golds = [gold for profile in profiles for gold in read_gold(profile)]
+    if bool(source) != bool(grammar := model.store.facts.get("acquired from")):
+        raise HeadwayError(
+            f"this model was acquired from {grammar}; name the profiles' grammar with --source"
+            if grammar
+            else "--source is only for a model that was acquired"
+        )
+    if not source:
+        return [Reference(gold.id, Sentence(gold.text), gold.simplemrs) for gold in golds]
+    with Progress(progress).stage("Converting profiles") as stage:
+        samples = [Sample.of(gold).encode() for gold in golds]
+        converted = convert(source, model.formalism, samples, jobs, stage)
+    wanted: Sequence[str | Derivation] = converted.mrss
+    if model.formalism != "hpsg":
+        wanted = [Sample.decode(data).derivation() if data else "" for data in converted.samples]
+    return [Reference(g.id, Sentence(g.text), w) for g, w in zip(golds, wanted, strict=True) if w]
+
+
+def auto_references(files: Sequence[AutoFile]) -> list[Reference]:
+    """These keep their tokens, but not their tags."""
+    return [
+        Reference(name, Sentence(s.text, tuple(Token(*w[:3]) for w in s.words)), s.derivation())
+        for file in files
+        for name, s in file.samples()
+    ]
+
+
+def evaluate(
+    model: Model, golds: list[Reference], settings: Settings, jobs: int = 1, progress: bool = False
+) -> dict[str, Any]:
+    """Parse every sentence, and return the figures of a report."""
+    if not golds:
+        raise HeadwayError("the profiles have no gold analyses")
+    chosen = settings.get("strategy")
+    is_ltag = model.formalism == "ltag"
+    accuracy = []
+    for strategy in _LTAG_MODELS if is_ltag and not chosen else [chosen or model.strategy]:
+        results, report = [], BatchReport()
+        with Progress(progress).stage(f"Parsing with {strategy}", len(golds)) as stage:
+            sentences = (gold.sentence for gold in golds)
+            parsed = Parser(model).pipe(sentences, jobs=jobs, **settings | {"strategy": strategy})
+            for gold, result in zip(golds, parsed, strict=True):
+                results.append((gold.gold, result))
+                report.add(gold.id, result)
+                stage.advance()
+        if model.formalism == "hpsg":
+            items = [
+                _Item(_Semantics(str(gold)), _best(result), result) for gold, result in results
+            ]
+            accuracy += [_accuracy(items, limit) for limit in (*_LENGTHS, None)]
+        else:
+            trees = ((gold, result) for gold, result in results if not isinstance(gold, str))
+            accuracy.append(
+                {"strategy": strategy, **(ltag_scores if is_ltag else ccg_scores)(trees)}
+            )
+    return {"accuracy": accuracy, **report.figures()}
+
+
+def _best(result: Result) -> _Semantics:
+    return _Semantics(result.analyses[0].simplemrs if result.analyses else "")
+
+
+def _accuracy(items: list[_Item], limit: int | None) -> dict[str, Any]:
+    chosen = [i for i in items if limit is None or i.result.statistics.tokens <= limit]
+    scored = [item for item in chosen if item.gold.graph is not None]
+    both = sum((item.gold.tuples & item.test.tuples).total() for item in scored)
+    given = sum(item.test.tuples.total() for item in scored)
+    wanted = sum(item.gold.tuples.total() for item in scored)
+    graphs = [item.gold.graph for item in scored], [item.test.graph for item in scored]
+    shares = {
+        "LP": both / max(given, 1),
+        "LR": both / max(wanted, 1),
+        "LF": 2 * both / max(given + wanted, 1),
+        "EDM": edm.compute(*graphs, 1, 1, 0, 0, 0)[2],
+    }
+    seconds = sum(sum(item.result.statistics.seconds) for item in chosen)
+    return {
+        "tokens": f"up to {limit}" if limit else "all",
+        "sentences": len(chosen),
+        **{name: round(100.0 * share, 2) for name, share in shares.items()},
+        "mean_ms": round(1000 * seconds / max(len(chosen), 1), 2),
+    }

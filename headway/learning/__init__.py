@@ -1,0 +1,1 @@
+"""What the statistical models are made of: hashed weights, learners and dense layers."""

@@ -1,0 +1,161 @@
+#include "headway/learning/dense.h"
+
+#include <array>
+#include <cstring>
+
+#if defined(__GNUC__) && defined(__x86_64__)
+#define HEADWAY_X86
+#include <immintrin.h>
+#endif
+
+namespace headway {
+namespace {
+
+constexpr u32 kRows = stored::kBlockRows, kColumns = stored::kBlockColumns;  // Of a block.
+// So many rows of inputs share each load of a block.
+constexpr u32 kGroup = 4;
+// Inputs are rounded to seven unsigned bits, so that the sum of two products fits in sixteen. An
+// input of zero is stored as this value.
+constexpr u8 kZero = 64;
+
+// Rounds a row of inputs, and returns the real value of one integer step.
+float round_inputs(Span<float> values, u8* out) {
+  // The magnitudes of floats are in the same order as their bit patterns, and the compiler can
+  // vectorize a maximum of integers.
+  int most = std::bit_cast<int>(1e-9F);
+  for (const float value : values) most = std::max(most, std::bit_cast<int>(value) & 0x7FFFFFFF);
+  const float steps = (kZero - 1) / std::bit_cast<float>(most);
+  for (const float value : values)
+    *out++ = static_cast<u8>(static_cast<int>(value * steps + (kZero + 0.5F)));
+  return 1 / steps;
+}
+
+}  // namespace
+
+// Each takes `Count` rows of inputs, and writes as many rows of sums.
+struct Kernels {
+  using Block = Dense::Block;
+
+  template <u32 Count>
+  static void portable(Span<Block> blocks, const u8* inputs, u32 columns, int* sums) {
+    const std::size_t width = blocks.size() * sizeof(Block) / columns;
+    for (auto block = blocks.begin(); block != blocks.end(); sums += kRows) {
+      for (u32 n = 0; n < Count; ++n) std::fill_n(sums + n * width, kRows, 0);
+      for (u32 column = 0; column < columns; column += kColumns, ++block) {
+        for (u32 n = 0; n < Count; ++n) {
+          const u8* four = inputs + n * columns + column;
+          const int a = four[0], b = four[1], c = four[2], d = four[3];
+          for (u32 row = 0; row < kRows; ++row) {
+            const std::int8_t* w = block->values[row];
+            sums[n * width + row] += a * w[0] + b * w[1] + c * w[2] + d * w[3];
+          }
+        }
+      }
+    }
+  }
+
+#ifdef HEADWAY_X86
+  static int four_bytes(const u8* at) {
+    int word;
+    std::memcpy(&word, at, sizeof word);
+    return word;
+  }
+
+  template <u32 Count>
+  [[gnu::target("avx2")]] static void avx2(Span<Block> blocks, const u8* inputs, u32 columns,
+                                           int* sums) {
+    const __m256i ones = _mm256_set1_epi16(1);
+    const std::size_t width = blocks.size() * sizeof(Block) / columns;
+    for (auto block = blocks.begin(); block != blocks.end(); sums += kRows) {
+      __m256i totals[Count][2] = {};
+      for (u32 column = 0; column < columns; column += kColumns, ++block) {
+        const auto* halves = reinterpret_cast<const __m256i*>(&*block);
+        for (u32 n = 0; n < Count; ++n) {
+          const __m256i four = _mm256_set1_epi32(four_bytes(inputs + n * columns + column));
+          for (u32 half = 0; half < 2; ++half) {
+            const __m256i pairs = _mm256_maddubs_epi16(four, _mm256_load_si256(halves + half));
+            totals[n][half] = _mm256_add_epi32(totals[n][half], _mm256_madd_epi16(pairs, ones));
+          }
+        }
+      }
+      for (u32 n = 0; n < 2 * Count; ++n)
+        _mm256_storeu_si256(reinterpret_cast<__m256i*>(sums + n / 2 * width) + n % 2,
+                            totals[n / 2][n % 2]);
+    }
+  }
+
+  template <u32 Count>
+  [[gnu::target("avx512bw")]] static void avx512(Span<Block> blocks, const u8* inputs, u32 columns,
+                                                 int* sums) {
+    const __m512i ones = _mm512_set1_epi16(1);
+    const std::size_t width = blocks.size() * sizeof(Block) / columns;
+    for (auto block = blocks.begin(); block != blocks.end(); sums += kRows) {
+      __m512i totals[Count] = {};
+      for (u32 column = 0; column < columns; column += kColumns, ++block) {
+        const __m512i whole = _mm512_load_si512(&*block);
+        for (u32 n = 0; n < Count; ++n) {
+          const __m512i four = _mm512_set1_epi32(four_bytes(inputs + n * columns + column));
+          const __m512i pairs = _mm512_maddubs_epi16(four, whole);
+          totals[n] = _mm512_add_epi32(totals[n], _mm512_madd_epi16(pairs, ones));
+        }
+      }
+      for (u32 n = 0; n < Count; ++n) _mm512_storeu_si512(sums + n * width, totals[n]);
+    }
+  }
+#endif
+
+  template <u32 Count>
+  static Dense::Multiply choose([[maybe_unused]] Kernel kernel) {
+#ifdef HEADWAY_X86
+    if (kernel == Kernel::kAvx2) return avx2<Count>;
+    if (kernel == Kernel::kAvx512) return avx512<Count>;
+#endif
+    return portable<Count>;
+  }
+};
+
+std::vector<Kernel> usable_kernels() {
+  std::vector kernels{Kernel::kPortable};
+#ifdef HEADWAY_X86
+  if (__builtin_cpu_supports("avx2")) kernels.push_back(Kernel::kAvx2);
+  if (__builtin_cpu_supports("avx512bw")) kernels.push_back(Kernel::kAvx512);
+#endif
+  return kernels;
+}
+
+Dense::Dense(const stored::Dense& layer, Kernel kernel)
+    : inputs_(layer.inputs),
+      scales_(layer.scales),
+      biases_(layer.biases),
+      multiply_one_(Kernels::choose<1>(kernel)),
+      multiply_group_(Kernels::choose<kGroup>(kernel)),
+      zeros_((outputs() + kRows - 1) / kRows * kRows) {
+  // Loads that straddle cache lines take twice as long, so the blocks are copied out of the model.
+  const Span<std::int8_t> bytes = layer.blocks;
+  blocks_.resize(bytes.size() / sizeof(Block));
+  std::ranges::copy(bytes, reinterpret_cast<std::int8_t*>(blocks_.data()));
+  if (blocks_.empty()) return;
+  multiply_one_(blocks_, std::vector(inputs_, kZero).data(), inputs_, zeros_.data());
+}
+
+void Dense::apply(Span<float> rows, std::span<float> out) const {
+  const u32 count = size32(rows) / inputs_, group = count == 1 ? 1 : kGroup;
+  std::vector<u8> rounded(group * inputs_);
+  std::vector<int> sums(group * zeros_.size());
+  std::array<float, kGroup> steps;
+  for (u32 first = 0; first < count; first += group) {
+    const u32 filled = std::min(group, count - first);
+    for (u32 n = 0; n < filled; ++n)
+      steps[n] = round_inputs(rows.subspan((first + n) * inputs_, inputs_), &rounded[n * inputs_]);
+    (group == 1 ? multiply_one_ : multiply_group_)(blocks_, rounded.data(), inputs_, sums.data());
+    for (u32 n = 0; n < filled; ++n) {
+      float* results = &out[(first + n) * outputs()];
+      const int* own = &sums[n * zeros_.size()];
+      const float step = steps[n];
+      for (std::size_t i = 0; i < scales_.size(); ++i)
+        results[i] = static_cast<float>(own[i] - zeros_[i]) * step * scales_[i] + biases_[i];
+    }
+  }
+}
+
+}  // namespace headway

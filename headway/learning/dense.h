@@ -1,0 +1,40 @@
+// A layer of a network, in eight-bit arithmetic.
+//
+// The products are exact integers, so every kernel gives the same result to the last bit.
+#pragma once
+
+#include "headway/store/sections.h"
+
+namespace headway {
+
+enum class Kernel { kPortable, kAvx2, kAvx512 };
+
+// Those that this processor can run, the fastest last.
+std::vector<Kernel> usable_kernels();
+
+class Dense {
+ public:
+  explicit Dense(const stored::Dense& layer, Kernel kernel = usable_kernels().back());
+
+  u32 inputs() const { return inputs_; }
+  u32 outputs() const { return size32(scales_); }
+  // Maps each row of `inputs()` values to a row of `outputs()`.
+  void apply(Span<float> rows, std::span<float> out) const;
+
+ private:
+  // A tile of the matrix. All the tiles of the first rows come first, from left to right.
+  struct alignas(64) Block {
+    std::int8_t values[stored::kBlockRows][stored::kBlockColumns];
+  };
+  friend struct Kernels;
+  // Adds up the products of all the blocks with one row of inputs, or with a group of rows.
+  using Multiply = void (*)(Span<Block> blocks, const u8* inputs, u32 columns, int* sums);
+
+  u32 inputs_;
+  Span<float> scales_, biases_;
+  std::vector<Block> blocks_;
+  Multiply multiply_one_, multiply_group_;
+  std::vector<int> zeros_;  // The sums for an input of zeros.
+};
+
+}  // namespace headway

@@ -1,0 +1,1 @@
+"""Compiling, fetching, finding and loading model files."""

@@ -1,0 +1,93 @@
+"""Downloads a released grammar, and compiles it into the user's cache."""
+
+import http.client
+import shutil
+import tarfile
+import urllib.request
+import zlib
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from tempfile import TemporaryDirectory
+from typing import IO, NamedTuple
+
+from headway.models.cache import cached_model
+from headway.models.compiler import compile_grammar
+from headway.support.errors import HeadwayError
+from headway.support.files import writing
+from headway.support.progress import Progress
+
+
+class Release(NamedTuple):
+    url: str
+    config: str  # Below the archive's one top folder.
+    version: str
+
+
+RELEASES = {
+    "erg": Release(
+        "https://github.com/delph-in/erg/archive/refs/tags/2025.tar.gz",
+        "ace/config.tdl",
+        "ERG (2025)",
+    )
+}
+
+MAX_UNPACKED_BYTES = 8_000_000_000
+MAX_MEMBERS = 200_000
+_TIMEOUT = 60
+
+
+def fetch(name: str, url: str | None = None, progress: bool = False) -> Path:
+    """Make the model that `load(name)` then finds, and return its path."""
+    release, shown, target = RELEASES[name], Progress(progress), cached_model(name)
+    url = url or release.url
+    with writing(target.parent):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = TemporaryDirectory(dir=target.parent)
+    with scratch as folder:
+        try:
+            with (
+                shown.stage(f"Fetching {url}") as stage,
+                urllib.request.urlopen(url, timeout=_TIMEOUT) as response,
+            ):
+                stage.say(f"{_unpack(response, Path(folder)):,} files")
+        except (
+            OSError,
+            ValueError,
+            EOFError,
+            http.client.HTTPException,
+            tarfile.TarError,
+            zlib.error,
+        ) as error:
+            raise HeadwayError(
+                f"cannot fetch {url}: {getattr(error, 'reason', error)}\n"
+                f"With a copy of the grammar on this machine, run instead:\n"
+                f'  headway compile FOLDER/{release.config} -o "{target}"'
+            ) from None
+        configs = list(Path(folder).glob(f"*/{release.config}"))
+        if len(configs) != 1:
+            raise HeadwayError(f"the archive at {url} has no single {release.config}")
+        model = compile_grammar(configs[0], shown)
+    if model.facts["grammar"] != release.version:
+        found = model.facts["grammar"] or "a grammar with no version"
+        raise HeadwayError(f"the archive at {url} holds {found}, not {release.version}")
+    model.save(target)
+    return target
+
+
+def _unpack(stream: IO[bytes], folder: Path) -> int:
+    """Write out an archive's plain files, and count them. Links and devices are passed over."""
+    files = size = 0
+    with tarfile.open(fileobj=stream, mode="r|gz") as archive:
+        for count, member in enumerate(archive, 1):
+            path = PurePosixPath(member.name)
+            # Windows would read a backslash or a drive as leading elsewhere too.
+            if any(p.anchor or ".." in p.parts for p in (path, PureWindowsPath(member.name))):
+                raise ValueError(f"the archive would write outside its folder: {member.name}")
+            size += member.size
+            if count > MAX_MEMBERS or size > MAX_UNPACKED_BYTES:
+                raise ValueError("the archive is far larger than the release")
+            if member.isfile() and (content := archive.extractfile(member)):
+                (folder / path).parent.mkdir(parents=True, exist_ok=True)
+                with (folder / path).open("wb") as file:
+                    shutil.copyfileobj(content, file)
+                files += 1
+    return files

@@ -1,0 +1,192 @@
+"""Output formats. Each turns one result into text that ends with a newline."""
+
+import json
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from headway.results import Analysis, Result
+from headway.semantics.relations import Predicate, Relation
+from headway.sentences import Sentence
+from headway.support.text import printable, quoted, unescape
+
+# JSON may hold these raw, but many programs take them for line ends.
+_LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
+
+
+def _jsonl(identifier: str, result: Result | Sentence) -> str:
+    line = json.dumps({"id": identifier, **result.to_dict()}, ensure_ascii=False)
+    # Only the text can have them, since analyses are made of it cleaned.
+    if _LINE_BREAKS.search(identifier + result.text):
+        line = _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+    return line + "\n"
+
+
+def _relations(
+    find: Callable[[Result], Iterable[Relation]], identifier: str, result: Result
+) -> str:
+    """A line of tab-separated fields for each relation, and a blank line after each analysis."""
+
+    def fields(predicate: Predicate) -> list[str]:
+        return [predicate.type, predicate.word, f"{predicate.start}:{predicate.end}"]
+
+    blocks = []
+    for each in _each_analysis(result) or [result]:
+        rows = ([identifier, *fields(r.predicate), r.role, *fields(r.argument)] for r in find(each))
+        blocks.append("".join("\t".join(row) + "\n" for row in rows) + "\n")
+    return "".join(blocks)
+
+
+def _dependencies(result: Result) -> Iterable[Relation]:
+    return (relation for analysis in result.analyses for relation in analysis.dependencies)
+
+
+def _auto(identifier: str, result: Result) -> str:
+    from headway.formalisms.notations import auto
+
+    header = f"ID={'_'.join(identifier.split())} PARSER=HEADWAY NUMPARSE="
+    trees = (f"{header}1\n{auto(analysis.udf)}\n" for analysis in result.analyses)
+    return "".join(trees) or f"{header}0\n\n"
+
+
+def _derivation_tree(analysis: Analysis) -> str:
+    from headway.formalisms.notations import derivation_tree
+
+    return derivation_tree(analysis.udf)
+
+
+def _text(identifier: str, result: Result) -> str:
+    """For people to read. Its layout is not fixed."""
+    status = f"{result.status}: {result.error}" if result.error else result.status
+    lines = [f"{identifier}. {printable(result.text)}", f"   {status}"]
+    for each in _each_analysis(result):
+        lines += (f"   {printable(r.describe(result.text))}" for r in each.analyses[0].repairs)
+        rows = [
+            (r.predicate.word, r.role, r.argument.word, r.predicate.type) for r in each.relations
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        lines += ["", *_tree(each.derivation), "", *table]
+    return "\n".join(lines) + "\n\n"
+
+
+def _each_analysis(result: Result) -> list[Result]:
+    return [replace(result, analyses=(analysis,)) for analysis in result.analyses]
+
+
+def _tree(node: Any, indent: str = "") -> list[str]:
+    """Draw a chain of single daughters on one line, and a branch for each of several."""
+    chain = []
+    while len(getattr(node, "daughters", ())) == 1:
+        chain.append(node.entity)
+        (node,) = node.daughters
+    if not hasattr(node, "daughters"):
+        return [f'{" ".join(chain)} "{unescape(node.form)}"']
+    lines = [" ".join([*chain, node.entity])]
+    for daughter in node.daughters:
+        is_last = daughter is node.daughters[-1]
+        first, *rest = _tree(daughter, indent + ("   " if is_last else "│  "))
+        lines += [indent + ("└─ " if is_last else "├─ ") + first, *rest]
+    return lines
+
+
+def _mrs_json(analysis: Analysis) -> str:
+    return str(import_module("delphin.codecs.mrsjson").encode(analysis.mrs, indent=None))
+
+
+def _graph(model: str, codec: str, reserved: str = "") -> Callable[[Analysis], str]:
+    """PyDelphin's graph codecs write text as it is, so what they would misread is escaped here."""
+    unsafe = re.compile(rf'[\s"\\<>()\[\]{{}}:;,{reserved}]')
+
+    def encode(analysis: Analysis) -> str:
+        graph = import_module(f"delphin.{model}").from_mrs(analysis.mrs)
+        for node in graph.nodes:
+            node.predicate = unsafe.sub(lambda match: f"%{ord(match[0]):02x}", node.predicate)
+            node.carg = node.carg and quoted(node.carg)[1:-1]
+        return str(import_module(f"delphin.codecs.{codec}").encode(graph, indent=None))
+
+    return encode
+
+
+def _one_a_line(encode: Callable[[Analysis], str]) -> Callable[[str, Result], str]:
+    """A line for each analysis. It is blank where there is none, or one does not convert."""
+
+    def line(identifier: str, analysis: Analysis) -> str:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return encode(analysis)
+        except Exception as error:  # PyDelphin has many ways to refuse a broken MRS.
+            print(f"headway: sentence {identifier} cannot be converted: {error!r}", file=sys.stderr)
+            return ""
+
+    return lambda identifier, result: "\n".join(line(identifier, a) for a in result.analyses) + "\n"
+
+
+def _html(identifier: str, result: Result) -> str:
+    from headway.drawing.analyses import draw
+
+    return draw(result, identifier)
+
+
+def _html_header() -> str:
+    from headway.drawing.analyses import STYLE
+    from headway.drawing.pages import page
+
+    return page("Headway analyses", STYLE)
+
+
+def _profile_record(identifier: str, result: Result) -> str:
+    record = {"id": identifier, **result.to_dict()}
+    for entry, analysis in zip(record["results"], result.analyses, strict=True):
+        entry["tree"] = analysis.tree
+    return json.dumps(record) + "\n"
+
+
+def _publish_profile(part: Path, path: Path) -> None:
+    from headway.output.profile_writer import write_profile
+
+    with part.open("rb") as lines:
+        write_profile(path, map(json.loads, lines))
+    part.unlink()
+
+
+@dataclass(frozen=True)
+class Format:
+    render: Callable[[str, Any], str]
+    header: Callable[[], str] = str
+    footer: str = ""
+    publish: Callable[[Path, Path], object] = Path.replace  # Makes the output of a finished file.
+    has_labels: bool = False
+    is_one_a_line: bool = False
+    formalisms: tuple[str, ...] = ("hpsg", "ccg", "ltag")
+
+
+def _lines(encode: Callable[[Analysis], str], has_labels: bool = False) -> Format:
+    return Format(_one_a_line(encode), has_labels=has_labels, is_one_a_line=True)
+
+
+FORMATS = {
+    "text": Format(_text),
+    "jsonl": Format(_jsonl),
+    "pas": Format(partial(_relations, attrgetter("relations"))),
+    "simplemrs": _lines(attrgetter("simplemrs")),
+    "mrs-json": _lines(_mrs_json),
+    "dmrs": _lines(_graph("dmrs", "simpledmrs", reserved="/'=")),
+    "eds": _lines(_graph("eds", "eds")),
+    "penman": _lines(_graph("dmrs", "dmrspenman", reserved="/~#")),
+    "derivation": _lines(attrgetter("udf")),
+    "tree": _lines(attrgetter("tree"), has_labels=True),
+    "dependencies": Format(partial(_relations, _dependencies), formalisms=("ccg", "ltag")),
+    "auto": Format(_auto, formalisms=("ccg",)),
+    "derivation-tree": replace(_lines(_derivation_tree), formalisms=("ltag",)),
+    "html": Format(_html, _html_header, "</body></html>\n"),
+    "profile": Format(_profile_record, publish=_publish_profile, has_labels=True),
+}

@@ -1,0 +1,35 @@
+"""The main figures of an evaluation, as text."""
+
+from itertools import accumulate
+from typing import Any
+
+
+def tables(figures: dict[str, Any]) -> str:
+    """Lay the main figures out as text."""
+    total = figures["accuracy"][-1]["sentences"]
+    counts = accumulate(row["sentences"] for row in figures["sequences"])
+    sequences = [
+        {"up_to": row["tried"], "cumulative_%": 100 * count / total}
+        for row, count in zip(figures["sequences"], counts, strict=True)
+    ]
+    titled = {
+        "Accuracy": figures["accuracy"],
+        "Status": [row | {"%": 100 * row["sentences"] / total} for row in figures["status"]],
+        "How the searches ended, and their work": figures["search"],
+        "Forests or supertag sequences tried until a parse": sequences,
+        "Time by stage": figures["stages"],
+    }
+    return "\n\n".join(_table(title, rows) for title, rows in titled.items() if rows)
+
+
+def _table(title: str, rows: list[dict[str, Any]]) -> str:
+    cells = [[key.replace("_", " ") for key in rows[0]]]
+    cells += [
+        [f"{v:.2f}" if isinstance(v, float) else str(v) for v in row.values()] for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = (
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        for first, *rest in cells
+    )
+    return "\n  ".join([title, *lines])

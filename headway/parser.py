@@ -1,0 +1,264 @@
+"""The parser: the front door of the package."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import TypedDict, Unpack
+
+from headway import _core
+from headway.incremental import Decisions, IncrementalParse
+from headway.models.model import Model
+from headway.pipeline import strategies
+from headway.results import Result, to_result
+from headway.sentences import Sentence, Supertag, Token
+from headway.support.errors import HeadwayError
+from headway.support.files import StrPath
+from headway.support.text import clean
+from headway.support.threads import ordered_map
+
+_STOPS = {
+    "tokens": _core.Stop.AFTER_TOKENS,
+    "supertags": _core.Stop.AFTER_SUPERTAGS,
+    "filter": _core.Stop.AFTER_FILTER,
+}
+# The values that some arguments take.
+STOPS, STRATEGIES, PRESETS = tuple(_STOPS), tuple(strategies.STRATEGIES), strategies.PRESETS
+MAX_TOKENS = strategies.MAX_TOKENS
+
+
+class Settings(TypedDict, total=False):
+    """How to parse. `Parser.parse` says what each means."""
+
+    n: int
+    strategy: str | None
+    preset: str | None
+    width: float | None
+    strict: bool
+    labels: bool
+    timeout: float | None
+    max_tokens: int
+    trace: bool
+
+
+def load(model: StrPath | None = None, *, roots: Sequence[str] | None = None) -> "Parser":
+    """Load a model file, a fetched model such as "erg", or by default the built-in one.
+
+    `roots` names instances of the grammar to use as root conditions, in place of its own.
+
+    >>> headway.load().info.formalism
+    'hpsg'
+    """
+    opened = Model.open(model)
+    return Parser(opened if roots is None else opened.with_roots(roots))
+
+
+class ModelInfo:
+    """What a loaded model is. `Parser.info` has one."""
+
+    def __init__(self, model: Model) -> None:
+        self.formalism, self.is_trained = model.formalism, model.is_trained
+        self.checksum = model.store.checksum
+        self._core = model.core
+
+    def type_of(self, name: str) -> str | None:
+        """Return the type of a lexical entry or a rule, or None if there is no such one."""
+        return self._core.type_of(name)
+
+    def heads(self) -> dict[str, int]:
+        """Return the head daughter of each phrase rule, counted from 0."""
+        return self._core.phrase_rules()
+
+
+class Parser:
+    """Parses sentences with one model. Get one from `load`; threads may share it."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.info = ModelInfo(model)
+
+    def parse(self, text: str | Sentence, **settings: Unpack[Settings]) -> Result:
+        """Parse one sentence, or go on from an earlier stage. Offsets refer to the text as given.
+
+        Keyword Args:
+            n: The most analyses to return, or 0 for all. The default is 1.
+            strategy: How to search and rank; see docs/strategies.md. The default is the model's
+                own, which is mostly "guided", and "chart" for a model with no weights.
+            preset: How much of the chart to fill: "fast", "balanced" (the default) or "accurate".
+            width: The size of the beam, the most backtracks, or the threshold of "best-first".
+            strict: Turns the fallbacks off.
+            labels: Gives each analysis a `tree` with category labels.
+            timeout: Seconds after which the search gives up and falls back. Without it, only the
+                work budget applies, and results do not depend on the machine.
+            max_tokens: A longer sentence is rejected. It cannot be raised above 250.
+            trace: Keeps the tokens in the result's `statistics`.
+
+        >>> result = headway.load().parse("Prices rose.", n=2)
+        >>> result.status, len(result.mrs.rels)
+        ('parsed', 2)
+        """
+        return self._parse(self._options(**settings), text)
+
+    def pipe(
+        self, texts: Iterable[str | Sentence], *, jobs: int = 1, **settings: Unpack[Settings]
+    ) -> Iterator[Result]:
+        """Parse a stream of sentences on `jobs` threads, and yield the results in order.
+
+        >>> [result.status for result in headway.load().pipe(["Prices rose.", ""], jobs=2)]
+        ['parsed', 'rejected']
+        """
+        if isinstance(texts, str):
+            raise TypeError("pipe takes an iterable of sentences; use parse for one")
+        return ordered_map(partial(self._parse, self._options(**settings)), texts, jobs)
+
+    def incremental(self, *, strategy: str = "det+du", lookahead: int = 4) -> IncrementalParse:
+        """Start a sentence that comes a word at a time, for a deterministic strategy.
+
+        >>> reader = headway.load().incremental()
+        >>> reader.feed("Prices").status
+        'no_parse'
+        """
+        options = self._options(strategy=strategy)
+        parts = (options.method, options.search, options.width)
+        if parts != (_core.Method.UNGUIDED, _core.Search.BEAM, 1):
+            message = f"{strategy} is not incremental; choose det, det+du or a mode of cuteforce"
+            raise HeadwayError(message)
+        if not 1 <= lookahead <= strategies.MAX_TOKENS:
+            raise HeadwayError(f"lookahead must be from 1 to {strategies.MAX_TOKENS} tokens")
+        return IncrementalParse(self._continue, options, lookahead)
+
+    def tokenize(self, text: str | Sentence) -> Sentence:
+        """Split a sentence into tokens, and tag those that have no tag.
+
+        >>> [token.form for token in headway.load().tokenize("It isn't.").tokens]
+        ['It', 'is', "n't", '.']
+        """
+        return self._stage(self._options("tokens"), text)
+
+    def supertag(self, text: str | Sentence) -> Sentence:
+        """Go on to list every lexical item that the tokens may be, with its score.
+
+        >>> tags = headway.load().supertag("Prices rose.").supertags
+        >>> sorted({(tag.start, tag.end) for tag in tags})
+        [(0, 6), (7, 11), (11, 12)]
+        """
+        return self._stage(self._options("supertags"), text)
+
+    def filter(self, text: str | Sentence, *, preset: str | None = None) -> Sentence:
+        """Go on to keep the supertags of the likeliest sequences that the CFG accepts.
+
+        If it accepts none, all are kept, so that parsing can still fall back on them.
+
+        >>> parser = headway.load()
+        >>> parser.parse(parser.filter("Prices rose.")).status
+        'parsed'
+        """
+        return self._stage(self._options("filter", preset=preset), text)
+
+    def pipe_until(
+        self,
+        stage: str,
+        texts: Iterable[str | Sentence],
+        *,
+        jobs: int = 1,
+        **settings: Unpack[Settings],
+    ) -> Iterator[Sentence]:
+        """Do as `pipe` does, but stop after the stage "tokens", "supertags" or "filter".
+
+        >>> [len(done.tokens) for done in headway.load().pipe_until("tokens", ["Prices rose."])]
+        [3]
+        """
+        if stage not in STOPS:
+            raise HeadwayError(f"there is no stage {stage}; choose from {', '.join(STOPS)}")
+        return ordered_map(partial(self._stage, self._options(stage, **settings)), texts, jobs)
+
+    def _options(
+        self,
+        stop: str | None = None,
+        /,
+        *,
+        n: int = 1,
+        strategy: str | None = None,
+        preset: str | None = None,
+        width: float | None = None,
+        strict: bool = False,
+        labels: bool = False,
+        timeout: float | None = None,
+        max_tokens: int = strategies.MAX_TOKENS,
+        trace: bool = False,
+    ) -> _core.Options:
+        if n < 0:
+            raise HeadwayError(f"n must be 0 or more, not {n}")
+        if timeout is not None and not timeout > 0:
+            raise HeadwayError(f"timeout must be more than 0, not {timeout}")
+        # The stages before parsing are the same for all strategies.
+        name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
+        options = strategies.options(name, preset, width, network=self._model.has("network"))
+        self._model.check_ready(name, options.weights)
+        options.results, options.strict, options.labels = min(n, 2**31), bool(strict), bool(labels)
+        options.seconds = min(timeout or 0, 1e6)
+        options.stop = _STOPS[stop] if stop else _core.Stop.AT_THE_END
+        options.max_tokens = max(0, min(max_tokens, strategies.MAX_TOKENS))
+        options.trace = bool(trace)
+        return options
+
+    def _parse(self, options: _core.Options, given: str | Sentence) -> Result:
+        return self._continue(options, given, [])[0]
+
+    def _continue(
+        self, options: _core.Options, given: str | Sentence, decided: Decisions
+    ) -> tuple[Result, Decisions]:
+        sentence = _admitted(given)
+        if sentence.error:
+            return Result(sentence.text, "rejected", sentence.error, cause="input"), []
+        outcome = self._run(options, sentence, decided)
+        return to_result(
+            sentence.text, outcome, self._model.formalism, options.trace
+        ), outcome.decided
+
+    def _stage(self, options: _core.Options, given: str | Sentence) -> Sentence:
+        sentence = _admitted(given)
+        if sentence.error:
+            return sentence
+        outcome = self._run(options, sentence)
+        if outcome.error:
+            return Sentence(sentence.text, error=outcome.error)
+        tokens = tuple(
+            Token(form, start, end, tuple(tags)) for form, start, end, tags in outcome.words
+        )
+        if options.stop == _core.Stop.AFTER_TOKENS:
+            return Sentence(sentence.text, tokens, sentence.supertags)
+        type_of = self._model.core.type_of
+        supertags = (
+            Supertag(start, end, entry, tuple(rules), min(score, 0), type_of(entry) or "")
+            for (start, end, entry, rules), score in outcome.items
+        )
+        return Sentence(sentence.text, tokens, tuple(supertags))
+
+    def _run(
+        self, options: _core.Options, sentence: Sentence, decided: Decisions | None = None
+    ) -> _core.Outcome:
+        composes = self._model.store.facts.get("composes accents", True)
+        words = items = None
+        if sentence.tokens is not None:
+            words = [
+                (clean(t.form, composes)[0], t.start, t.end, list(t.tags)) for t in sentence.tokens
+            ]
+        if sentence.supertags is not None:
+            items = [
+                ((s.start, s.end, s.entry, list(s.rules)), max(s.score, -1e9))
+                for s in sentence.supertags
+            ]
+        with self._model.worker() as worker:
+            return worker.parse(
+                options, *clean(sentence.text, composes), words, items, decided or []
+            )
+
+
+def _admitted(given: str | Sentence) -> Sentence:
+    if not isinstance(given, str | Sentence):
+        raise TypeError(f"expected a string or a Sentence, not {type(given).__name__}")
+    sentence = Sentence(given) if isinstance(given, str) else given
+    size = max(len(sentence.text), sum(len(token.form) for token in sentence.tokens or ()))
+    if size > strategies.MAX_CHARACTERS and not sentence.error:
+        error = f"the line has {size} characters; the limit is {strategies.MAX_CHARACTERS}"
+        return Sentence(sentence.text, error=error)
+    return sentence

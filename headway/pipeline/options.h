@@ -1,0 +1,53 @@
+// How to parse. `strategies.py` sets these for each strategy and preset.
+#pragma once
+
+#include "headway/guide/feature_forest.h"
+#include "headway/guide/unguided_space.h"
+
+namespace headway {
+
+// One attempt at a sentence.
+struct Pass {
+  // Items are used if they lie on a path whose log probability is within this of the best path's.
+  float beta = kInfinity;
+  Pruning pruning;
+  u64 work = 0;
+};
+
+enum class Method { kGuided, kChart, kUnguided };
+enum class Search { kBeam, kBacktracking, kBestFirst };
+
+enum class Stop { kAtTheEnd, kAfterTokens, kAfterSupertags, kAfterFilter };
+
+struct Options {
+  bool strict = false;
+  bool labels = false;
+  bool trace = false;
+  Stop stop = Stop::kAtTheEnd;
+  u32 results = 1;  // Zero asks for all.
+  u32 max_tokens = kNone;
+  double seconds = 0;  // Zero sets no deadline.
+
+  Method method = Method::kGuided;
+  bool network = true;       // Use it, if the model has one, in place of the maxent models.
+  std::string weights;       // The name of the scorer's weights.
+  u32 width = 1;             // Of the beam, or the most backtracks.
+  std::vector<Pass> passes;  // Tried in turn, until one gives a parse.
+
+  // For the methods with a chart.
+  Pass fallback;
+  Pass last_resort;    // Gives fragments where the lattice has a gap, or the work has run out.
+  bool joint = false;  // Searches one forest of all the likeliest sequences, before each alone.
+  float theta = 0;     // How much more than the best a sequence may cost.
+  u32 max_sequences = 1;
+  float margin = 0;                  // How much more than the best a tree of the forest may cost.
+  float cost_weight = 0;             // What a unit of cost takes from the perceptron's score.
+  std::optional<Semantic> semantic;  // Ranks by probability, in place of the perceptron.
+
+  // For the method with no chart.
+  TransitionOptions allowed;
+  Scoring scoring;
+  Search search = Search::kBeam;
+};
+
+}  // namespace headway

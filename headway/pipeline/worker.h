@@ -1,0 +1,66 @@
+// The state that each thread keeps beside the model: its scratch space and its caches.
+#pragma once
+
+#include "headway/pipeline/model.h"
+
+namespace headway {
+
+class Worker {
+ public:
+  // The caches of productions are emptied between sentences once they pass `cache_bytes`.
+  Worker(const Model& loaded, std::size_t cache_bytes)
+      : model(loaded),
+        workspace(loaded.grammar.types, loaded.characters),
+        cfg(loaded.grammar, loaded.cfg_restrictor, loaded.stored_cfg, workspace),
+        packing(loaded.grammar, loaded.packing_restrictor, loaded.stored_packing, workspace),
+        items_(loaded.lexicon, packing, loaded.stored_packing.entries, workspace),
+        cache_bytes_(cache_bytes) {}
+
+  void next_sentence() {
+    workspace.next_sentence();
+    if (cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes() <= cache_bytes_) return;
+    cfg.forget();
+    packing.forget();
+    items_.forget();
+    workspace.mapping_cache.forget();
+  }
+
+  // Tags the words that have no tag yet.
+  Sentence tag(std::vector<Word>& words) const {
+    Sentence sentence;
+    for (const Word& word : words) sentence.words.emplace_back(model.characters, word);
+    model.pos_tagger.tag(words, sentence);
+    return sentence;
+  }
+
+  // Its items are not built yet.
+  Lattice lattice(const std::vector<Word>& words) {
+    Lattice lattice = model.token_mapper.map(workspace, words);
+    items_.add_items(lattice);
+    return lattice;
+  }
+
+  Graph restricted_sign(const Item& item) { return items_.restricted_sign(item); }
+
+  // Where the lexical filters refuse a likely item, less likely ones move up.
+  std::vector<Leaf> leaves(Lattice& lattice, const Observation& seen, Span<float> scores,
+                           float beta) {
+    while (true) {
+      const std::vector<Leaf> found = likely_leaves(lattice, seen, scores, beta);
+      std::vector<ItemId> items;
+      for (const Leaf& leaf : found) items.push_back(leaf.item);
+      if (model.lexicon.admit(workspace, lattice, items)) return found;
+    }
+  }
+
+  const Model& model;
+  LexicalSpace workspace;
+  Cfg cfg;
+  Cfg packing;  // Under the packing restrictor alone, for lexical rules and the chart parser.
+
+ private:
+  ItemFinder items_;
+  std::size_t cache_bytes_;
+};
+
+}  // namespace headway

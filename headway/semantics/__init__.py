@@ -1,0 +1,1 @@
+"""The MRS of a sign, the variable property mapping, and idioms."""

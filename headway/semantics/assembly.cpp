@@ -1,0 +1,81 @@
+#include "headway/semantics/assembly.h"
+
+namespace headway {
+
+Assembly::Assembly(const Grammar& grammar, const Semantics& semantics, Workspace& workspace,
+                   const Lattice& lattice)
+    : grammar_(grammar),
+      semantics_(semantics),
+      unifier_(workspace.unifier),
+      copier_(workspace.copier),
+      lattice_(lattice) {
+  unifier_.reset();
+}
+
+Ref Assembly::build(const Tree& tree) {
+  const std::vector<Extent> spans = extents(lattice_, tree);
+  signs.clear();
+  for (failed_step = 0; failed_step < tree.size(); ++failed_step) {
+    const Step& step = tree[failed_step];
+    const Ref sign = step.is_leaf()
+                         ? assemble(grammar_, unifier_, lattice_, lattice_.items[step.item])
+                         : combine(step, spans[failed_step]);
+    if (sign == kNone) return kNone;
+    note_origins(sign, step.is_leaf() ? semantics_.lexical_rels : semantics_.rule_rels,
+                 spans[failed_step]);
+    signs.push_back(sign);
+  }
+  failed_step = size32(tree) - 1;
+  unifier_.clash = {};
+  return copier_.acyclic(signs.back()) ? signs.back() : kNone;
+}
+
+Ref Assembly::combine(const Step& step, const Extent& extent) {
+  const Rule& rule = grammar_.rules[step.rule];
+  const Ref loaded = unifier_.load(rule.graph);
+  for (u32 turn = 0; turn < rule.arity; ++turn) {
+    const u32 place = turn == 0 ? rule.head : 1 - rule.head;
+    const Ref slot = grammar_.daughter(unifier_, loaded, place);
+    const Ref sign = signs[place == 0 ? step.left : step.right];
+    const auto unify = [&] { return unifier_.unify(slot, sign); };
+    if (step.forced ? !unifier_.attempt(unify) && !force(rule, extent, slot, sign) : !unify())
+      return kNone;
+  }
+  return grammar_.mother(unifier_, loaded);
+}
+
+bool Assembly::force(const Rule& rule, const Extent& extent, Ref slot, Ref daughter) {
+  if (!copier_.acyclic(daughter)) return false;
+  DefaultResult result = default_unify(unifier_, slot, daughter);
+  for (Override& lost : result.overrides) repairs.push_back({rule.name, extent, std::move(lost)});
+  for (auto& [relation, origin] : origins_) {
+    const auto image = result.images.find(unifier_.find(relation));
+    if (image != result.images.end()) relation = image->second;
+  }
+  return true;
+}
+
+void Assembly::override_root(Ref sign, const Extent& extent) {
+  const NamedGraph& root = grammar_.roots.front();
+  unifier_.test([&] {
+    for (Override& lost : default_unify(unifier_, sign, unifier_.load(root.graph)).overrides) {
+      repairs.push_back({root.name, extent, std::move(lost)});
+    }
+    return false;
+  });
+}
+
+void Assembly::note_origins(Ref sign, Path rels, const Extent& extent) {
+  for (const Ref relation : Semantics::members(unifier_, sign, rels)) {
+    origins_.emplace_back(relation, extent);
+  }
+}
+
+std::unordered_map<Ref, Extent> Assembly::origins() const {
+  std::unordered_map<Ref, Extent> found;
+  for (const auto& [relation, extent] : origins_)
+    found.try_emplace(unifier_.find(relation), extent);
+  return found;
+}
+
+}  // namespace headway

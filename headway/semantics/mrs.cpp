@@ -1,0 +1,173 @@
+#include "headway/semantics/mrs.h"
+
+namespace headway {
+namespace {
+
+bool is_plain(char32_t c) {
+  return (c >= U'a' && c <= U'z') || (c >= U'A' && c <= U'Z') || (c >= U'0' && c <= U'9') ||
+         TextView(U"_-+/").find(c) != TextView::npos;
+}
+
+// PyDelphin misreads a bare predicate that starts like `_lemma_pos_sense` but is not quite that.
+bool needs_quotes(TextView predicate) {
+  if (predicate.empty() || !std::ranges::all_of(predicate, is_plain)) return true;
+  if (predicate[0] != U'_') return false;
+  const std::size_t lemma_end = predicate.find(U'_', 1);
+  if (lemma_end == 1 || lemma_end >= predicate.size() - 1) return true;
+  const TextView sense = predicate.substr(lemma_end + 2);
+  return TextView(U"nvajrscpqxud").find(predicate[lemma_end + 1]) == TextView::npos ||
+         !(sense.empty() || (sense.size() > 1 && sense.rfind(U'_') == 0));
+}
+
+}  // namespace
+
+// The first mention of a variable carries its properties.
+Text MrsWriter::variable(Ref node) {
+  if (node == kNone) return fresh(U"u");
+  const auto [entry, is_new] = names_.try_emplace(unifier_.find(node));
+  if (!is_new) return entry->second;
+  const TextView sort = semantics_.vpm.sort(unifier_, node);
+  const Text& name = entry->second = fresh(sort);
+  const Text properties = semantics_.vpm.properties(unifier_, node, sort);
+  return properties.empty() ? name : name + U" [ " + Text(sort) + properties + U" ]";
+}
+
+Text MrsWriter::scope_over(const Text& label) {
+  const Text hole = fresh(U"h");
+  hcons_ += U' ' + hole + U" qeq " + label;
+  return hole;
+}
+
+void MrsWriter::open_relation(TextView predicate, const Extent& extent) {
+  if (predicate.ends_with(U"_rel")) predicate.remove_suffix(4);
+  rels_ += U" [ ";
+  if (needs_quotes(predicate)) {
+    append_quoted(rels_, predicate);
+  } else {
+    rels_ += predicate;
+  }
+  rels_ += U'<' + decimal(extent.from) + U':' + decimal(extent.to) + U"> LBL: ";
+}
+
+void MrsWriter::write_relation(Ref relation, const Extent& whole) {
+  const Types& types = unifier_.types;
+  const Ref predicate = unifier_.get(relation, semantics_.pred);
+  if (predicate == kNone) return;
+  // A grammar that has features for offsets is trusted with them, as in ACE, even where it leaves
+  // them out. Otherwise they are those of the edge that added the relation.
+  const auto origin = origins_.find(unifier_.find(relation));
+  Extent extent = origin == origins_.end() ? whole : origin->second;
+  for (auto [feature, offset] :
+       {std::pair{semantics_.cfrom, &extent.from}, std::pair{semantics_.cto, &extent.to}}) {
+    const Ref value = unifier_.get(relation, feature);
+    if (value != kNone) *offset = parse_offset(unifier_.name(unifier_.type(value)));
+  }
+  open_relation(unifier_.name(unifier_.type(predicate)), extent);
+  const Ref label = unifier_.get(relation, semantics_.label);
+  if (label != kNone) labels_.insert(unifier_.find(label));
+  rels_ += variable(label);
+  for (const Feature role : types.features[unifier_.type(relation)]) {
+    if (role == semantics_.pred || role == semantics_.label) continue;
+    if (contains(semantics_.hidden_roles, role)) continue;
+    const Ref value = unifier_.get(relation, role);
+    if (semantics_.omits_unbound_roles && !types.is_string(unifier_.type(value)) &&
+        !bound_.contains(unifier_.find(value))) {
+      continue;
+    }
+    rels_.append(U" ").append(types.feature_names[role]).append(U": ");
+    if (types.feature_names[role] == U"CARG") {
+      append_quoted(rels_, unifier_.name(unifier_.type(value)));
+    } else {
+      rels_ += variable(value);
+    }
+  }
+  rels_ += U" ]";
+}
+
+void MrsWriter::write_constraint(Text& out, Ref constraint, Feature left, Feature right) {
+  const Ref first = unifier_.get(constraint, left), second = unifier_.get(constraint, right);
+  if (first == kNone || second == kNone) return;
+  out += U' ' + variable(first) + U' ';
+  out += unifier_.name(unifier_.type(constraint));
+  out += U' ' + variable(second);
+}
+
+void MrsWriter::write_sign(const Part& part) {
+  const std::vector<Ref> relations = Semantics::members(unifier_, part.sign, semantics_.rels);
+  for (const Ref relation : semantics_.omits_unbound_roles ? Span<Ref>(relations) : Span<Ref>()) {
+    const Ref own = unifier_.get(relation, semantics_.intrinsic);
+    if (own != kNone) bound_.insert(unifier_.find(own));
+  }
+  for (const Ref relation : relations) write_relation(relation, part.extent);
+  for (const Ref constraint : Semantics::members(unifier_, part.sign, semantics_.hcons)) {
+    if (is_licensed_ || is_label(unifier_.get(constraint, semantics_.larg)))
+      write_constraint(hcons_, constraint, semantics_.harg, semantics_.larg);
+  }
+  for (const Ref constraint : Semantics::members(unifier_, part.sign, semantics_.icons))
+    write_constraint(icons_, constraint, semantics_.icons_left, semantics_.icons_right);
+}
+
+// Writes a fragment, and returns the argument by which it is linked to the others.
+Text MrsWriter::write_fragment(const Part& part) {
+  if (part.sign == kNone) {
+    const Text label = fresh(U"h");
+    open_relation(U"unknown_word", part.extent);
+    rels_ += label + U" ARG0: " + fresh(U"e") + U" CARG: ";
+    append_quoted(rels_, part.word);
+    rels_ += U" ]";
+    return scope_over(label);
+  }
+  write_sign(part);
+  // A noun phrase's top is no relation's label, or else is its quantifier's restriction.
+  const Ref top = unifier_.get(part.sign, semantics_.top);
+  const Ref index = unifier_.get(part.sign, semantics_.index);
+  const bool is_nominal = index != kNone && semantics_.vpm.sort(unifier_, index) == U"x";
+  return is_label(top) && !is_nominal ? scope_over(variable(top)) : variable(index);
+}
+
+Text MrsWriter::finish(bool is_licensed) {
+  is_licensed_ = is_licensed;
+  // Signs that mean nothing, such as stray punctuation, have no label to link to.
+  const auto is_empty = [&](const Part& part) {
+    return part.sign != kNone && Semantics::members(unifier_, part.sign, semantics_.rels).empty();
+  };
+  if (std::ranges::all_of(parts_, is_empty)) {
+    parts_.resize(1);
+  } else {
+    std::erase_if(parts_, is_empty);
+  }
+
+  const Part& first = parts_.front();
+  const bool is_whole = parts_.size() == 1 && first.sign != kNone;
+  Text top = !is_whole || semantics_.invents_top ? fresh(U"h") : U"";
+  Text label = is_whole ? variable(unifier_.get(first.sign, semantics_.top)) : fresh(U"h");
+  if (top.empty()) {
+    top = label;
+  } else {
+    hcons_ += U' ' + top + U" qeq " + label;
+  }
+  const Text index = is_whole ? variable(unifier_.get(first.sign, semantics_.index)) : fresh(U"e");
+
+  if (is_whole) {
+    write_sign(first);
+  } else {
+    Text event = index;
+    for (const Part& part : parts_) {
+      const Text argument = write_fragment(part);
+      open_relation(U"fragment", part.extent);
+      rels_ += label + U" ARG0: " + event + U" ARG1: " + argument;
+      if (&part != &parts_.back()) {
+        label = fresh(U"h");
+        event = fresh(U"e");
+        rels_ += U" ARG2: " + scope_over(label);
+      }
+      rels_ += U" ]";
+    }
+  }
+  Text out =
+      U"[ LTOP: " + top + U" INDEX: " + index + U" RELS: <" + rels_ + U" > HCONS: <" + hcons_;
+  if (!semantics_.icons.empty()) out += U" > ICONS: <" + icons_;
+  return out + U" > ]";
+}
+
+}  // namespace headway

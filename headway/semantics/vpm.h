@@ -1,0 +1,72 @@
+// The variable property mapping, in the direction from the grammar to the MRS.
+#pragma once
+
+#include "headway/unification/unifier.h"
+
+namespace headway {
+
+class Vpm {
+ public:
+  explicit Vpm(stored::Vpm given)
+      : sorts_(std::move(given.sorts)), blocks_(std::move(given.blocks)) {}
+
+  // The letter of a variable, such as "e" or "x".
+  TextView sort(Unifier& unifier, Ref variable) const {
+    const Type type = unifier.type(variable);
+    const Line* line = first_match(unifier, sorts_, {&type, 1}, U"");
+    if (!line) return U"u";
+    return line->outputs[0] == U"*" ? unifier.name(type) : line->outputs[0];
+  }
+
+  // Its properties, as in " PERS: 3 NUM: sg".
+  Text properties(Unifier& unifier, Ref variable, TextView sort) const {
+    Text out;
+    std::vector<Type> values;
+    for (const Block& block : blocks_) {
+      values.clear();
+      for (const Path path : block.paths) {
+        const Ref value = unifier.get(variable, path);
+        values.push_back(value == kNone ? kNone : unifier.type(value));
+      }
+      const Line* line = first_match(unifier, block.lines, values, sort);
+      for (std::size_t i = 0; line && i < block.names.size(); ++i) {
+        TextView value = line->outputs[i];
+        if (value == U"*") {
+          const Type copied = values[std::min(i, values.size() - 1)];
+          value = copied == kNone ? U"!" : unifier.name(copied);
+        }
+        if (value != U"!") out.append(U" ").append(block.names[i]).append(U": ").append(value);
+      }
+    }
+    return out;
+  }
+
+ private:
+  using Line = stored::VpmLine;
+  using Block = stored::VpmBlock;
+
+  // `value` is kNone where the variable lacks the property.
+  static bool passes(Unifier& unifier, const stored::VpmTest& test, Type value, TextView sort) {
+    using enum stored::VpmTestKind;
+    if (test.kind == kSort) return test.sort == sort;
+    if (value == kNone) return test.kind == kAbsent;
+    return test.kind == kPresent || (test.kind == kEquals && test.type == value) ||
+           (test.kind == kSubsumes && unifier.subsumes(test.type, value));
+  }
+
+  static const Line* first_match(Unifier& unifier, const std::vector<Line>& lines,
+                                 Span<Type> values, TextView sort) {
+    for (const Line& line : lines) {
+      const auto holds = [&](const stored::VpmTest& test, Type value) {
+        return passes(unifier, test, value, sort);
+      };
+      if (std::ranges::equal(line.tests, values, holds)) return &line;
+    }
+    return nullptr;
+  }
+
+  std::vector<Line> sorts_;
+  std::vector<Block> blocks_;
+};
+
+}  // namespace headway

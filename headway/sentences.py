@@ -1,0 +1,96 @@
+"""A sentence on its way through the stages."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from headway.support.errors import HeadwayError
+
+_MAX_OFFSET = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Token:
+    """A form, its offsets in the text, and any POS tags with their probabilities, best first."""
+
+    form: str
+    start: int
+    end: int
+    tags: tuple[tuple[str, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        _check_span(self.start, self.end)
+        if not isinstance(self.form, str) or not self.form.strip():
+            raise HeadwayError(f"a token needs a form, not {self.form!r}")
+        for tag, probability in self.tags:
+            if not (
+                isinstance(tag, str)
+                and isinstance(probability, int | float)
+                and 0 <= probability <= 1
+            ):
+                raise HeadwayError(f"{self.form} needs tags with probabilities from 0 to 1")
+
+
+@dataclass(frozen=True)
+class Supertag:
+    """A lexical entry over some characters, with its lexical rules, innermost first.
+
+    `score` is a log probability. `type` is the entry's lexical type, and is only for reading.
+    """
+
+    start: int
+    end: int
+    entry: str
+    rules: tuple[str, ...]
+    score: float
+    type: str = ""
+
+    def __post_init__(self) -> None:
+        _check_span(self.start, self.end)
+        if not all(isinstance(name, str) for name in (self.entry, *self.rules)):
+            raise HeadwayError("a supertag's entry and rules must be names")
+        if not isinstance(self.score, int | float) or not -math.inf <= self.score <= 0:
+            raise HeadwayError(f"{self.entry} needs a log probability, not {self.score!r}")
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """A text with the results of its stages so far. Parsing goes on from whatever is there.
+
+    Where `supertags` is given, no others are used. With an `error`, the sentence is rejected.
+    """
+
+    text: str
+    tokens: tuple[Token, ...] | None = None
+    supertags: tuple[Supertag, ...] | None = None
+    error: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the record that `--stop-after` writes, less its `id`."""
+        parts = {"tokens": self.tokens, "supertags": self.supertags}
+        lists = {
+            name: None if part is None else list(map(vars, part)) for name, part in parts.items()
+        }
+        return {"text": self.text, "error": self.error, **lists}
+
+    @classmethod
+    def from_dict(cls, record: Any) -> "Sentence":
+        try:
+            text, error = record["text"], record.get("error")
+            tokens, supertags = record["tokens"], record.get("supertags")
+            if not isinstance(text, str) or not isinstance(error, str | None):
+                raise TypeError("text and error must be strings")
+            if tokens is not None:
+                tokens = tuple(
+                    Token(**t | {"tags": tuple(map(tuple, t.get("tags", ())))}) for t in tokens
+                )
+            if supertags is not None:
+                supertags = tuple(Supertag(**s | {"rules": tuple(s["rules"])}) for s in supertags)
+        except (LookupError, TypeError, ValueError, AttributeError) as cause:
+            raise HeadwayError(f"this is not the record of a stage ({cause!r})") from None
+        return cls(text, tokens, supertags, error)
+
+
+def _check_span(start: int, end: int) -> None:
+    if not all(isinstance(offset, int) and -1 <= offset <= _MAX_OFFSET for offset in (start, end)):
+        raise HeadwayError(f"{start!r}:{end!r} are not character offsets")

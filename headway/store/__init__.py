@@ -1,0 +1,1 @@
+"""The model file: named sections, each with a version and named fields."""

@@ -1,0 +1,529 @@
+"""The layout of every section of a model file. It is stated here alone.
+
+Python writes sections from these records (`packing.py`), and the build turns the same records
+into the C++ structs that the core reads (`cpp_header.py`). `fields.py` says how each kind of field
+is stored. Types, features, rules and entries are given by their numbers, which count from 0 in the
+order of the sections `types`, `rules` and `lexicon`.
+
+A released layout must stay readable. To add a field, raise the version of its section, mark the
+field with `Since`, and raise `FORMAT_VERSION`. docs/model-file.md has the steps.
+"""
+
+from enum import IntEnum
+from typing import Annotated
+
+from headway.store.fields import (
+    Floats,
+    Graph,
+    Int8s,
+    Names,
+    Numbers,
+    Path,
+    Record,
+    Rest,
+    Table,
+    When,
+    section,
+)
+
+# Weights past the last hash of a table, so that a row of consecutive labels never wraps around.
+ROW_PADDING = 8192
+# A block of a dense layer's matrix fills one AVX-512 register.
+BLOCK_ROWS = 16
+BLOCK_COLUMNS = 4
+
+# Types and constraints
+
+
+@section("types")
+class Types(Record):
+    """The type hierarchy, closed under greatest lower bounds."""
+
+    names: Names  # Every type comes before its subtypes.
+    descendants: Table  # Of each type, sorted, with the type itself.
+    features: Table  # Those that are appropriate to each type.
+    feature_names: Names
+    introducers: Numbers  # For each feature, the most general type that has it.
+    strings: Names  # A string is a type, numbered after all the others.
+    first_free_string: int  # From this type up, strings are mentioned by no type and no rule.
+    string: int  # The types of strings and of lists.
+    cons: int
+    null: int
+    first: int | None  # The features of lists and of difference lists.
+    rest: int | None
+    list: int | None
+    last: int | None
+
+
+@section("constraints")
+class Constraints(Record):
+    """The expanded constraint of each type."""
+
+    value_types: Numbers  # The most general value of each feature.
+    graphs: Table  # The distinct constraints.
+    graph_of_type: Numbers
+
+
+# Rules, roots and entries
+
+
+class Rule(Record):
+    name: str
+    graph: Graph
+    arity: int
+    head: int  # The head daughter, from 0.
+    is_lexical: bool
+    changes_spelling: bool
+    is_spanning_only: bool
+
+
+@section("rules")
+class Rules(Record):
+    """Phrase rules and lexical rules."""
+
+    rules: list[Rule]
+    args: int | None  # The feature that holds the list of daughters.
+    deleted_daughters: Numbers  # The features that a finished mother loses.
+
+
+class NamedGraph(Record):
+    name: str
+    graph: Graph
+
+
+@section("roots")
+class Roots(Record):
+    """The root conditions, in the order that they are tried."""
+
+    roots: list[NamedGraph]
+
+
+@section("root/*")
+class OfferedRoot(Record):
+    """An instance that may be chosen as a root when the model is loaded."""
+
+    graph: Rest
+
+
+@section("labels")
+class Labels(Record):
+    """The templates of category labels such as NP. Optional."""
+
+    name_feature: int
+    labels: list[NamedGraph]
+
+
+@section("quick-check")
+class QuickCheck(Record):
+    """The paths where unification most often fails."""
+
+    paths: list[Path]
+
+
+@section("rule-filter")
+class RuleFilter(Record):
+    """Which rules can build which daughters of which others."""
+
+    bits: Numbers  # Bit 2 * (producer * rules + rule) + daughter.
+
+
+@section("lexicon")
+class Lexicon(Record):
+    """The lexical entries, with the generic ones last."""
+
+    names: Names
+    types: Numbers
+    descriptions: Table  # As code, which is a hundredth of the size of their signs.
+    tokens_path: Path
+    last_token_path: Path
+
+
+class DescriptionOp(IntEnum):
+    """The low two bits of a word of a description. The other bits are its argument."""
+
+    TYPE = 0  # Constrain the current node to a type.
+    ENTER = 1  # Move to the value of a feature.
+    LEAVE = 2  # Move back.
+    TAG = 3  # Share the current node with all others of this tag.
+
+
+@section("lexicon-index")
+class LexiconIndex(Record):
+    """The spellings of the entries that are not generic."""
+
+    words: Names
+    entries_by_last_word: Table
+    entry_words: Table
+
+
+class ChartDependency(Record):
+    needs: Path
+    provides: Path
+
+
+@section("chart-dependencies")
+class ChartDependencies(Record):
+    """Values that one lexical item needs another to provide."""
+
+    dependencies: list[ChartDependency]
+
+
+# Semantics
+
+
+@section("semantics")
+class Semantics(Record):
+    """Where a sign keeps its MRS."""
+
+    top: Path  # These paths start at a sign.
+    index: Path
+    rels: Path
+    hcons: Path
+    icons: Path
+    lexical_rels: Path  # The relations that an entry adds, and that a rule adds.
+    rule_rels: Path
+    pred: int | None  # The features of a relation.
+    label: int | None
+    intrinsic: int | None
+    cfrom: int | None
+    cto: int | None
+    harg: int | None  # The features of a handle constraint, and of an individual constraint.
+    larg: int | None
+    icons_left: int | None
+    icons_right: int | None
+    hidden_roles: Numbers  # Features of a relation that are not printed.
+    invents_top: bool
+    omits_unbound_roles: bool
+
+
+@section("idioms")
+class Idioms(Record):
+    """The idiom rules. Optional."""
+
+    non_idiom_root: Graph  # A sign that unifies with this needs no check.
+    predicates: Numbers  # Those that some rule must account for.
+    rels: Path  # These paths start at an idiom rule.
+    hcons: Path
+    rules: list[Graph]
+
+
+class VpmTestKind(IntEnum):
+    SUBSUMES = 0
+    EQUALS = 1
+    PRESENT = 2
+    ABSENT = 3
+    SORT = 4
+
+
+class VpmTest(Record):
+    kind: VpmTestKind
+    type: int | None
+    sort: str
+
+
+class VpmLine(Record):
+    tests: list[VpmTest]
+    outputs: list[str]
+
+
+class VpmBlock(Record):
+    paths: list[Path]
+    names: list[str]
+    lines: list[VpmLine]
+
+
+@section("vpm")
+class Vpm(Record):
+    """The variable property mapping, from the grammar to the MRS."""
+
+    sorts: list[VpmLine]
+    blocks: list[VpmBlock]
+
+
+# From text to tokens
+
+
+@section("characters")
+class Characters(Record):
+    """The character sets of all regular expressions, and the case mapping."""
+
+    sets: Table  # Each is a bitmap of ASCII in four words, and then the bounds of its ranges.
+    upper: str
+    lower: str
+
+
+class RegexOp(IntEnum):
+    """An instruction is this and three arguments, a, b and c. Jumps are relative."""
+
+    MATCH = 0  # Succeed.
+    RUN = 1  # Take from b to c characters of the set a, as many as possible.
+    SPLIT = 2  # Jump by a, and on failure by b.
+    JUMP = 3  # Jump by a.
+    SAVE = 4  # Note the position in slot a.
+    PROGRESS = 5  # Skip an instruction if the position is still that in slot a.
+    START = 6
+    END = 7
+    BOUNDARY = 8  # Test for a boundary of the set a; or, if b is 0, for none.
+    BACKREFERENCE = 9  # Take the text between the positions in slots a and a + 1 again.
+    LOOK = 10  # Test what follows from c characters back, expecting b; then jump by a.
+
+
+class Regex(Record):
+    slots: int
+    first: int | None  # A set that holds the first character of any match.
+    needed: int | None  # A set that holds some character of any match.
+    groups: Numbers  # The first slot of each group.
+    code: Numbers
+
+
+class ReppKind(IntEnum):
+    REWRITE = 0
+    CALL_ONCE = 1
+    CALL_UNTIL_STABLE = 2
+
+
+class ReppPiece(Record):
+    literal: str
+    group: int | None  # The group of the match that follows the literal.
+
+
+class ReppOperation(Record):
+    kind: ReppKind
+    pattern: Annotated[Regex | None, When("kind", ReppKind.REWRITE)] = None
+    replacement: Annotated[list[ReppPiece] | None, When("kind", ReppKind.REWRITE)] = None
+    group: Annotated[int | None, When("kind", ReppKind.REWRITE, is_equal=False)] = None
+
+
+@section("repp")
+class Repp(Record):
+    """The preprocessor."""
+
+    separator: Regex
+    groups: list[list[ReppOperation]]  # The first is the top level.
+
+
+class TokenPaths(Record):
+    form: Path
+    cfrom: Path
+    cto: Path
+    id: Path
+    tags: Path
+    probabilities: Path
+    lemma: Path
+
+
+@section("tokens")
+class Tokens(Record):
+    """The structure of a token, if the grammar has token mapping."""
+
+    type: int | None
+    paths: Annotated[TokenPaths | None, When("type", None, is_equal=False)] = None
+
+
+@section("lemmas")
+class Lemmas(Record):
+    """Rules that guess the lemma of an unknown word."""
+
+    endings: Names  # Each is a POS tag, a space and an ending.
+    replacements: Names
+
+
+class MappingSlot(Record):
+    path: Path
+    is_consumed: bool  # An input is, and a context is not.
+
+
+class MappingPattern(Record):
+    slot: int
+    path: Path
+    regex: Regex
+
+
+class MappingRelation(IntEnum):
+    SAME_SPAN = 0
+    MEETS = 1
+    PRECEDES = 2
+    STARTS_LINE = 3
+    ENDS_LINE = 4
+
+
+class MappingPosition(Record):
+    relation: MappingRelation
+    a: int  # Slots.
+    b: int
+
+
+class Casing(IntEnum):
+    AS_IS = 0
+    LOWER = 1
+    UPPER = 2
+
+
+class MappingPiece(Record):
+    literal: str
+    pattern: int | None  # A group of this pattern's match follows the literal.
+    group: int
+    casing: Casing
+
+
+class MappingTemplate(Record):
+    path: Path
+    pieces: list[MappingPiece]
+
+
+class MappingOutput(Record):
+    path: Path
+    anchors: Numbers  # The slots whose span it covers.
+    follows: int | None  # The output that it comes straight after.
+
+
+class MappingRule(Record):
+    name: str
+    graph: Graph
+    slots: list[MappingSlot]
+    patterns: list[MappingPattern]
+    positions: list[MappingPosition]
+    templates: list[MappingTemplate]
+    outputs: list[MappingOutput]
+
+
+@section("token-mapping", "lexical-filtering")
+class Mapping(Record):
+    """Chart-mapping rules, in the order that they apply."""
+
+    rules: list[MappingRule]
+
+
+class SpellingSource(Record):
+    rule: int
+    text: str  # What the rule rewrote.
+
+
+class SpellingSources(Record):
+    sources: list[SpellingSource]
+
+
+class SpellingTable(Record):
+    longest: int  # The length of the longest result.
+    results: Names
+    rows: Table  # The `SpellingSources` of each result.
+
+
+@section("morphology")
+class Morphology(Record):
+    """What each whole word, ending and beginning may have been spelled from."""
+
+    words: SpellingTable
+    suffixes: SpellingTable
+    prefixes: SpellingTable
+    irregular_stems: Names
+    irregular_rules: Table  # For each of those stems, the rules whose regular form is blocked.
+    max_rules: int
+
+
+# The CFG
+
+
+@section("cfg-restrictor", "packing-restrictor")
+class Restrictor(Record):
+    """What a sign loses on becoming a symbol."""
+
+    deleted: Numbers  # Features.
+    top_types: Numbers  # For each type, the one that a sign of that type is generalized to.
+
+
+@section("cfg", "packing-cfg")
+class Cfg(Record):
+    """As much of the CFG under a restrictor as was worked out offline."""
+
+    is_closed: bool
+    symbols: Table  # Graphs.
+    index: Numbers  # A `Memo` from the hashes of the graphs to their symbols.
+    # Sorted, in three columns: the high and the low half of `Cfg::production`, and the mother. As
+    # a hash table they would not compress.
+    productions: Numbers
+    entries: Numbers  # The symbol of each lexical entry.
+
+
+# Settings of the statistical models, and their weights
+
+
+@section("twin-rules")
+class TwinRules(Record):
+    """Pairs of rules. The first of a pair never costs more than the second."""
+
+    rules: Numbers
+
+
+@section("guide-paths")
+class GuidePaths(Record):
+    """The paths of a sign that the shift-reduce parser's features read."""
+
+    category: list[Path]
+    valence: list[Path]
+
+
+@section("weights/*")
+class Weights(Record):
+    """A linear model over hashed features: the supertagger, or the scorer of a strategy."""
+
+    scale: float  # What one step of a value stands for.
+    values: Int8s  # A power of two, and ROW_PADDING more.
+
+
+@section("weights/pos")
+class PosWeights(Record):
+    """The POS tagger."""
+
+    tags: Names
+    weights: Weights
+
+
+@section("weights/rules")
+class RuleWeights(Record):
+    """The labels of the rule costs, the counts of the roots, and the maxent rule model."""
+
+    rules: Names  # Rules that are too rare for a label of their own share the empty name.
+    roots: Names
+    root_counts: Numbers
+    weights: Weights
+
+
+@section("weights/productions")
+class Productions(Record):
+    """The local trees of the treebank, for `cuteforce-cfg`."""
+
+    keys: Numbers
+
+
+class Embedding(Record):
+    keys: Numbers  # Sorted.
+    size: int
+    scale: float
+    values: Int8s  # A vector for any key that is not listed, and then one for each key.
+
+
+class Dense(Record):
+    inputs: int
+    scales: Floats  # For each row of the matrix.
+    biases: Floats
+    blocks: Int8s  # Of BLOCK_ROWS by BLOCK_COLUMNS. The blocks of the first rows come first.
+
+
+class LstmDirection(Record):
+    input: Dense
+    memory: Dense
+
+
+@section("weights/network")
+class Network(Record):
+    """The network that gives the supertags' scores and the rule costs."""
+
+    pointer_size: int
+    distances: int
+    inputs: Embedding
+    labels: Embedding
+    entries: Embedding
+    directions: list[LstmDirection]  # Forward and backward, for each layer.
+    hidden: Dense
+    output: Dense

@@ -1,0 +1,1 @@
+"""What every other folder uses: errors, files, progress, threads, and the core's containers."""

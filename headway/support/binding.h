@@ -1,0 +1,55 @@
+// What the bindings of all stages share.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "headway/support/base.h"
+
+namespace nanobind::detail {
+
+// Python's strings hold any code point, lone surrogates too, so none is converted through UTF-8.
+template <>
+struct type_caster<headway::Text> {
+  NB_TYPE_CASTER(headway::Text, const_name("str"))
+
+  bool from_python(handle source, uint32_t, cleanup_list*) noexcept {
+    if (!PyUnicode_Check(source.ptr())) return false;
+    const int kind = static_cast<int>(PyUnicode_KIND(source.ptr()));
+    const void* data = PyUnicode_DATA(source.ptr());
+    value.resize(static_cast<std::size_t>(PyUnicode_GET_LENGTH(source.ptr())));
+    for (std::size_t i = 0; i < value.size(); ++i) {
+      value[i] = PyUnicode_READ(kind, data, static_cast<Py_ssize_t>(i));
+    }
+    return true;
+  }
+
+  static handle from_cpp(const headway::Text& text, rv_policy, cleanup_list*) noexcept {
+    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text.data(),
+                                     static_cast<Py_ssize_t>(text.size()));
+  }
+};
+
+}  // namespace nanobind::detail
+
+namespace headway {
+
+namespace nb = nanobind;
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+using WordArray = nb::ndarray<const u32, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+inline Span<u32> view(const WordArray& array) { return {array.data(), array.size()}; }
+
+template <class T>
+nb::bytes to_bytes(Span<T> items) {
+  return nb::bytes(items.data(), items.size_bytes());
+}
+
+}  // namespace headway

@@ -1,0 +1,69 @@
+// A hash table from 64-bit keys to words, laid out so that it can be stored in a model.
+#pragma once
+
+#include <bit>
+
+#include "headway/support/base.h"
+
+namespace headway {
+
+class Memo {
+ public:
+  static constexpr u32 kAbsent = kNone - 1;
+
+  // Looks in the words of a table, which may have been stored.
+  static u32 find(Span<u32> words, u64 key) {
+    return words.empty() ? kAbsent : words[locate(words, key) + 2];
+  }
+  u32 find(u64 key) const { return find(words_, key); }
+
+  // Adds a key that is absent.
+  u32 insert(u64 key, u32 value) {
+    assert(find(key) == kAbsent && value != kAbsent);
+    if (2 * kSlot * ++size_ > words_.size()) grow(2 * words_.size());
+    put(key, value);
+    return value;
+  }
+
+  void reserve(std::size_t count) {
+    if (2 * kSlot * count > words_.size()) grow(kSlot * std::bit_ceil(2 * count));
+  }
+
+  Span<u32> words() const { return words_; }
+  void clear() { *this = {}; }
+
+ private:
+  static constexpr std::size_t kSlot = 3;  // The key's two halves, and the value.
+
+  static u64 key_at(Span<u32> words, std::size_t at) {
+    return u64{words[at]} << 32 | words[at + 1];
+  }
+  static std::size_t locate(Span<u32> words, u64 key) {
+    const std::size_t mask = words.size() / kSlot - 1;
+    std::size_t slot = mix(key, 0) & mask;
+    while (words[kSlot * slot + 2] != kAbsent && key_at(words, kSlot * slot) != key) {
+      slot = (slot + 1) & mask;
+    }
+    return kSlot * slot;
+  }
+
+  void put(u64 key, u32 value) {
+    const std::size_t at = locate(words_, key);
+    words_[at] = static_cast<u32>(key >> 32);
+    words_[at + 1] = static_cast<u32>(key);
+    words_[at + 2] = value;
+  }
+
+  void grow(std::size_t size) {
+    std::vector<u32> old(std::max(size, 16 * kSlot), kAbsent);
+    old.swap(words_);
+    for (std::size_t at = 0; at < old.size(); at += kSlot) {
+      if (old[at + 2] != kAbsent) put(key_at(old, at), old[at + 2]);
+    }
+  }
+
+  std::vector<u32> words_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace headway

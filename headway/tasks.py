@@ -1,0 +1,202 @@
+"""The public functions that make and judge models.
+
+Each imports what only it needs, so that a program which only parses starts at once.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from headway.models.cache import FETCHABLE
+from headway.models.model import Model
+from headway.parser import Settings
+from headway.results import Result
+from headway.support.errors import HeadwayError, Place
+from headway.support.files import StrPath
+from headway.support.progress import Progress
+
+if TYPE_CHECKING:
+    from headway.acquisition.auto_files import AutoFile
+    from headway.treebank.profiles import Profile
+
+# The values that some arguments take.
+GRAMMARS, FORMALISMS = FETCHABLE, ("hpsg", "ccg", "ltag")
+
+
+def compile(
+    config: StrPath,
+    output: StrPath,
+    *,
+    encoding: str | None = None,
+    progress: bool = False,
+    report: StrPath | None = None,
+) -> None:
+    """Compile the grammar of an ACE configuration file, and write the model to `output`.
+
+    Where Headway ships weights for the grammar, the model has them. `encoding` is that of any of
+    its files that are not Unicode. With `progress`, each stage is reported on standard error.
+    `report` names a file for the time of each stage.
+
+    >>> headway.compile("grammar/config.tdl", "grammar.hw")
+    >>> headway.load("grammar.hw").parse("Kim slept").status
+    'parsed'
+    """
+    from headway.models.compiler import compile_grammar
+    from headway.output.reports import compile_figures, write_report
+
+    shown = Progress(progress)
+    model = compile_grammar(Path(config), shown, encoding)
+    model.save(output)
+    if report:
+        write_report(report, "compile", compile_figures(shown, model.facts["cfg"]))
+
+
+def fetch(name: str, *, url: str | None = None, progress: bool = False) -> Path:
+    """Download a grammar and compile it, so that `load(name)` finds it. Return the model's path.
+
+    >>> headway.load(headway.fetch("erg"))  # doctest: +SKIP
+    """
+    from headway.models import fetching
+
+    if name not in GRAMMARS:
+        raise HeadwayError(
+            f"there is no grammar {name} to fetch; choose from {', '.join(GRAMMARS)}"
+        )
+    return fetching.fetch(name, url, progress)
+
+
+def train(
+    model: StrPath,
+    profiles: Sequence[StrPath],
+    output: StrPath,
+    *,
+    dev: Sequence[StrPath] = (),
+    strategies: Sequence[str] = (),
+    network: bool = False,
+    jobs: int = 1,
+    encoding: str | None = None,
+    progress: bool = False,
+) -> None:
+    """Train a model on gold profiles, and write it to `output`. After an interruption it resumes.
+
+    `dev` profiles choose the best epoch. `strategies` names those that need scorers of their own,
+    and `network` needs PyTorch.
+
+    >>> headway.train("grammar.hw", ["gold"], "trained.hw")
+    >>> headway.load("trained.hw").info.is_trained
+    True
+    """
+    from headway.training import stages
+
+    gold, held_out = _profiles(profiles, encoding), _profiles(dev, encoding)
+    stages.train(model, gold, output, held_out, stages.Plan(strategies, network, jobs, progress))
+
+
+def acquire(
+    model: StrPath | None,
+    treebanks: Sequence[StrPath],
+    output: StrPath,
+    *,
+    formalism: str = "hpsg",
+    grammar: StrPath | None = None,
+    dev: Sequence[StrPath] = (),
+    strategies: Sequence[str] = (),
+    network: bool = False,
+    jobs: int = 1,
+    encoding: str | None = None,
+    progress: bool = False,
+) -> None:
+    """Make a compact grammar from treebanks, train it, and write its model to `output`.
+
+    The treebanks are profiles of the grammar in `model`, or with no model a CCG's AUTO files.
+    `grammar` names a new folder for the TDL. The other arguments are those of `train`.
+
+    >>> headway.acquire("erg", ["redwoods/wsj00"], "ccg.hw", formalism="ccg")  # doctest: +SKIP
+    """
+    from headway.acquisition.acquire import AutoFiles, Profiles, acquire
+    from headway.training.stages import Plan
+
+    if formalism not in FORMALISMS:
+        raise HeadwayError(
+            f"there is no formalism {formalism}; choose from {', '.join(FORMALISMS)}"
+        )
+    source: AutoFiles | Profiles
+    if model:
+        source = Profiles(model, _profiles(treebanks, encoding), _profiles(dev, encoding))
+    elif formalism == "ccg":
+        source = AutoFiles(_auto_files(treebanks, encoding), _auto_files(dev, encoding))
+    else:
+        raise HeadwayError("name a model of the profiles' grammar with -m")
+    acquire(source, formalism, output, Plan(strategies, network, jobs, progress), grammar)
+
+
+def replay(
+    model: StrPath,
+    profiles: Sequence[StrPath],
+    *,
+    labels: bool = False,
+    encoding: str | None = None,
+) -> Iterator[tuple[str, Result]]:
+    """Rebuild each gold derivation by unification. Yield the item's identifier and the result.
+
+    >>> next(headway.replay("grammar.hw", ["gold"]))[1].status
+    'parsed'
+    """
+    from headway.treebank.profiles import read_gold
+    from headway.treebank.replay import replay
+
+    opened = Model.open(model)
+    golds = (gold for profile in _profiles(profiles, encoding) for gold in read_gold(profile))
+    return ((gold.id, replay(opened, gold, labels)) for gold in golds)
+
+
+def evaluate(
+    model: StrPath | None,
+    treebanks: Sequence[StrPath],
+    *,
+    source: StrPath | None = None,
+    strategy: str | None = None,
+    preset: str | None = None,
+    width: float | None = None,
+    jobs: int = 1,
+    encoding: str | None = None,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """Parse the text of every gold item, and return the tables of a report.
+
+    For an acquired model, such as the built-in one, `source` is a model of the profiles' grammar.
+
+    >>> headway.evaluate("grammar.hw", ["gold"])["accuracy"][-1]["sentences"]
+    400
+    """
+    from headway.evaluation import scores
+    from headway.treebank.profiles import is_profile
+
+    opened = Model.open(model)
+    if opened.formalism == "ccg" and not source and not all(map(is_profile, treebanks[:1])):
+        golds = scores.auto_references(_auto_files(treebanks, encoding))
+    else:
+        golds = scores.references(opened, _profiles(treebanks, encoding), source, jobs, progress)
+    settings = Settings(strategy=strategy, preset=preset, width=width)
+    return scores.evaluate(opened, golds, settings, jobs, progress)
+
+
+def _profiles(paths: Sequence[StrPath], encoding: str | None) -> "list[Profile]":
+    from headway.treebank.profiles import Profile
+
+    return [Profile.of(Profile(Path(path), encoding)) for path in _listed(paths)]
+
+
+def _auto_files(paths: Sequence[StrPath], encoding: str | None) -> "list[AutoFile]":
+    from headway.acquisition.auto_files import AutoFile
+    from headway.treebank.profiles import is_profile
+
+    for path in filter(is_profile, _listed(paths)):
+        raise HeadwayError("this is a profile; name a model of its grammar", Place(path))
+    return [file for path in paths for file in AutoFile.find(Path(path), encoding)]
+
+
+def _listed(paths: Sequence[StrPath]) -> Sequence[StrPath]:
+    if isinstance(paths, str | Path):
+        raise TypeError("expected a list of paths, not one path")
+    return paths

@@ -1,0 +1,185 @@
+#include "headway/treebank/bindings.h"
+
+#include "headway/supertag/network_inputs.h"
+#include "headway/training/learners.h"
+
+namespace headway {
+namespace {
+
+template <class Make>
+nb::bytes without_gil(Make make) {
+  std::string bytes;
+  {
+    const nb::gil_scoped_release released;
+    bytes = make();
+  }
+  return nb::bytes(bytes.data(), bytes.size());
+}
+
+std::pair<nb::bytes, bool> make_lattice_example(Worker& worker,
+                                                const std::vector<WordRecord>& words,
+                                                const NodeRecords& nodes) {
+  bool has_tree = false;
+  const nb::bytes bytes = without_gil([&] {
+    LatticeExample example = lattice_example(worker, to_words(words), to_nodes(nodes));
+    has_tree = !example.candidates.empty();
+    return encode(std::move(example));
+  });
+  return {bytes, has_tree};
+}
+
+template <auto make>
+nb::bytes make_example(Worker& worker, const Options& options, const std::vector<WordRecord>& words,
+                       const NodeRecords& nodes) {
+  return without_gil([&] {
+    auto example = make(worker, options, to_words(words), to_nodes(nodes));
+    return example ? encode(std::move(*example)) : std::string();
+  });
+}
+
+// Runs `learn` on each example with the lock released.
+template <class Example, class Learn>
+void each_example(const std::vector<nb::bytes>& examples, Learn learn) {
+  std::vector<std::string_view> views;
+  for (const nb::bytes& bytes : examples) views.emplace_back(bytes.c_str(), bytes.size());
+  const nb::gil_scoped_release released;
+  for (const std::string_view view : views) learn(decode<Example>(view));
+}
+
+double branch_f1(const SectionArray& section, u32 width, const std::vector<nb::bytes>& examples) {
+  const Weights weights = weights_of(read_section<stored::Weights>(section));
+  BranchScore score;
+  each_example<ForestExample>(examples, [&](const auto& one) { score.add(weights, width, one); });
+  return score.f1();
+}
+
+std::vector<nb::bytes> gold_actions(Worker& worker, const Options& options,
+                                    const std::vector<nb::bytes>& examples) {
+  GoldActions actions;
+  each_example<TreeExample>(examples, [&](const auto& one) { actions.add(worker, options, one); });
+  return {to_bytes<Key>(actions.labels), to_bytes<Key>(actions.features)};
+}
+
+template <class Learner>
+void learn_trees(Learner& learner, Worker& worker, const Options& options,
+                 const std::vector<nb::bytes>& examples) {
+  each_example<TreeExample>(
+      examples, [&](const auto& example) { learn_unguided(learner, worker, options, example); });
+}
+
+// The ambiguous forests of a treebank, over its gold supertags.
+struct Likelihood {
+  using Array = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+  explicit Likelihood(const std::vector<nb::bytes>& examples) {
+    each_example<ForestExample>(examples, [&](const ForestExample& example) {
+      if (!forests.emplace_back(example.guide, example.branches).is_ambiguous()) forests.pop_back();
+    });
+  }
+
+  double add_gradient(Semantic model, const Array& weights, const Array& gradient) const {
+    if (!std::has_single_bit(weights.size()) || gradient.size() != weights.size())
+      throw std::invalid_argument("both arrays must have one size, a power of two");
+    double loss = 0;
+    for (const FeatureForest& forest : forests) {
+      loss += forest.add_gradient({weights.data(), weights.size()}, model,
+                                  {gradient.data(), gradient.size()});
+    }
+    return loss;
+  }
+
+  std::vector<FeatureForest> forests;
+};
+
+Features keys(const std::vector<Text>& names) {
+  Features found;
+  for (const Text& name : names) found.push_back(text_key(name));
+  return found;
+}
+
+// The rows of numbers that `network_examples.py` describes.
+std::vector<nb::bytes> network_example(const nb::bytes& bytes, const std::vector<Text>& names) {
+  const auto example = decode<LatticeExample>({bytes.c_str(), bytes.size()});
+  const Features rules = keys(names);
+  std::vector<u32> sizes, inputs, candidates, phrases;
+  for (const Features& features : network_inputs(example.seen)) {
+    sizes.push_back(size32(features));
+    inputs.insert(inputs.end(), features.begin(), features.end());
+  }
+  for (const Candidate& candidate : example.seen.candidates) {
+    candidates.insert(candidates.end(), {candidate.start, candidate.entry});
+    std::ranges::copy(network_labels(candidate), std::back_inserter(candidates));
+  }
+  for (const Phrase& phrase : example.phrases) {
+    if (const u32 label = rule_label(rules, phrase.rule); label != kNone)
+      phrases.insert(phrases.end(), {label, phrase.start, phrase.split, phrase.end});
+  }
+  return {to_bytes<u32>(sizes), to_bytes<u32>(inputs), to_bytes<u32>(candidates),
+          to_bytes<u32>(example.candidates), to_bytes<u32>(phrases)};
+}
+
+// What a model's taggers make of an example: the score of each candidate, the rows of rule costs at
+// each vertex, and the cost of reaching from each vertex to each other.
+std::vector<nb::bytes> estimates(const BoundModel& model, const nb::bytes& bytes) {
+  const Observation seen = decode<LatticeExample>({bytes.c_str(), bytes.size()}).seen;
+  auto [supertags, costs] = model.estimate(seen, true);
+  std::vector<float> rows, reaches;
+  for (Vertex vertex = 0; vertex < seen.places.size(); ++vertex) {
+    for (const auto part : {RuleCosts::kSplit, RuleCosts::kBegin, RuleCosts::kEnd})
+      std::ranges::copy(costs.row(vertex, part), std::back_inserter(rows));
+    for (Vertex far_end = 0; far_end < seen.places.size(); ++far_end)
+      reaches.push_back(costs.reach(vertex, far_end));
+  }
+  return {to_bytes<float>(supertags), to_bytes<float>(rows), to_bytes<float>(reaches)};
+}
+
+}  // namespace
+
+void bind_training(nb::module_& module) {
+  module.def("production", [](const std::vector<Text>& names) {
+    const Features own = keys(names);
+    return production(own.at(0), own.at(1), own.size() > 2 ? own[2] : 0);
+  });
+  module.def("lattice_example", &make_lattice_example);
+  module.def("tree_example", &make_example<tree_example>);
+  module.def("forest_example", &make_example<forest_example>);
+  module.def("gold_actions", &gold_actions);
+  module.def("estimates", &estimates);
+  module.def("network_example", &network_example);
+  module.def("branch_f1", &branch_f1);
+  using Examples = const std::vector<nb::bytes>&;
+  using Labels = const std::vector<Text>&;
+  nb::class_<Maxent>(module, "Maxent")
+      .def(nb::init<u32, float>())
+      .def("weights", [](const Maxent& self) { return to_bytes<float>(self.values); })
+      .def("learn_trees", &learn_trees<Maxent>)
+      .def("learn_pos",
+           [](Maxent& self, Examples examples, Labels names) {
+             each_example<LatticeExample>(examples, [&, tags = keys(names)](const auto& example) {
+               learn_pos(self, example.seen.sentence, tags);
+             });
+           })
+      .def("learn_supertags",
+           [](Maxent& self, Examples examples) {
+             each_example<LatticeExample>(examples, [&](const auto& example) {
+               learn_supertags(self, example.seen, example.candidates);
+             });
+           })
+      .def("learn_rules", [](Maxent& self, Examples examples, Labels names) {
+        each_example<LatticeExample>(examples, [&, rules = keys(names)](const auto& example) {
+          learn_rules(self, example.seen, example.phrases, rules);
+        });
+      });
+  nb::class_<EarlyUpdate>(module, "Perceptron")
+      .def(nb::init<u32, u32>())
+      .def("weights", [](const EarlyUpdate& self) { return to_bytes<float>(self.averaged()); })
+      .def("learn_trees", &learn_trees<EarlyUpdate>)
+      .def("learn_forests", [](EarlyUpdate& self, Examples examples) {
+        each_example<ForestExample>(examples, [&](const auto& one) { learn_guided(self, one); });
+      });
+  nb::class_<Likelihood>(module, "Likelihood")
+      .def(nb::init<Examples>())
+      .def("add_gradient", &Likelihood::add_gradient, WithoutGil());
+}
+
+}  // namespace headway

@@ -1,0 +1,124 @@
+#include "headway/training/examples.h"
+
+#include "headway/semantics/assembly.h"
+
+namespace headway {
+namespace {
+
+struct Aligned {
+  Aligned(Worker& worker, std::vector<Word>& words, const std::vector<GoldNode>& nodes) {
+    const Model& model = worker.model;
+    worker.next_sentence();
+    seen.sentence = worker.tag(words);
+    try {
+      const GoldTree gold(model.grammar, worker.workspace.arena, nodes);
+      lattice = worker.lattice(words);
+      tree = align(worker.cfg, gold, lattice);
+      if (tree &&
+          Assembly(model.grammar, model.semantics, worker.workspace, lattice).build(*tree) ==
+              kNone) {
+        tree.reset();
+      }
+    } catch (const GoldError&) {
+    } catch (const LimitError&) {
+      tree.reset();
+    }
+    if (tree) seen = Observation(model.grammar, model.keys, lattice, std::move(seen.sentence));
+  }
+
+  Lattice lattice;
+  Observation seen;
+  std::optional<Tree> tree;
+};
+
+// The branches of the forest that make up a tree, in order, with the one that accepts it.
+std::vector<u32> find_branches(const Forest& forest, const Tree& tree) {
+  std::vector<u32> branches, nodes;
+  const auto find = [&](const Step& wanted) {
+    for (NodeId node = 0; node < forest.nodes.size(); ++node) {
+      for (u32 at = forest.nodes[node].first_branch; at < forest.nodes[node].end_branch; ++at) {
+        const Branch& branch = forest.branches[at];
+        if (branch.rule == wanted.rule && branch.left == wanted.left &&
+            branch.right == wanted.right && branch.item == wanted.item) {
+          branches.push_back(at);
+          nodes.push_back(node);
+          return;
+        }
+      }
+    }
+    throw std::logic_error("the gold tree is not in its forest");
+  };
+  for (const Step& step : tree) {
+    find(step.is_leaf()
+             ? step
+             : Step{step.rule, nodes[step.left], step.right == kNone ? kNone : nodes[step.right]});
+  }
+  find({kAccept, nodes.back()});
+  return branches;
+}
+
+}  // namespace
+
+LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
+                               const std::vector<GoldNode>& nodes) {
+  const auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  LatticeExample example{seen, {}, {}};
+  if (!tree) return example;
+  const std::vector<Extent> spans = extents(lattice, *tree);
+  for (std::size_t at = 0; at < tree->size(); ++at) {
+    const Step& step = (*tree)[at];
+    if (step.is_leaf()) {
+      example.candidates.push_back(seen.candidate_of[step.item]);
+    } else {
+      example.phrases.push_back({worker.model.keys.rules[step.rule], spans[at].start,
+                                 step.right == kNone ? kNone : spans[step.left].end,
+                                 spans[at].end});
+    }
+  }
+  return example;
+}
+
+std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
+                                        std::vector<Word> words,
+                                        const std::vector<GoldNode>& nodes) {
+  auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  if (!tree) return std::nullopt;
+  const std::vector<float> scores = worker.model.estimate(seen, options.network).supertags;
+  std::vector<ItemId> items = fringe(*tree);
+  for (const Leaf& leaf : worker.leaves(lattice, seen, scores, options.passes.at(0).beta))
+    items.push_back(leaf.item);
+
+  TreeExample example{seen.sentence.words, seen.places, {}, {}, *tree};
+  std::vector<u32> numbers(seen.candidates.size(), kNone);
+  for (const u32 number : items) {
+    if (numbers[seen.candidate_of[number]] != kNone) continue;
+    numbers[seen.candidate_of[number]] = size32(example.items);
+    const Item& item = lattice.items[number];
+    example.items.push_back({item.start, item.end, item.entry, size32(item.rules)});
+    example.rules.insert(example.rules.end(), item.rules.begin(), item.rules.end());
+  }
+  for (Step& step : example.tree) {
+    if (step.is_leaf()) step.item = numbers[seen.candidate_of[step.item]];
+  }
+  return example;
+}
+
+std::optional<ForestExample> forest_example(Worker& worker, const Options& options,
+                                            std::vector<Word> words,
+                                            const std::vector<GoldNode>& nodes) {
+  auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  if (!tree) return std::nullopt;
+  const auto [scores, costs] = worker.model.estimate(seen, options.network);
+  const std::vector<Leaf> all_leaves = likely_leaves(lattice, seen, scores, kInfinity);
+  const Pass& pass = options.passes.at(0);
+  Budget budget(pass.work);
+  Chart chart(worker.cfg, lattice, worker.leaves(lattice, seen, scores, pass.beta), costs,
+              pass.pruning, budget);
+  chart.parse(options.margin);
+  if (!chart.insert(*tree, all_leaves)) return std::nullopt;
+  Guide guide = worker.model.make_guide(chart.forest(options.margin), worker.cfg, lattice, seen);
+  std::vector<u32> branches = find_branches(guide.forest, *tree);
+  return ForestExample{std::move(guide), std::move(branches)};
+}
+
+}  // namespace headway

@@ -1,0 +1,77 @@
+"""What all the learners share: their schedules, their examples, and passes over those."""
+
+import random
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from headway import _core
+from headway.learning.weights import quantize
+from headway.models.model import Model
+from headway.store import layout
+from headway.support.progress import Stage
+from headway.support.threads import ordered_map
+from headway.training.samples import Sample
+from headway.treebank.profiles import Node, Word
+
+# Of the bytes of examples that have trees or forests; see `examples.h`.
+TREES_VERSION = 2
+_BATCH = 500
+NO_TREES = "no derivation in the profiles can be rebuilt with this grammar"
+
+Maker = Callable[[_core.Worker, _core.Options, list[Word], list[Node]], bytes]
+
+
+class Schedule(NamedTuple):
+    bits: int  # The table has at most 2 ** bits weights.
+    epochs: int
+    rate: float = 1
+    levels: int = 127  # Steps on each side of zero. Fewer make the shipped weights smaller.
+
+    def bits_for(self, examples: list[bytes]) -> int:
+        return min(self.bits, len(examples).bit_length() + 12)
+
+
+def with_words(worker: _core.Worker, data: bytes) -> Sample:
+    """Decode a sample, and tokenize it if its profile has no tokens."""
+    sample = Sample.decode(data)
+    return sample._replace(words=sample.words or worker.tokenize(sample.text))
+
+
+def make_examples(
+    make: Maker, model: Model, options: _core.Options, samples: list[bytes], jobs: int, stage: Stage
+) -> list[bytes]:
+    """Return an example for each sample whose tree can be used."""
+
+    def one(data: bytes) -> bytes:
+        with model.worker() as worker:
+            sample = with_words(worker, data)
+            stage.advance()
+            return make(worker, options, sample.words, sample.nodes)
+
+    stage.expect(len(samples))
+    return list(filter(None, ordered_map(one, samples, jobs)))
+
+
+def epochs(
+    schedule: Schedule, examples: list[bytes], learn: Callable[[list[bytes]], object], stage: Stage
+) -> Iterator[int]:
+    order, generator = list(examples), random.Random(0)
+    stage.expect(schedule.epochs * len(order))
+    for epoch in range(schedule.epochs):
+        generator.shuffle(order)
+        for start in range(0, len(order), _BATCH):
+            learn(batch := order[start : start + _BATCH])
+            stage.advance(len(batch))
+        yield epoch
+
+
+def fit_maxent(
+    schedule: Schedule,
+    examples: list[bytes],
+    learn: Callable[[_core.Maxent, list[bytes]], None],
+    stage: Stage,
+) -> layout.Weights:
+    model = _core.Maxent(schedule.bits_for(examples), schedule.rate)
+    for _ in epochs(schedule, examples, lambda batch: learn(model, batch), stage):
+        pass
+    return quantize(model.weights(), schedule.levels)

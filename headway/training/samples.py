@@ -1,0 +1,76 @@
+"""Gold items, cut down to what training needs."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import joblib
+
+from headway.formalisms.derivations import Derivation, Leaf, Phrase
+from headway.store.file import Sections, Store
+from headway.support.progress import Stage
+from headway.support.version import VERSION
+from headway.training.checkpoints import Checkpoints, from_sections, to_sections
+from headway.treebank.profiles import Gold, Node, Profile, ProfileLike, Word, read_gold
+
+
+class Sample(NamedTuple):
+    """Samples are kept encoded, which takes a tenth of the memory."""
+
+    text: str
+    words: list[Word]
+    root: str | None
+    nodes: list[Node]
+
+    @classmethod
+    def of(cls, gold: Gold) -> "Sample":
+        return cls(gold.text, gold.words(), *gold.tree(with_tokens=False))
+
+    def encode(self) -> bytes:
+        return json.dumps(self).encode()
+
+    @classmethod
+    def decode(cls, data: bytes) -> "Sample":
+        text, words, root, nodes = json.loads(data)
+        return cls(text, words, root, [Node(*node) for node in nodes])
+
+    def derivation(self) -> Derivation:
+        """Return the tree of a sample that was converted to a CCG or an LTAG."""
+        stack: list[Derivation] = []
+        for node in self.nodes:
+            if node.daughters:
+                stack[-node.daughters :] = [Phrase(node.name, tuple(stack[-node.daughters :]))]
+            else:
+                stack.append(Leaf(node.name, node.form, "X", node.cfrom, node.cto))
+        return stack[0]
+
+
+def read_samples(
+    checkpoints: Checkpoints, name: str, profiles: Sequence[ProfileLike], jobs: int
+) -> list[bytes]:
+    def read(stage: Stage) -> Sections:
+        samples = []
+        for part in joblib.Parallel(jobs, return_as="generator")(
+            map(joblib.delayed(_read), profiles)
+        ):
+            samples += part
+            stage.advance()
+        stage.say(f"{len(samples):,} items")
+        return to_sections(samples)
+
+    return from_sections(checkpoints.stage(name, len(profiles), read)) if profiles else []
+
+
+def _read(profile: ProfileLike) -> list[bytes]:
+    return [Sample.of(gold).encode() for gold in read_gold(profile)]
+
+
+def fingerprint(model: Store, *groups: Sequence[ProfileLike]) -> Iterator[bytes]:
+    """Yield what changes when a model's grammar or a profile does."""
+    yield repr((VERSION, list(map(len, groups)))).encode()
+    yield from (part.words.tobytes() for _, part in sorted(model.without_weights().items()))
+    for profile in (Profile.of(profile) for group in groups for profile in group):
+        for path in sorted(profile.path.iterdir()):
+            yield repr(
+                (str(path), profile.encoding, path.stat().st_size, path.stat().st_mtime_ns)
+            ).encode()

@@ -1,0 +1,271 @@
+"""Trains a model's taggers and parser on gold derivations."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+from headway import _core
+from headway.learning.weights import quantize
+from headway.models.model import Model
+from headway.pipeline import strategies
+from headway.store import layout
+from headway.store.file import Section, Sections, Store
+from headway.store.packing import pack
+from headway.support.errors import HeadwayError
+from headway.support.files import StrPath
+from headway.support.progress import Progress, Stage
+from headway.support.threads import ordered_map
+from headway.training.checkpoints import Checkpoints, from_sections, numbers, to_sections
+from headway.training.fitting import (
+    NO_TREES,
+    TREES_VERSION,
+    Schedule,
+    epochs,
+    fit_maxent,
+    make_examples,
+    with_words,
+)
+from headway.training.samples import Sample, fingerprint, read_samples
+from headway.training.scorers import Scorers
+from headway.treebank.profiles import ProfileLike
+
+
+class Schedules(NamedTuple):
+    pos: Schedule
+    supertags: Schedule
+    rules: Schedule
+    parser: Schedule
+
+
+FULL = Schedules(
+    pos=Schedule(bits=21, epochs=4, rate=0.3, levels=63),
+    supertags=Schedule(bits=23, epochs=4, rate=0.1, levels=63),
+    rules=Schedule(bits=23, epochs=2, rate=0.1, levels=63),
+    parser=Schedule(bits=23, epochs=5, levels=31),
+)
+# For a grammar with a few schemata, whose model ships whole.
+COMPACT = Schedules(
+    pos=Schedule(bits=21, epochs=3, rate=0.3, levels=31),
+    supertags=Schedule(bits=23, epochs=3, rate=0.1, levels=31),
+    rules=Schedule(bits=22, epochs=2, rate=0.1, levels=31),
+    parser=Schedule(bits=22, epochs=3, levels=31),
+)
+
+# Only the commonest rules have labels of their own in the rule model.
+_RULE_LABELS = 300
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to train besides the taggers and the guided parser, and how to go about it."""
+
+    strategies: Sequence[str] = ()
+    network: bool = False
+    jobs: int = 1
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.network and find_spec("torch") is None:
+            raise HeadwayError("training the network needs PyTorch: pip install '.[network]'")
+
+
+def train(
+    model: StrPath,
+    profiles: Sequence[ProfileLike],
+    output: StrPath,
+    dev: Sequence[ProfileLike] = (),
+    plan: Plan | None = None,
+) -> None:
+    """Write `model` to `output` with new weights. Run again after an interruption, it resumes.
+
+    A trained model keeps its weights if all that is asked for is further strategies.
+    """
+    plan = plan or Plan()
+    given, jobs = Model.open(model), plan.jobs
+    adds = plan.strategies and not plan.network and not {"guided", "greedy"} & {*plan.strategies}
+    kept = given.store.checksum if adds and given.is_trained else None
+    inputs = [*fingerprint(given.store, profiles, dev), repr(kept).encode()]
+    checkpoints = Checkpoints.beside(output, inputs, Progress(plan.progress))
+    samples = partial(read_samples, checkpoints, "Reading profiles", profiles, jobs)
+    held_out = partial(read_samples, checkpoints, "Reading dev profiles", dev, jobs)
+    training = Training(given.store, samples, held_out, checkpoints, jobs)
+    trained = training.run(plan.network) if kept is None else given.store
+    training.add_scorers(trained, plan.strategies).save(output)
+    checkpoints.remove()
+
+
+class Training:
+    """The stages of training. Samples are asked for only if an unfinished stage needs them."""
+
+    def __init__(
+        self,
+        model: Store,
+        samples: Callable[[], list[bytes]],
+        dev: Callable[[], list[bytes]],
+        checkpoints: Checkpoints,
+        jobs: int,
+        schedules: Schedules = FULL,
+    ) -> None:
+        self.facts, self.grammar = model.facts, model.without_weights()
+        self._samples, self._dev = cache(samples), dev
+        self.checkpoints, self.jobs, self.schedules = checkpoints, jobs, schedules
+        self._jackknifed: Sections | None = None  # The forests, once they are made.
+
+    def run(self, network: bool = False, start: Section | None = None) -> Store:
+        """Train the taggers and the guided parser. The network may `start` from another."""
+        stage = self.checkpoints.stage
+        tagger = stage("Training POS tagger", 0, self._train_pos)
+        folds = {
+            "weights/supertags": stage("Training supertagger", 0, self._train_supertags),
+            "weights/rules": stage("Training rule costs", 0, self._train_rules),
+        }
+        if network:
+            tagger = tagger | stage("Training network", 0, partial(self._train_network, start))
+        self._jackknifed = stage(
+            "Building forests", 0, partial(self._forests, folds), TREES_VERSION
+        )
+        parser = stage("Training parser", 0, partial(self._train_parser, self._jackknifed))
+        whole = {name: fitted["all"] for name, fitted in folds.items()}
+        return Store(self.facts, self.grammar | tagger | whole | parser)
+
+    def add_scorers(self, trained: Store, names: Sequence[str]) -> Store:
+        """Add the weights of other strategies to a trained model."""
+        scorers = Scorers(Model(trained), self._samples, self.checkpoints, self.jobs)
+        if made := self._jackknifed:
+            scorers.forests = lambda: from_sections(made)[: -made["dev"].words[0] or None]
+        return Store(trained.facts, trained.sections | scorers.train(names))
+
+    def _model(self, weights: Sections) -> Model:
+        return Model(Store(self.facts, self.grammar | weights))
+
+    @cached_property
+    def _lattices(self) -> Sections:
+        """Return an example for each sample, and the labels that they have."""
+        samples, model = self._samples(), self._model({})
+
+        def make(data: bytes) -> tuple[Sample, bytes, bool]:
+            with model.worker() as worker:
+                sample = with_words(worker, data)
+                return sample, *_core.lattice_example(worker, sample.words, sample.nodes)
+
+        def build(stage: Stage) -> Sections:
+            examples, usable = [], []
+            tags: set[str] = set()
+            rules: Counter[str] = Counter()
+            roots: Counter[str] = Counter()
+            for number, (sample, example, has_tree) in enumerate(
+                ordered_map(make, samples, self.jobs)
+            ):
+                examples.append(example)
+                tags.update(tag for *_, given in sample.words for tag, _ in given[:1])
+                if has_tree:
+                    usable.append(number)
+                    rules.update(node.name for node in sample.nodes if node.daughters)
+                    roots.update([sample.root] if sample.root else [])
+                stage.advance()
+            if not usable:
+                raise HeadwayError(NO_TREES)
+            stage.say(f"{len(usable):,} usable, {len(samples) - len(usable):,} skipped")
+            known = model.core.phrase_rules()
+            common = [name for name, _ in rules.most_common() if name in known]
+            phrasal = sorted(common[:_RULE_LABELS] + [""] * (len(common) > _RULE_LABELS))
+            labels = {"usable": usable, "tags": sorted(tags), "rules": phrasal, "roots": roots}
+            return to_sections([*examples, json.dumps(labels).encode()])
+
+        return self.checkpoints.stage("Building lattices", len(samples), build)
+
+    @cached_property
+    def _labels(self) -> dict[str, Any]:
+        return dict(json.loads(from_sections(self._lattices)[-1]))
+
+    def _train_pos(self, stage: Stage) -> Sections:
+        examples, tags = from_sections(self._lattices)[:-1], self._labels["tags"]
+        if not tags:
+            stage.say("the profiles have no tags")
+            return {}
+        weights = fit_maxent(
+            self.schedules.pos, examples, lambda model, batch: model.learn_pos(batch, tags), stage
+        )
+        return {"weights/pos": pack(layout.PosWeights(tags=tags, weights=weights))}
+
+    def _train_supertags(self, stage: Stage) -> Sections:
+        learn = _core.Maxent.learn_supertags
+        return self._jackknife(
+            lambda part: pack(fit_maxent(self.schedules.supertags, part, learn, stage))
+        )
+
+    def _train_rules(self, stage: Stage) -> Sections:
+        rules, roots = self._labels["rules"], self._labels["roots"]
+
+        def fit(part: list[bytes]) -> Section:
+            weights = fit_maxent(
+                self.schedules.rules,
+                part,
+                lambda model, batch: model.learn_rules(batch, rules),
+                stage,
+            )
+            return pack(
+                layout.RuleWeights(
+                    rules=rules, roots=roots, root_counts=list(roots.values()), weights=weights
+                )
+            )
+
+        return self._jackknife(fit)
+
+    def _train_network(self, start: Section | None, stage: Stage) -> Sections:
+        from headway.training.network_training import train_network
+
+        trained = train_network(self._usable(), self._labels["rules"], start, self.jobs, stage)
+        return {"weights/network": trained}
+
+    def _usable(self) -> list[bytes]:
+        examples = from_sections(self._lattices)
+        return [examples[number] for number in self._labels["usable"]]
+
+    def _jackknife(self, fit: Callable[[list[bytes]], Section]) -> Sections:
+        """Fit to all, and for each half to the other: the parser must meet errors to mend them."""
+        usable = self._usable()
+        parts = {"all": usable, "0": _half(usable, 1), "1": _half(usable, 0)}
+        return dict(zip(parts, ordered_map(fit, parts.values(), self.jobs), strict=True))
+
+    def _forests(self, folds: dict[str, Sections], stage: Stage) -> Sections:
+        samples = [self._samples()[number] for number in self._labels["usable"]]
+        parts = {
+            "0": _half(samples, 0),
+            "1": _half(samples, 1),
+            "all": self._dev(),
+        }
+        options, forests = strategies.training_options(), {}
+        for name, part in parts.items():
+            model = self._model({section: fitted[name] for section, fitted in folds.items()})
+            forests[name] = make_examples(
+                _core.forest_example, model, options, part, self.jobs, stage
+            )
+        sections = to_sections(forests["0"] + forests["1"] + forests["all"])
+        stage.say(f"{len(sections['sizes'].words):,} forests")
+        return sections | {"dev": numbers(len(forests["all"]))}
+
+    def _train_parser(self, forests: Sections, stage: Stage) -> Sections:
+        """Keep the last epoch, or with dev profiles the best."""
+        examples = from_sections(forests)
+        dev = [examples.pop() for _ in range(forests["dev"].words[0])]
+        width = strategies.training_options().width
+        perceptron = _core.Perceptron(self.schedules.parser.bits_for(examples), width)
+        kept: list[tuple[float, int, Section]] = []
+        for epoch in epochs(self.schedules.parser, examples, perceptron.learn_forests, stage):
+            weights = pack(quantize(perceptron.weights(), self.schedules.parser.levels))
+            score = _core.branch_f1(weights, width, dev) if dev else 0
+            kept.append((score, epoch, weights))
+            if dev:
+                stage.say("dev F1 by epoch " + " ".join(f"{100 * f:.2f}" for f, _, _ in kept))
+        return {"weights/parser": max(kept, key=lambda entry: entry[:2])[2]}
+
+
+def _half(items: list[bytes], which: int) -> list[bytes]:
+    """Split by runs of neighbours, so that a text's words mostly stay on one side."""
+    run = max(1, min(200, len(items) // 8))
+    return [item for number, item in enumerate(items) if number // run % 2 == which]

@@ -1,0 +1,180 @@
+#include "headway/unification/unifier.h"
+
+namespace headway {
+namespace {
+
+// An append computed over a cyclic list would never end.
+constexpr u32 kMaxDepth = 4000;
+constexpr u32 kMaxArcs = (1U << 24) - 1;
+
+}  // namespace
+
+Unifier::Unifier(const Types& hierarchy)
+    : types(hierarchy), type_count_(hierarchy.size()), meets_(1U << kMeetCacheBits) {}
+
+Type Unifier::string(TextView text) {
+  const u32 known = types.strings.find(text);
+  if (known != kNone) return type_count_ + known;
+  const Type next = type_count_ + types.strings.size() + size32(strings_);
+  const auto [entry, added] = string_types_.try_emplace(Text(text), next);
+  if (added) strings_.push_back(&entry->first);
+  return entry->second;
+}
+
+TextView Unifier::name(Type type) const {
+  if (type < type_count_) return types.names[type];
+  const u32 index = type - type_count_;
+  if (index < types.strings.size()) return types.strings[index];
+  return *strings_[index - types.strings.size()];
+}
+
+void Unifier::forget_strings() {
+  string_types_.clear();
+  strings_.clear();
+}
+
+void Unifier::grow(u32 nodes, u32 arcs) {
+  const u32 all_nodes = node_count_ + nodes, all_arcs = arc_count_ + arcs;
+  if (all_nodes > kMaxNodes || all_arcs > kMaxArcs) {
+    throw LimitError("a feature structure grew past two million nodes");
+  }
+  if (all_nodes > nodes_.size()) nodes_.resize(std::min(2 * all_nodes, kMaxNodes));
+  if (all_arcs > arcs_.size()) arcs_.resize(std::min(2 * all_arcs, kMaxArcs));
+}
+
+Ref Unifier::load(Graph graph) {
+  const Span<Arc> stored = graph.all_arcs();
+  const u32 size = graph.size(), base = node_count_, shift = Node::run(arc_count_, 0);
+  reserve(size, size32(stored));
+  Node* __restrict nodes = nodes_.data() + base;
+  const u32* __restrict words = graph.data() + 2;
+  for (std::size_t i = 0; i < size; ++i) nodes[i] = {words[2 * i], words[2 * i + 1] + shift};
+  Arc* __restrict arcs = arcs_.data() + arc_count_;
+  for (std::size_t i = 0; i < stored.size(); ++i) arcs[i] = stored[i] + base;
+  node_count_ += size;
+  arc_count_ += size32(stored);
+  return node_count_ - 1;
+}
+
+Ref Unifier::load_as(Graph graph, Type type) {
+  const Ref root = load(graph);
+  nodes_[root].type = type;
+  return root;
+}
+
+Ref Unifier::make(Type type) {
+  reserve(1, 0);
+  nodes_[node_count_] = {type, 0};
+  return node_count_++;
+}
+
+// The arcs of both nodes; where both have a feature, either target will do.
+u32 Unifier::join_arcs(Node a, Node b) {
+  reserve(0, a.count() + b.count());
+  const Arc *left = arcs_.data() + a.first(), *right = arcs_.data() + b.first();
+  Arc* const out = arcs_.data() + arc_count_;
+  const Arc* const end = std::set_union(left, left + a.count(), right, right + b.count(), out,
+                                        [](Arc x, Arc y) { return feature_of(x) < feature_of(y); });
+  const u32 count = static_cast<u32>(end - out);
+  if (count == a.count()) return a.arcs;
+  if (count == b.count()) return b.arcs;
+  arc_count_ += count;
+  return Node::run(arc_count_ - count, count);
+}
+
+bool Unifier::merge(Ref a, Ref b, u32 depth) {
+  a = find(a);
+  b = find(b);
+  if (a == b) return true;
+  if (nodes_[a].count() == 0) std::swap(a, b);
+  const Node left = nodes_[a], right = nodes_[b];
+  const Type type = meet(left.type, right.type);
+  if (type == kNone || depth > kMaxDepth) {
+    clash.left = left.type;
+    clash.right = right.type;
+    return false;
+  }
+  set(a, {type, right.count() == 0 ? left.arcs : join_arcs(left, right)});
+  set(b, {a, kForwarded});
+  if (left.count() == 0) return true;
+
+  u32 i = left.first(), j = right.first();
+  const u32 left_end = i + left.count(), right_end = j + right.count();
+  while (i < left_end && j < right_end) {
+    const Arc x = arcs_[i], y = arcs_[j];
+    i += feature_of(x) <= feature_of(y);
+    j += feature_of(y) <= feature_of(x);
+    if (feature_of(x) == feature_of(y) && !merge(target_of(x), target_of(y), depth + 1)) {
+      clash.reversed_path.push_back(feature_of(x));
+      return false;
+    }
+  }
+
+  // A node with arcs meets its own type's constraint. A more specific type may add to it.
+  if (type == left.type || (right.count() > 0 && type == right.type)) return true;
+  const Graph constraint = types.constraint(type);
+  return constraint.size() == 1 || constraint.data() == types.constraint(left.type).data() ||
+         merge(a, load_as(constraint, type), depth + 1);
+}
+
+Ref Unifier::attach(Ref node, Feature feature) {
+  node = find(node);
+  const Ref found = find_target(arcs(node), feature);
+  if (found != kNone) return found;
+  const Ref value = make(types.value_types[feature]);
+  reserve(0, 1);
+  arcs_[arc_count_++] = make_arc(feature, value);
+  const u32 joined = join_arcs(nodes_[node], {kTop, Node::run(arc_count_ - 1, 1)});
+  set(node, {nodes_[node].type, joined});
+  return value;
+}
+
+Ref Unifier::get(Ref node, Feature feature) {
+  if (node == kNone) return kNone;
+  node = find(node);
+  const Ref found = find_target(arcs(node), feature);
+  if (found != kNone) return found;
+  const Node value = nodes_[node];
+  if (!types.has_feature(value.type, feature)) return kNone;
+  if (value.count() == 0) {
+    const Ref expanded = load(types.constraint(value.type));
+    set(node, {value.type, nodes_[expanded].arcs});
+  }
+  return attach(node, feature);
+}
+
+Ref Unifier::get(Ref node, Path path) {
+  for (const Feature feature : path) node = get(node, feature);
+  return node;
+}
+
+Ref Unifier::reach(Ref node, Feature feature) {
+  const Ref found = get(node, feature);
+  if (found != kNone || node == kNone) return found;
+  return constrain(node, types.introducers[feature]) ? get(node, feature) : kNone;
+}
+
+Ref Unifier::reach(Ref node, Path path) {
+  for (const Feature feature : path) node = reach(node, feature);
+  return node;
+}
+
+std::vector<Ref> Unifier::members(Ref list) {
+  Ref end = kNone;
+  if (const Ref inner = get(list, types.list); inner != kNone) {
+    end = get(list, types.last);
+    list = inner;
+  }
+  std::vector<Ref> found;
+  // The bound ends the walk along a cyclic list.
+  for (const u32 bound = size(); list != kNone && found.size() < bound;) {
+    if (end != kNone && find(list) == find(end)) break;
+    const Ref member = get(list, types.first);
+    if (member == kNone) break;
+    found.push_back(member);
+    list = get(list, types.rest);
+  }
+  return found;
+}
+
+}  // namespace headway

@@ -1,0 +1,168 @@
+// Well-formed, quasi-destructive unification.
+//
+// Stored graphs are never written to. They are loaded into scratch space, joined there by
+// forwarding pointers, and forgotten in constant time; only a success that must outlive the
+// scratch space is copied out. Each thread has its own Unifier.
+#pragma once
+
+#include <tuple>
+#include <unordered_map>
+#include <utility>
+
+#include "headway/unification/types.h"
+
+namespace headway {
+
+using Ref = u32;  // A node in scratch space, valid until `reset`.
+
+// Where and why the last unification failed.
+struct Clash {
+  Type left = kNone, right = kNone;
+  std::vector<Feature> reversed_path;
+};
+
+class Unifier {
+ public:
+  explicit Unifier(const Types& hierarchy);
+
+  const Types& types;
+
+  Type meet(Type a, Type b) {
+    if (a == b || b == kTop) return a;
+    if (a == kTop) return b;
+    if (a > b) std::swap(a, b);
+    if (b >= type_count_)
+      return a < type_count_ && meet(a, types.string) == types.string ? b : kNone;
+    const u32 key = a << 16 | b;
+    CachedMeet& cached = meets_[(key * 0x9E3779B1U) >> (32 - kMeetCacheBits)];
+    if (cached.key != key) cached = {key, types.meet(a, b)};
+    return cached.type;
+  }
+  bool subsumes(Type general, Type specific) { return meet(general, specific) == specific; }
+
+  // The type of a string. Those that the grammar lacks last until `forget_strings`.
+  Type string(TextView text);
+  TextView name(Type type) const;
+  void forget_strings();
+
+  // Forgets all that is in scratch space.
+  void reset() {
+    assert(attempts_ == 0);
+    node_count_ = arc_count_ = 0;
+  }
+  // Each of these adds to the scratch space, and returns the root of what it added.
+  Ref load(Graph graph);
+  Ref load_as(Graph graph, Type type);
+  Ref make(Type type);
+
+  // On failure the scratch space is left half changed, unless this is inside `attempt` or `test`.
+  // Success does not rule out a cycle: `Copier` finds those.
+  bool unify(Ref a, Ref b) {
+    clash.reversed_path.clear();
+    return merge(a, b, 0);
+  }
+  bool constrain(Ref node, Type type) { return unify(node, make(type)); }
+  // Runs `change`, and undoes all that it did if it returns false.
+  template <class Change>
+  bool attempt(Change change);
+  // Runs `change` only to learn what it returns.
+  template <class Change>
+  bool test(Change change) {
+    const auto counts = std::pair(node_count_, arc_count_);
+    bool holds = false;
+    attempt([&] {
+      holds = change();
+      return false;
+    });
+    std::tie(node_count_, arc_count_) = counts;
+    return holds;
+  }
+
+  // The node that this one has been unified into.
+  Ref find(Ref node) const {
+    assert(node < node_count_);
+    while (nodes_[node].arcs == kForwarded) node = nodes_[node].type;
+    return node;
+  }
+  Type type(Ref node) const { return nodes_[find(node)].type; }
+  // The arcs that are spelled out. Any change to the scratch space invalidates the span.
+  Span<Arc> arcs(Ref node) const {
+    const Node found = nodes_[find(node)];
+    return {arcs_.data() + found.first(), found.count()};
+  }
+  u32 size() const { return node_count_; }
+
+  // The value of a feature, or kNone if the node is kNone or its type lacks the feature.
+  Ref get(Ref node, Feature feature);
+  Ref get(Ref node, Path path);
+  // The same, but first specializes the node to a type that has the feature.
+  Ref reach(Ref node, Feature feature);
+  Ref reach(Ref node, Path path);
+  // The same, but taking the node's type on trust and leaving its constraint out.
+  Ref attach(Ref node, Feature feature);
+  // The members of a list, or of a difference list or append-list up to its end.
+  std::vector<Ref> members(Ref list);
+  // A new node of the given type, with those arcs of `node` whose feature passes `keep`.
+  template <class Keep>
+  Ref project(Ref node, Type type, Keep keep);
+
+  Clash clash;
+
+ private:
+  static constexpr u32 kForwarded = kNone;  // In `arcs`; `type` then holds the new node.
+  static constexpr u32 kMeetCacheBits = 15;
+  struct CachedMeet {
+    u32 key = 0;
+    Type type = kNone;
+  };
+
+  bool merge(Ref a, Ref b, u32 depth);
+  u32 join_arcs(Node a, Node b);
+  void reserve(u32 nodes, u32 arcs) {
+    if (node_count_ + nodes > nodes_.size() || arc_count_ + arcs > arcs_.size()) grow(nodes, arcs);
+  }
+  void grow(u32 nodes, u32 arcs);
+  void set(Ref node, Node value) {
+    if (attempts_ > 0) trail_.emplace_back(node, nodes_[node]);
+    nodes_[node] = value;
+  }
+
+  u32 type_count_;
+  std::vector<CachedMeet> meets_;
+  std::vector<Node> nodes_;
+  std::vector<Arc> arcs_;  // Only ever appended to, so undoing needs the nodes alone.
+  u32 node_count_ = 0, arc_count_ = 0;
+  std::vector<std::pair<Ref, Node>> trail_;
+  u32 attempts_ = 0;
+  std::unordered_map<Text, Type> string_types_;
+  std::vector<const Text*> strings_;
+};
+
+template <class Change>
+bool Unifier::attempt(Change change) {
+  struct Scope {
+    Unifier& self;
+    ~Scope() {
+      if (--self.attempts_ == 0) self.trail_.clear();
+    }
+  } scope{*this};
+  ++attempts_;
+  const std::size_t mark = trail_.size();
+  if (change()) return true;
+  for (; trail_.size() > mark; trail_.pop_back())
+    nodes_[trail_.back().first] = trail_.back().second;
+  return false;
+}
+
+template <class Keep>
+Ref Unifier::project(Ref node, Type type, Keep keep) {
+  reserve(1, size32(arcs(node)));
+  const u32 first = arc_count_;
+  for (const Arc arc : arcs(node)) {
+    if (keep(feature_of(arc))) arcs_[arc_count_++] = arc;
+  }
+  nodes_[node_count_] = {type, Node::run(first, arc_count_ - first)};
+  return node_count_++;
+}
+
+}  // namespace headway
