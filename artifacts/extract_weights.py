@@ -8,7 +8,6 @@ import sys
 from headway.store.file import Store
 
 model = Store.open(sys.argv[1])
-weights = {name: model.sections[name] for name in model.sections.keys() - model.without_weights()}
-Store({"kind": "weights", "grammar": model.facts["grammar"]}, weights).save(
+Store({"kind": "weights", "grammar": model.facts["grammar"]}, model.weights()).save(
     sys.argv[2], compress=True
 )

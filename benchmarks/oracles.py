@@ -22,7 +22,8 @@ from delphin.codecs import simplemrs
 
 from headway import Parser, _core
 from headway.models.model import Model
-from headway.treebank.profiles import Gold, Word, gold_items, read_gold
+from headway.sentences import Word
+from headway.treebank.profiles import Gold, gold_items, read_gold
 from headway.treebank.replay import replay
 
 _CONSTANT = re.compile(r'(?<=CARG: ").*?(?=" (?:ARG\d:|\]))')

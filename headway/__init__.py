@@ -16,7 +16,14 @@ from headway.parser import Parser, load
 from headway.results import Analysis, Repair, Result
 from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence, Supertag, Token
-from headway.support.errors import GrammarError, GuessWarning, HeadwayError, ModelError
+from headway.support.errors import (
+    GrammarError,
+    GrammarWarning,
+    GuessWarning,
+    HeadwayError,
+    ModelError,
+    TreebankWarning,
+)
 from headway.support.version import VERSION
 from headway.tasks import acquire, compile, evaluate, fetch, replay, train
 
@@ -25,6 +32,7 @@ __version__ = VERSION
 __all__ = [
     "Analysis",
     "GrammarError",
+    "GrammarWarning",
     "GuessWarning",
     "HeadwayError",
     "IncrementalParse",
@@ -37,6 +45,7 @@ __all__ = [
     "Sentence",
     "Supertag",
     "Token",
+    "TreebankWarning",
     "acquire",
     "compile",
     "evaluate",

@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 _Section = tuple[memoryview, int]  # Its words and its version.
 _Sections = Mapping[str, _Section]
 _Word = tuple[str, int, int, list[tuple[str, float]]]
+_LatticeWord = tuple[
+    str, int, int, list[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None
+]
+_Words = Sequence[_Word | _LatticeWord]
 _Item = tuple[int, int, str, list[str]]
 _Node = tuple[str, int, int, int, int, int, str, Sequence[str]]
 
@@ -17,7 +21,7 @@ STAGES: list[str]
 class LimitError(Exception): ...
 class FormatError(Exception): ...
 
-# grammar/bindings.cpp
+# unification/bindings.cpp
 
 class Expander:
     def __init__(self, sections: _Sections, /) -> None: ...
@@ -187,6 +191,7 @@ class Outcome:
     tokens: list[tuple[int, int, int, int, str]]
     ending: Ending
     decided: list[tuple[int, int]]
+    edges: int
     states: int
     backtracks: int
     sequences: int
@@ -208,11 +213,14 @@ class Worker:
         options: Options,
         line: str,
         origins: Sequence[tuple[int, int]] = (),
-        words: Sequence[_Word] | None = None,
+        words: _Words | None = None,
         items: Sequence[tuple[_Item, float]] | None = None,
         decided: Sequence[tuple[int, int]] = (),
     ) -> Outcome: ...
+    def cached_bytes(self) -> int: ...
     def tokenize(self, line: str, /) -> list[_Word]: ...
+
+def release_memory() -> None: ...
 
 # treebank/bindings.cpp
 
@@ -233,18 +241,16 @@ def cfg_accepts(worker: Worker, nodes: Sequence[_Node], /) -> bool: ...
 
 # training/bindings.cpp
 
-def lattice_example(
-    worker: Worker, words: Sequence[_Word], nodes: Sequence[_Node], /
-) -> tuple[bytes, bool]:
+def lattice_example(worker: Worker, words: _Words, nodes: Sequence[_Node], /) -> tuple[bytes, bool]:
     """Return the example, and whether the gold tree could be used."""
 
 def forest_example(
-    worker: Worker, options: Options, words: Sequence[_Word], nodes: Sequence[_Node], /
+    worker: Worker, options: Options, words: _Words, nodes: Sequence[_Node], /
 ) -> bytes:
     """Return the example, or no bytes if the gold tree cannot be used."""
 
 def tree_example(
-    worker: Worker, options: Options, words: Sequence[_Word], nodes: Sequence[_Node], /
+    worker: Worker, options: Options, words: _Words, nodes: Sequence[_Node], /
 ) -> bytes: ...
 def estimates(model: Model, lattice: bytes, /) -> list[bytes]: ...
 def network_example(lattice: bytes, rules: Sequence[str], /) -> list[bytes]: ...

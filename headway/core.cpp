@@ -3,7 +3,7 @@
 
 namespace headway {
 
-void bind_grammar(nanobind::module_& module);
+void bind_unification(nanobind::module_& module);
 void bind_approx(nanobind::module_& module);
 void bind_learning(nanobind::module_& module);
 void bind_pipeline(nanobind::module_& module);
@@ -15,7 +15,7 @@ void bind_training(nanobind::module_& module);
 NB_MODULE(_core, module) {
   // A daemon thread may still hold a worker when the interpreter exits.
   nanobind::set_leak_warnings(false);
-  headway::bind_grammar(module);
+  headway::bind_unification(module);
   headway::bind_approx(module);
   headway::bind_learning(module);
   headway::bind_pipeline(module);

@@ -1,19 +1,22 @@
 """The parser: the front door of the package."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import TypedDict, Unpack
+from typing import TypedDict, TypeVar, Unpack
 
 from headway import _core
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
 from headway.pipeline import strategies
 from headway.results import Result, to_result
-from headway.sentences import Sentence, Supertag, Token
+from headway.sentences import Sentence, Supertag, Token, as_words
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
 from headway.support.text import clean
 from headway.support.threads import ordered_map
+
+T = TypeVar("T")
 
 _STOPS = {
     "tokens": _core.Stop.AFTER_TOKENS,
@@ -69,7 +72,10 @@ class ModelInfo:
 
 
 class Parser:
-    """Parses sentences with one model. Get one from `load`; threads may share it."""
+    """Parses sentences with one model. Get one from `load`; threads may share it.
+
+    It can be pickled. Another process then loads the model from the same file, once.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -86,8 +92,8 @@ class Parser:
             width: The size of the beam, the most backtracks, or the threshold of "best-first".
             strict: Turns the fallbacks off.
             labels: Gives each analysis a `tree` with category labels.
-            timeout: Seconds after which the search gives up and falls back. Without it, only the
-                work budget applies, and results do not depend on the machine.
+            timeout: The most seconds to take, fallbacks included. Without it, only the work budget
+                applies, and results do not depend on the machine.
             max_tokens: A longer sentence is rejected. It cannot be raised above 250.
             trace: Keeps the tokens in the result's `statistics`.
 
@@ -107,7 +113,7 @@ class Parser:
         """
         if isinstance(texts, str):
             raise TypeError("pipe takes an iterable of sentences; use parse for one")
-        return ordered_map(partial(self._parse, self._options(**settings)), texts, jobs)
+        return self._map(partial(self._parse, self._options(**settings)), texts, jobs)
 
     def incremental(self, *, strategy: str = "det+du", lookahead: int = 4) -> IncrementalParse:
         """Start a sentence that comes a word at a time, for a deterministic strategy.
@@ -128,8 +134,8 @@ class Parser:
     def tokenize(self, text: str | Sentence) -> Sentence:
         """Split a sentence into tokens, and tag those that have no tag.
 
-        >>> [token.form for token in headway.load().tokenize("It isn't.").tokens]
-        ['It', 'is', "n't", '.']
+        >>> [token.form for token in headway.load().tokenize("Prices rose.").tokens]
+        ['Prices', 'rose', '.']
         """
         return self._stage(self._options("tokens"), text)
 
@@ -168,7 +174,23 @@ class Parser:
         """
         if stage not in STOPS:
             raise HeadwayError(f"there is no stage {stage}; choose from {', '.join(STOPS)}")
-        return ordered_map(partial(self._stage, self._options(stage, **settings)), texts, jobs)
+        return self._map(partial(self._stage, self._options(stage, **settings)), texts, jobs)
+
+    def __reduce__(self) -> tuple[type["Parser"], tuple[Model]]:
+        return Parser, (self._model,)
+
+    def _map(
+        self, function: Callable[[str | Sentence], T], texts: Iterable[str | Sentence], jobs: int
+    ) -> Iterator[T]:
+        results = ordered_map(function, texts, jobs)
+
+        def releasing_workers() -> Iterator[T]:
+            try:
+                yield from results
+            finally:
+                self._model.workers.release(keep=1)
+
+        return results if jobs == 1 else releasing_workers()
 
     def _options(
         self,
@@ -191,7 +213,9 @@ class Parser:
             raise HeadwayError(f"timeout must be more than 0, not {timeout}")
         # The stages before parsing are the same for all strategies.
         name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
-        options = strategies.options(name, preset, width, network=self._model.has("network"))
+        options = strategies.options(
+            name, preset, width, network=self._model.has("network"), strict=strict and not stop
+        )
         self._model.check_ready(name, options.weights)
         options.results, options.strict, options.labels = min(n, 2**31), bool(strict), bool(labels)
         options.seconds = min(timeout or 0, 1e6)
@@ -224,6 +248,11 @@ class Parser:
         tokens = tuple(
             Token(form, start, end, tuple(tags)) for form, start, end, tags in outcome.words
         )
+        if sentence.tokens:
+            pairs = zip(tokens, sentence.tokens, strict=True)
+            tokens = tuple(
+                replace(new, vertices=old.vertices, rules=old.rules) for new, old in pairs
+            )
         if options.stop == _core.Stop.AFTER_TOKENS:
             return Sentence(sentence.text, tokens, sentence.supertags)
         type_of = self._model.core.type_of
@@ -239,9 +268,7 @@ class Parser:
         composes = self._model.store.facts.get("composes accents", True)
         words = items = None
         if sentence.tokens is not None:
-            words = [
-                (clean(t.form, composes)[0], t.start, t.end, list(t.tags)) for t in sentence.tokens
-            ]
+            words = as_words([_cleaned(token, composes) for token in sentence.tokens])
         if sentence.supertags is not None:
             items = [
                 ((s.start, s.end, s.entry, list(s.rules)), max(s.score, -1e9))
@@ -253,6 +280,11 @@ class Parser:
             )
 
 
+def _cleaned(token: Token, composes_accents: bool) -> Token:
+    form = clean(token.form, composes_accents)[0]
+    return token if form == token.form or not form.strip() else replace(token, form=form)
+
+
 def _admitted(given: str | Sentence) -> Sentence:
     if not isinstance(given, str | Sentence):
         raise TypeError(f"expected a string or a Sentence, not {type(given).__name__}")
@@ -261,4 +293,6 @@ def _admitted(given: str | Sentence) -> Sentence:
     if size > strategies.MAX_CHARACTERS and not sentence.error:
         error = f"the line has {size} characters; the limit is {strategies.MAX_CHARACTERS}"
         return Sentence(sentence.text, error=error)
+    if len({token.vertices is None for token in sentence.tokens or ()}) > 1:
+        return Sentence(sentence.text, error="either all the tokens have vertices, or none has")
     return sentence

@@ -1,6 +1,6 @@
 """What parsing a sentence gives."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, cast, get_args
 
@@ -54,6 +54,10 @@ class Analysis:
     probability: float | None = None  # From the `forest` strategies.
     _formalism: str = field(default="hpsg", repr=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out the cached PyDelphin objects. Some of them cannot be unpickled."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     @cached_property
     def derivation(self) -> Any:
         """The tree, as a `delphin.derivation.Derivation`."""
@@ -89,6 +93,7 @@ class Statistics:
     ending: str | None = None
     states: int = 0
     backtracks: int = 0
+    edges: int = 0
     # With `trace=True`: the tokens before token mapping, and after it with their vertices.
     words: tuple[tuple[str, int, int, list[tuple[str, float]]], ...] = ()
     lattice: tuple[tuple[int, int, int, int, str], ...] = ()
@@ -175,6 +180,7 @@ def to_result(
         ENDINGS[outcome.ending],
         outcome.states,
         outcome.backtracks,
+        outcome.edges,
         tuple(outcome.words) if trace else (),
         tuple(outcome.tokens),
     )

@@ -1,22 +1,37 @@
 """A sentence on its way through the stages."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from headway.support.errors import HeadwayError
 
 _MAX_OFFSET = 2**31 - 1
 
+_Tags = list[tuple[str, float]]
+# A token as the core takes it: its form, its offsets and its tags, and perhaps vertices and rules.
+Word = (
+    tuple[str, int, int, _Tags]
+    | tuple[str, int, int, _Tags, tuple[int, int] | None, Sequence[str] | None]
+)
+
 
 @dataclass(frozen=True)
 class Token:
-    """A form, its offsets in the text, and any POS tags with their probabilities, best first."""
+    """A form, its offsets in the text, and any POS tags with their probabilities, best first.
+
+    Tokens are in a row, unless all have `vertices`, which make them a lattice with alternatives.
+    With `rules`, the form is a stem, and takes just those spelling rules, innermost first.
+    """
 
     form: str
     start: int
     end: int
     tags: tuple[tuple[str, float], ...] = ()
+    # Journals of batches hash a token's `repr`, so that stays as it was first released.
+    vertices: tuple[int, int] | None = field(default=None, repr=False)
+    rules: tuple[str, ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         _check_span(self.start, self.end)
@@ -29,6 +44,15 @@ class Token:
                 and 0 <= probability <= 1
             ):
                 raise HeadwayError(f"{self.form} needs tags with probabilities from 0 to 1")
+        match self.vertices:
+            case None:
+                pass
+            case (int(first), int(last)) if 0 <= first < last:
+                pass
+            case _:
+                raise HeadwayError(f"{self.form} needs a first vertex before its last")
+        if not all(isinstance(rule, str) for rule in self.rules or ()):
+            raise HeadwayError(f"the rules of {self.form} must be names")
 
 
 @dataclass(frozen=True)
@@ -69,7 +93,8 @@ class Sentence:
         """Return the record that `--stop-after` writes, less its `id`."""
         parts = {"tokens": self.tokens, "supertags": self.supertags}
         lists = {
-            name: None if part is None else list(map(vars, part)) for name, part in parts.items()
+            name: None if part is None else list(map(_given_fields, part))
+            for name, part in parts.items()
         }
         return {"text": self.text, "error": self.error, **lists}
 
@@ -81,14 +106,42 @@ class Sentence:
             if not isinstance(text, str) or not isinstance(error, str | None):
                 raise TypeError("text and error must be strings")
             if tokens is not None:
-                tokens = tuple(
-                    Token(**t | {"tags": tuple(map(tuple, t.get("tags", ())))}) for t in tokens
-                )
+                tokens = tuple(map(_read_token, tokens))
             if supertags is not None:
                 supertags = tuple(Supertag(**s | {"rules": tuple(s["rules"])}) for s in supertags)
         except (LookupError, TypeError, ValueError, AttributeError) as cause:
             raise HeadwayError(f"this is not the record of a stage ({cause!r})") from None
         return cls(text, tokens, supertags, error)
+
+
+def _given_fields(part: Token | Supertag) -> dict[str, Any]:
+    return {name: value for name, value in vars(part).items() if value is not None}
+
+
+def _read_token(record: Any) -> Token:
+    lists = {
+        name: tuple(record[name]) for name in ("vertices", "rules") if record.get(name) is not None
+    }
+    return Token(**record | lists | {"tags": tuple(map(tuple, record.get("tags", ())))})
+
+
+def as_words(tokens: Sequence[Token]) -> list[Word]:
+    """Return tokens as the core takes them, with any vertices numbered 0, 1, 2 and so on."""
+    if all(token.vertices is None and token.rules is None for token in tokens):
+        return [(t.form, t.start, t.end, list(t.tags)) for t in tokens]
+    spans = [token.vertices for token in tokens if token.vertices]
+    numbers = {vertex: n for n, vertex in enumerate(sorted({v for span in spans for v in span}))}
+    return [
+        (
+            t.form,
+            t.start,
+            t.end,
+            list(t.tags),
+            t.vertices and (numbers[t.vertices[0]], numbers[t.vertices[1]]),
+            t.rules,
+        )
+        for t in tokens
+    ]
 
 
 def _check_span(start: int, end: int) -> None:

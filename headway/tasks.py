@@ -27,15 +27,17 @@ def compile(
     config: StrPath,
     output: StrPath,
     *,
+    weights: StrPath | None = None,
     encoding: str | None = None,
     progress: bool = False,
     report: StrPath | None = None,
 ) -> None:
     """Compile the grammar of an ACE configuration file, and write the model to `output`.
 
-    Where Headway ships weights for the grammar, the model has them. `encoding` is that of any of
-    its files that are not Unicode. With `progress`, each stage is reported on standard error.
-    `report` names a file for the time of each stage.
+    `weights` is "erg", a trained model to take them from, or "none". By default the model gets
+    the ERG's if it has most of the ERG's rules. `encoding` is that of any of the grammar's files
+    that are not Unicode. With `progress`, each stage is reported on standard error. `report` names
+    a file for the time of each stage.
 
     >>> headway.compile("grammar/config.tdl", "grammar.hw")
     >>> headway.load("grammar.hw").parse("Kim slept").status
@@ -45,7 +47,7 @@ def compile(
     from headway.output.reports import compile_figures, write_report
 
     shown = Progress(progress)
-    model = compile_grammar(Path(config), shown, encoding)
+    model = compile_grammar(Path(config), shown, encoding, weights)
     model.save(output)
     if report:
         write_report(report, "compile", compile_figures(shown, model.facts["cfg"]))

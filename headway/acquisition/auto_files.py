@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from headway.formalisms.auto import read_auto
 from headway.formalisms.derivations import Derivation, Leaf, leaves
+from headway.sentences import Word
 from headway.support.errors import HeadwayError, Place
 from headway.training.samples import Sample
-from headway.treebank.profiles import Node
+from headway.treebank.udf import Node
 
 
 class AutoFile(NamedTuple):
@@ -28,7 +29,9 @@ class AutoFile(NamedTuple):
         is_empty = True
         for identifier, tree in read_auto(self.path, self.encoding):
             fringe = leaves(tree)
-            words = [(leaf.form, leaf.start, leaf.end, [(leaf.tag, 1.0)]) for leaf in fringe]
+            words: list[Word] = [
+                (leaf.form, leaf.start, leaf.end, [(leaf.tag, 1.0)]) for leaf in fringe
+            ]
             text = " ".join(word[0] for word in words)
             is_empty = False
             yield identifier, Sample(text, words, None, list(_nodes(tree, fringe)))

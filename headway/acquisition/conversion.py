@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import joblib
 
-from headway import _core
+from headway import _core, sentences
 from headway.acquisition import ccg_grammar
 from headway.acquisition.auto_files import AutoFile
 from headway.acquisition.formalisms import FORMALISMS, Formalism, grammar_folder
@@ -21,7 +21,7 @@ from headway.models.model import Model
 from headway.support.files import StrPath
 from headway.support.progress import Progress, Stage
 from headway.training.samples import Sample
-from headway.treebank.profiles import Node
+from headway.treebank.udf import Node
 
 _BATCH = 2000
 _MARKUP = re.compile("⌊.|.⌋")
@@ -121,7 +121,9 @@ def _keep_unifying(derived: list[Sample | None], conversion: Conversion) -> Conv
 def _derive(
     reader: TreeReader, formalism: Formalism, sample: Sample, templates: dict[str, str]
 ) -> Sample:
-    words = [(_MARKUP.sub("", word[0]) or word[0], *word[1:]) for word in sample.words]
+    words: list[sentences.Word] = [
+        (_MARKUP.sub("", w[0]) or w[0], w[1], w[2], w[3]) for w in sample.words
+    ]
     nodes = []
     for step, detail in formalism.derive(reader.read(sample._replace(words=words))):
         if isinstance(step, Word) and not isinstance(detail, int):

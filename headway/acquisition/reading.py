@@ -24,7 +24,7 @@ from headway.acquisition.tree import (
 )
 from headway.models.model import Model
 from headway.training.samples import Sample
-from headway.treebank.profiles import Node
+from headway.treebank.udf import Node
 
 _PATHS = ("index", "top", "subject", "gap", "form")
 

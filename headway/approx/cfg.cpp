@@ -69,7 +69,7 @@ void Cfg::check(Symbol symbol, RuleId rule, u32 daughter, u32* word) {
 Ref Cfg::load_with_head(RuleId rule, Symbol head) {
   unifier_.reset();
   const Ref loaded = unifier_.load(grammar.rules[rule].graph);
-  const Ref slot = grammar.daughter(unifier_, loaded, grammar.rules[rule].head);
+  const Ref slot = grammar.daughter(unifier_, rule, loaded, grammar.rules[rule].head);
   return unifier_.unify(slot, unifier_.load(graph(head))) ? loaded : kNone;
 }
 
@@ -87,7 +87,7 @@ Symbol Cfg::derive(RuleId rule, Symbol left, Symbol right) {
     loaded = load_with_head(rule, head);
     demands = demands_index_.insert(key, loaded == kNone ? kNone : size32(demands_));
     if (loaded != kNone) {
-      const Ref slot = grammar.daughter(unifier_, loaded, 1 - head_index);
+      const Ref slot = grammar.daughter(unifier_, rule, loaded, 1 - head_index);
       grammar.quick_check.demands(unifier_, slot, scratch_);
       demands_.push_back(arena_.keep(scratch_));
     }
@@ -96,9 +96,9 @@ Symbol Cfg::derive(RuleId rule, Symbol left, Symbol right) {
     return kNone;
   }
   if (loaded == kNone) loaded = load_with_head(rule, head);
-  const Ref slot = grammar.daughter(unifier_, loaded, 1 - head_index);
+  const Ref slot = grammar.daughter(unifier_, rule, loaded, 1 - head_index);
   if (!unifier_.unify(slot, unifier_.load(graph(other)))) return kNone;
-  return symbol(grammar.mother(unifier_, loaded));
+  return symbol(grammar.mother(unifier_, rule, loaded));
 }
 
 Symbol Cfg::mother(RuleId rule, Symbol left, Symbol right) {
@@ -120,10 +120,10 @@ std::pair<Symbol, u32> Cfg::forced_mother(RuleId rule, Symbol left, Symbol right
   const u32 head = grammar.rules[rule].head;
   const Ref loaded = load_with_head(rule, head == 0 ? left : right);
   if (loaded == kNone) return {kNone, 0};
-  const Ref slot = grammar.daughter(unifier_, loaded, 1 - head);
+  const Ref slot = grammar.daughter(unifier_, rule, loaded, 1 - head);
   const DefaultResult result =
       default_unify(unifier_, slot, unifier_.load(graph(head == 0 ? right : left)));
-  return {symbol(grammar.mother(unifier_, loaded)), size32(result.overrides)};
+  return {symbol(grammar.mother(unifier_, rule, loaded)), size32(result.overrides)};
 }
 
 RootId Cfg::root(Symbol symbol) {

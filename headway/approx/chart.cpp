@@ -39,6 +39,7 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
     best = std::min(best, leaf.cost);
   }
   for (u32 width = 2; width < size; ++width) {
+    if (budget_.is_late()) return;
     for (Vertex start = 0, end = width; end < size; ++start, ++end) {
       float& best = inside[start * size + end];
       for (Vertex split = start + 1; split < end; ++split) {
@@ -51,7 +52,7 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
   }
   budget_.spend(joins.size() / 2);
   cell(0, last_).outside = 0;
-  for (u32 width = last_; width >= 2; --width) {
+  for (u32 width = last_; width >= 2 && !budget_.is_late(); --width) {
     for (Vertex end = last_; end >= width; --end) {
       const Vertex start = end - width;
       for (Vertex split = end - 1; split > start; --split, joins.pop_back()) {
@@ -162,8 +163,10 @@ Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool 
     const RuleId producer = step.is_leaf() ? lattice_.items[step.item].producer()
                             : step.forced  ? kNone
                                            : step.rule;
-    edges_.push_back(
-        {{start, end, symbol, producer}, cost + daughters_cost(step), pointer, pointer});
+    edges_.push_back({{start, end, symbol, producer, cfg_.grammar.partial_step(step.rule)},
+                      cost + daughters_cost(step),
+                      pointer,
+                      pointer});
     if (step.rule == kAccept) {
       goal_ = edge;
     } else {
@@ -180,7 +183,7 @@ Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool 
 
 void Chart::propose(EdgeId edge) {
   const Vertex start = edges_[edge].start, end = edges_[edge].end;
-  if (proposer_.spans_sentence(start, end)) {
+  if (proposer_.spans_sentence(start, end) && edges_[edge].partial == kNone) {
     const RootId root = cfg_.root(edges_[edge].symbol);
     const float cost = root == kNone ? pruning_.repair : costs_.roots[root];
     if (cost < kInfinity) push({kAccept, edge, kNone, root == kNone}, cost);
@@ -331,7 +334,8 @@ std::vector<Tree> Chart::fragments(float penalty) {
     for (Vertex start = 0; start < end; ++start) {
       for (const EdgeId edge : cell(start, end).edges) {
         const float cost = best[start] + edges_[edge].cost + penalty;
-        if (cost < best[end]) std::tie(best[end], last_edge[end]) = std::pair(cost, edge);
+        if (cost < best[end] && edges_[edge].partial == kNone)
+          std::tie(best[end], last_edge[end]) = std::pair(cost, edge);
       }
     }
   }

@@ -35,6 +35,8 @@ class Chart {
   // A negative margin stops at the first. It can be called again. False if there is no tree.
   bool parse(float margin);
   float best_cost() const { return goal_ == kNone ? kInfinity : edges_[goal_].cost; }
+  u32 edge_count() const { return size32(edges_); }
+
   // Adds a tree, whatever it costs, over some of `leaves`. False if the CFG does not have it.
   bool insert(const Tree& tree, Span<Leaf> leaves);
   // The steps of all trees within `margin` of the best, and of any inserted tree.

@@ -7,15 +7,17 @@ std::vector<u32> make_rule_filter(const Grammar& grammar, const Restrictor& rest
   Unifier& unifier = workspace.unifier;
   const std::size_t count = grammar.rules.size();
   std::vector<u32> bits(2 * count * count / 32 + 1);
-  for (std::size_t producer = 0; producer < count; ++producer) {
+  for (RuleId producer = 0; producer < count; ++producer) {
     unifier.reset();
-    const Ref mother = grammar.mother(unifier, unifier.load(grammar.rules[producer].graph));
+    const Ref mother =
+        grammar.mother(unifier, producer, unifier.load(grammar.rules[producer].graph));
     const Graph sign = restrictor(workspace, mother);
-    for (std::size_t rule = 0; rule < count; ++rule) {
+    for (RuleId rule = 0; rule < count; ++rule) {
       for (u32 daughter = 0; daughter < grammar.rules[rule].arity; ++daughter) {
+        if (grammar.partial_step(producer) != grammar.partial_wanted(rule, daughter)) continue;
         unifier.reset();
         const Ref slot =
-            grammar.daughter(unifier, unifier.load(grammar.rules[rule].graph), daughter);
+            grammar.daughter(unifier, rule, unifier.load(grammar.rules[rule].graph), daughter);
         const std::size_t bit = (producer * count + rule) * 2 + daughter;
         if (unifier.unify(slot, unifier.load(sign))) bits[bit / 32] |= 1U << (bit % 32);
       }

@@ -3,7 +3,7 @@
 namespace headway {
 namespace {
 
-constexpr u32 kMaxStepsPerStem = 50'000, kMaxRulesPerItem = 64;
+constexpr u32 kMaxStepsPerStem = 50'000, kMaxRulesPerItem = 64, kStepsWorthSaving = 2;
 
 }  // namespace
 
@@ -13,18 +13,39 @@ void ItemFinder::add_items(Lattice& lattice) {
     tokens.push_back(token.graph ? cfg_.symbol(token.graph) : kNone);
   const Stems found = lexicon_.look_up(workspace_, lattice);
   lattice.items.reserve(2 * found.stems.size());
+  TokenId token = kNone;
+  std::vector<Item> natives;  // An item of each native entry that takes the token alone.
   for (const Stem& stem : found.stems) {
+    if (std::exchange(token, stem.tokens.back()) != stem.tokens.back()) {
+      natives.clear();
+      if (!dead_ends_.empty()) dead_ends_ = {};
+    }
+    const bool is_generic = lexicon_.is_generic(stem.entry);
     const Symbol symbol = with_tokens(stem, tokens);
-    const Span<Spelling> spellings = found.spellings[stem.tokens.back()];
+    if (symbol == kNone || (is_generic && is_doubled(stem.entry, natives, lattice))) continue;
+
+    const std::size_t first = lattice.items.size();
+    const Span<Spelling> spellings = found.spellings[token];
     chain_.clear();
     steps_ = 0;
-    for (u32 spelling = 0; symbol != kNone && spelling < spellings.size(); ++spelling) {
-      if (stem.spelling != kNone && stem.spelling != spelling) continue;
-      add_chains(stem, symbol, spellings, spelling, 0, lattice);
+    for (u32 spelling = 0; spelling < spellings.size(); ++spelling) {
+      if (stem.spelling == kNone || stem.spelling == spelling)
+        add_chains(stem, symbol, spellings, spelling, 0, lattice);
     }
+    if (!is_generic && stem.tokens.size() == 1 && lattice.items.size() > first)
+      natives.push_back(lattice.items[first]);
   }
   if (!std::ranges::is_sorted(lattice.items, {}, &Item::start))
     std::ranges::stable_sort(lattice.items, {}, &Item::start);
+}
+
+// Symbols leave out strings, so only the real token shows whether the native entry takes it.
+bool ItemFinder::is_doubled(EntryId generic, Span<Item> natives, const Lattice& lattice) {
+  return std::ranges::any_of(natives, [&](const Item& native) {
+    if (grammar_.entry_types[native.entry] != grammar_.entry_types[generic]) return false;
+    unifier_.reset();
+    return assemble_stem(grammar_, unifier_, lattice, native) != kNone;
+  });
 }
 
 Graph ItemFinder::restricted_sign(const Item& item) {
@@ -60,28 +81,40 @@ Span<ItemFinder::Change> ItemFinder::plain_changes(Symbol symbol) {
   return plain_changes_[symbol] = std::move(changes);
 }
 
-void ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spellings, u32 spelling,
+bool ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spellings, u32 spelling,
                             u32 spelling_rules, Lattice& lattice) {
+  const u64 point = u64{symbol} << 32 | spelling << 16 | spelling_rules;
+  if (spelling != 0 && dead_ends_.contains(point)) return false;
   if (++steps_ > kMaxStepsPerStem)
     throw LimitError("the grammar's lexical rules made too many items");
-  if (spelling == 0)
+  workspace_.deadline.check();
+  const u32 steps_before = steps_;
+  bool found = spelling == 0;
+  if (found)
     lattice.items.push_back(
         {stem, stem.entry, workspace_.arena.keep(chain_), stem.tokens, {}, cfg_.graph(symbol)});
-  if (chain_.size() == kMaxRulesPerItem) return;
+  if (chain_.size() == kMaxRulesPerItem) return found;
+
   const auto follow = [&](RuleId rule, Symbol result, u32 next_spelling, u32 next_count) {
     chain_.push_back(rule);
-    add_chains(stem, result, spellings, next_spelling, next_count, lattice);
+    found |= add_chains(stem, result, spellings, next_spelling, next_count, lattice);
     chain_.pop_back();
   };
-  for (const Change change : plain_changes(symbol)) {
+  for (const Change change : plain_changes(symbol))
     follow(change.rule, change.result, spelling, spelling_rules);
-  }
-  if (spelling_rules == lexicon_.max_spelling_rules()) return;
   for (const Spelling::Change change : spellings[spelling].changes) {
+    // Rules that the input names count against no limit.
+    const bool is_given = lattice.tokens[stem.tokens.back()].rules != nullptr;
+    if (!is_given &&
+        spelling_rules + 1 + spellings[change.result].depth > lexicon_.max_spelling_rules())
+      continue;
     const Symbol result =
         cfg_.may_fill(symbol, change.rule, 0) ? cfg_.mother(change.rule, symbol) : kNone;
     if (result != kNone) follow(change.rule, result, change.result, spelling_rules + 1);
   }
+  // A point that leads nowhere at once is not worth remembering.
+  if (!found && steps_ > steps_before + kStepsWorthSaving) dead_ends_.insert(point);
+  return found;
 }
 
 void ItemFinder::forget() {

@@ -4,6 +4,8 @@
 // all words of one kind. No real item is missed, but a few of those found will fail to build.
 #pragma once
 
+#include <unordered_set>
+
 #include "headway/approx/cfg.h"
 #include "headway/lexical/lexicon.h"
 
@@ -20,7 +22,8 @@ class ItemFinder {
         workspace_(workspace),
         unifier_(workspace.unifier) {}
 
-  // Adds the items to a lattice of tokens, sorted by their start.
+  // Adds the items to a lattice of tokens, sorted by their start. As in ACE, a generic entry is
+  // left out where a native one of the same type takes the token.
   void add_items(Lattice& lattice);
   // The restricted sign of an entry with its lexical rules but no tokens, or null.
   Graph restricted_sign(const Item& item);
@@ -33,9 +36,11 @@ class ItemFinder {
     Symbol result;
   };
 
+  bool is_doubled(EntryId generic, Span<Item> natives, const Lattice& lattice);
   Symbol with_tokens(const Stem& stem, Span<Symbol> tokens);
   Span<Change> plain_changes(Symbol symbol);
-  void add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spellings, u32 spelling,
+  // Adds the items that a stem becomes from here on. False if there are none.
+  bool add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spellings, u32 spelling,
                   u32 spelling_rules, Lattice& lattice);
 
   const Lexicon& lexicon_;
@@ -45,6 +50,9 @@ class ItemFinder {
   LexicalSpace& workspace_;
   Unifier& unifier_;
   Memo stems_;
+  // The points of the search for the current token's chains that led to no item. Many orders of
+  // rules reach the same point, so without this the time would be exponential in their number.
+  std::unordered_set<u64> dead_ends_;
   std::unordered_map<Symbol, std::vector<Change>> plain_changes_;
   std::vector<u32> chain_;
   u32 steps_ = 0;

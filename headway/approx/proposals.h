@@ -15,6 +15,8 @@ struct Constituent {
   // The rule that built it, for the rule filter. It is kNone for a bare entry, and after default
   // unification, whose results the filter does not foresee.
   RuleId producer = kNone;
+  // The step that built it, if it is only the first daughters of a longer rule.
+  RuleId partial = kNone;
 };
 
 class Proposer {
@@ -32,6 +34,7 @@ class Proposer {
   // Calls `visit(rule, cost)` for each unary rule that costs at most `limit`.
   template <class Visit>
   void each_unary(const Constituent& daughter, float limit, Visit visit) {
+    if (daughter.partial != kNone) return;
     for (const RuleId rule : grammar_.unary_rules) {
       const float cost = costs_.unary(rule, daughter.start, daughter.end);
       if (cost <= limit && may_span(rule, daughter.start, daughter.end) &&
@@ -59,9 +62,13 @@ class Proposer {
       ++count;
       const u32 place = grammar_.rules[rule].head;
       for (const u32 head : place == 0 ? lefts : rights) {
-        if (!may_fill(constituents[head], rule, place)) continue;
+        if (constituents[head].partial != grammar_.partial_wanted(rule, place) ||
+            !may_fill(constituents[head], rule, place))
+          continue;
         for (const u32 other : place == 0 ? rights : lefts) {
           if (!is_affordable(cost, head, other)) break;
+          // Not even default unification may put a partial phrase in the wrong place.
+          if (constituents[other].partial != grammar_.partial_wanted(rule, 1 - place)) continue;
           visit(rule, cost, place == 0 ? head : other, place == 0 ? other : head,
                 may_fill(constituents[other], rule, 1 - place));
         }

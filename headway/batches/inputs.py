@@ -2,10 +2,11 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 
+from headway.batches.splitting import split_sentences
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
 from headway.support.files import Line, open_binary, read_lines
@@ -16,36 +17,39 @@ Input = tuple[str, Sentence]
 _LINE_READERS: dict[str, Callable[[str], Sentence]] = {
     "text": Sentence,
     "tagged": from_tagged,
-    "yy": from_yy,
 }
-INPUTS = (*_LINE_READERS, "stage")
-
-_MAX_PARAGRAPH = 100_000
+INPUTS = (*_LINE_READERS, "yy", "stage")
 
 
-def read_input(path: str, kind: str, encoding: str | None, split: str | None) -> Iterator[Input]:
-    """Yield each sentence with its identifier. "-" is standard input, and a folder a profile."""
+def read_input(
+    path: str, kind: str, encoding: str | None, split: str | None, yy_rules: bool | None = None
+) -> Iterator[Input]:
+    """Yield each sentence with its identifier. "-" is standard input, and a folder a profile.
+
+    `split` is the language of running text. `yy_rules` is as `from_yy` takes it.
+    """
     if split and kind != "text":
         raise HeadwayError("--split is only for plain text")
     if Path(path).is_dir() and path != "-":
-        from headway.treebank.profiles import Profile, read_items
+        from headway.treebank.profiles import Profile, read_sentences
 
-        if split or kind != "text":
+        if split or kind not in ("text", "yy"):
             raise HeadwayError("a profile's items are read as they are, without --split or --input")
-        items = read_items(Profile(Path(path), encoding))
-        yield from ((item, Sentence(text)) for item, text in items)
+        yield from read_sentences(Profile(Path(path), encoding), yy_rules)
         return
     with nullcontext(sys.stdin.buffer) if path == "-" else open_binary(path) as file:
         lines = read_lines(file, "standard input" if path == "-" else path, encoding)
-        for number, line in enumerate(_split(lines, split) if split else lines, 1):
-            yield read_line(line, kind, str(number))
+        for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
+            yield read_line(line, kind, str(number), yy_rules)
 
 
-def read_line(line: Line, kind: str, identifier: str) -> Input:
+def read_line(line: Line, kind: str, identifier: str, yy_rules: bool | None = None) -> Input:
     """A line that cannot be read becomes a sentence with an error."""
     if line.error:
         return identifier, Sentence(line.text, error=line.error)
     try:
+        if kind == "yy":
+            return identifier, from_yy(line.text, yy_rules)
         if kind != "stage":
             return identifier, _LINE_READERS[kind](line.text)
         record = json.loads(line.text)
@@ -53,29 +57,3 @@ def read_line(line: Line, kind: str, identifier: str) -> Input:
         return str(record.get("id", identifier)), sentence
     except (HeadwayError, ValueError, RecursionError) as error:
         return identifier, Sentence(line.text, error=f"{line.place}: {error}")
-
-
-def _split(lines: Iterable[Line], language: str) -> Iterator[Line]:
-    """Yield the sentences of paragraphs. A blank line ends one; other line ends are spaces."""
-    from sentencex import segment
-
-    def sentences(text: str) -> list[str]:
-        return [sentence.strip() for sentence in segment(language, text) if sentence.strip()]
-
-    paragraph, last = "", None
-    for last in lines:
-        if last.error or not last.text.strip():
-            yield from (Line(text, last.place) for text in sentences(paragraph))
-            paragraph = ""
-            if last.error:
-                yield last
-            continue
-        paragraph += f" {last.text.strip()}"
-        if len(paragraph) > _MAX_PARAGRAPH:
-            # The last sentence may go on in the next line, unless it is past all reason already.
-            *whole, paragraph = sentences(paragraph)
-            if len(paragraph) > _MAX_PARAGRAPH:
-                whole, paragraph = [*whole, paragraph], ""
-            yield from (Line(text, last.place) for text in whole)
-    if last:
-        yield from (Line(text, last.place) for text in sentences(paragraph))

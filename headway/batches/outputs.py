@@ -109,6 +109,9 @@ class ResumableFile:
 
     def _note(self, given: Input) -> None:
         self._digest.update(ascii(given).encode())
+        for token in given[1].tokens or ():
+            if token.vertices or token.rules is not None:
+                self._digest.update(ascii((token.vertices, token.rules)).encode())
         self._count += 1
 
     def _state(self) -> dict[str, object]:

@@ -1,92 +1,56 @@
-"""`headway-ace`: ACE's command line, for the programs that drive ACE."""
+"""`headway-ace`: ACE's command line, for the people and the programs that drive ACE."""
 
 import os
 import re
 import sys
-from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from itertools import tee
 
 import headway
 from headway.batches.inputs import read_input
+from headway.cli.ace_options import read_options
 from headway.cli.running import run
-from headway.output.ace_replies import Reply, plain_reply, tsdb_reply
-from headway.parser import MAX_TOKENS
-from headway.support.errors import HeadwayError
-
-# The release whose behaviour is imitated. PyDelphin chooses its protocol by this number.
-ACE_VERSION = "0.9.34"
+from headway.output.ace_notes import RunNotes
+from headway.output.ace_replies import Reply, plain_reply, tokens_reply, tsdb_reply
+from headway.support.errors import HeadwayError, Place
 
 # ACE gives every reading unless told otherwise. With weights, only the best few are of use.
 _RANKED_RESULTS = 10
 
-_REFUSED = {"-e": "generation", "--itsdb-forest": "full forests"}
-_IGNORED_FLAGS = (
-    "-p",
-    "-X",
-    "-L",
-    "--disable-subsumption-test",
-    "--disable-generalization",
-    "--yy-rules",
-)
-_IGNORED_OPTIONS = ("--max-chart-megabytes", "--max-unpack-megabytes", "--ubertagging", "--pcfg")
-
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _arguments().parse_args(_with_values(sys.argv[1:] if argv is None else argv))
+    args = read_options(sys.argv[1:] if argv is None else argv)
     return run(lambda: _run(args), "headway-ace")
-
-
-def _with_values(argv: Sequence[str]) -> list[str]:
-    """A bare --udx must not take the input file for its value."""
-    following = [*argv[1:], ""][: len(argv)]
-    return [
-        "--udx=lexical" if a == "--udx" and b != "all" else a
-        for a, b in zip(argv, following, strict=True)
-    ]
-
-
-def _arguments() -> ArgumentParser:
-    parser = ArgumentParser(
-        prog="headway-ace", description="Headway, behind ACE's command line.", allow_abbrev=False
-    )
-    add = parser.add_argument
-    version = f"Headway {headway.__version__}, standing in for ACE version {ACE_VERSION}"
-    add("-V", action="version", version=version)
-    add("file", nargs="?", default="-", help="default: standard input")
-    add("-g", dest="grammar", required=True, help="a model; with -G, a grammar's configuration")
-    add("-G", dest="output", help="compile the grammar to this model")
-    add("-n", type=int, help="the most results to give")
-    add("-1", dest="n", action="store_const", const=1, help="give only the best result")
-    add("-r", dest="roots", help="root conditions, with spaces between")
-    add("-y", dest="input", action="store_const", const="yy", default="text", help="read YY tokens")
-    add("-T", dest="trees", action="store_false", help="give no derivations")
-    add("--timeout", type=float, metavar="SECONDS")
-    add("--max-words", type=int, default=MAX_TOKENS)
-    add("--udx", choices=("lexical", "all"), help="mark heads, and give types")
-    add("--encoding", help="of input that is not Unicode")
-    for flag in ("--rooted-derivations", "--tsdb-notes", "--tsdb-stdout", "--report-labels"):
-        add(flag, action="store_true")
-    for flag, what in _REFUSED.items():
-        add(flag, dest="refused", action="store_const", const=what, help=f"refused: {what}")
-    for flag in _IGNORED_FLAGS:
-        add(flag, dest="ignored", action="store_true", help="ignored")
-    for flag in _IGNORED_OPTIONS:
-        add(flag, dest="ignored", nargs="?", help="ignored")
-    return parser
 
 
 def _run(args: Namespace) -> None:
     if args.refused:
-        raise HeadwayError(
-            f"Headway only parses: it does not support {args.refused}. Use ACE for that"
-        )
+        raise HeadwayError(f"Headway does not support {args.refused}. Use ACE for that")
     if args.output:
+        if args.output.endswith(".tdl"):
+            message = "a model must not replace a TDL file. Are -g and -G the wrong way round?"
+            raise HeadwayError(message, Place(args.output))
         return headway.compile(args.grammar, args.output, encoding=args.encoding, progress=True)
+    if args.disabled:
+        _note(f"NOTE: -L is ignored, so {args.disabled} may still be used\n")
+
     parser = headway.load(args.grammar, roots=None if args.roots is None else args.roots.split())
+    inputs = read_input(args.file, args.input, args.encoding, None, args.yy_rules)
+    sentences = (_without_transfer(sentence) for _, sentence in inputs)
+    if args.E:
+        for sentence in parser.pipe_until("tokens", sentences):
+            _write("" if args.R else tokens_reply(sentence, with_offsets=args.v > 0))
+    else:
+        _parse(parser, sentences, args)
+
+
+def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: Namespace) -> None:
     strategy = os.environ.get("HEADWAY_STRATEGY") or None
     is_ranked = parser.info.is_trained and strategy != "chart"
+    sentences, ahead = tee(sentences)
     results = parser.pipe(
-        (_without_transfer(s) for _, s in read_input(args.file, args.input, args.encoding, None)),
+        ahead,
         n=_RANKED_RESULTS * is_ranked if args.n is None else args.n,
         strategy=strategy,
         preset=os.environ.get("HEADWAY_PRESET") or None,
@@ -94,19 +58,29 @@ def _run(args: Namespace) -> None:
         labels=args.report_labels,
         timeout=args.timeout or None,
         max_tokens=args.max_words,
-        trace=args.tsdb_stdout,
+        trace=args.tsdb_stdout or args.tsdb_notes,
     )
-    for number, result in enumerate(results):
-        reply = Reply(result, parser.info, args)
-        text = tsdb_reply(reply, is_first=number == 0) if args.tsdb_stdout else plain_reply(reply)
-        sys.stdout.buffer.write(text.encode(errors="replace"))
-        sys.stdout.buffer.flush()
+    notes = RunNotes(is_verbose=args.v > 0)
+    for number, (result, sentence) in enumerate(zip(results, sentences, strict=True)):
+        reply = Reply(result, sentence, parser.info, args, is_first=number == 0)
+        remarks = notes.add(result)
+        # In this mode all that there is to say is in the reply.
+        _note("" if args.tsdb_stdout else remarks)
+        _write(tsdb_reply(reply) if args.tsdb_stdout else plain_reply(reply))
+    _note(notes.summary())
 
 
 def _without_transfer(sentence: headway.Sentence) -> headway.Sentence:
     """PyDelphin's ACETransferer gives no flag of its own: it just sends MRSs."""
     if re.match(r"\s*\[\s*(L?TOP|INDEX|RELS):", sentence.text):
-        return headway.Sentence(
-            sentence.text, error="Headway only parses: it does not support transfer"
-        )
+        return headway.Sentence(sentence.text, error="Headway does not support transfer")
     return sentence
+
+
+def _write(text: str) -> None:
+    sys.stdout.buffer.write(text.encode(errors="replace"))
+    sys.stdout.buffer.flush()
+
+
+def _note(text: str) -> None:
+    print(text, end="", file=sys.stderr, flush=True)

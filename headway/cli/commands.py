@@ -26,6 +26,8 @@ from headway.support.progress import Stage
 def parse(args: Namespace) -> None:
     if args.stop_after and (args.format not in (None, "jsonl") or args.report):
         raise HeadwayError("--stop-after writes only jsonl, and no report")
+    if args.yy_rules and args.input == "text" and not Path(args.file).is_dir():
+        raise HeadwayError("--yy-rules needs --input yy")
     if args.resume and not args.output:
         raise HeadwayError("--resume needs the file that was being written: -o FILE")
     _check_targets([args.file, args.model], args.output, args.report)
@@ -35,7 +37,9 @@ def parse(args: Namespace) -> None:
     settings.update({"labels": format.has_labels, "timeout": args.timeout, "width": args.width})
     job = Job(args.model, settings, args.stop_after)
 
-    inputs = read_input(args.file, args.input, args.encoding, args.language if args.split else None)
+    inputs = read_input(
+        args.file, args.input, args.encoding, args.language if args.split else None, args.yy_rules
+    )
     identity = (parser.info.checksum, settings, args.stop_after, args.format)
     output = _output(args.output, format, identity, inputs if args.resume else None)
     inputs, ahead = tee(inputs)
@@ -64,7 +68,12 @@ def explain(args: Namespace) -> None:
 def compile(args: Namespace) -> None:
     _check_targets([args.config], args.output, args.report)
     headway.compile(
-        args.config, args.output, encoding=args.encoding, progress=True, report=args.report
+        args.config,
+        args.output,
+        weights=args.weights,
+        encoding=args.encoding,
+        progress=True,
+        report=args.report,
     )
 
 

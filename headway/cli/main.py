@@ -100,7 +100,7 @@ def _arguments() -> ArgumentParser:
     option([parse, evaluate], "--width", type=float, help="of the search; default: by strategy")
     option([parse, evaluate], "--preset", choices=PRESETS, help="default: balanced")
     option([parse], "--strict", action="store_true", help="turn the fallbacks off")
-    option([parse], "--timeout", type=float, metavar="SECONDS", help="fall back after this long")
+    option([parse], "--timeout", type=float, metavar="SECONDS", help="the most for one sentence")
     for parsers, jobs in (([parse, evaluate], 1), ([train, acquire], min(os.cpu_count() or 1, 4))):
         option(
             parsers,
@@ -124,8 +124,21 @@ def _arguments() -> ArgumentParser:
     )
     option([acquire], "--formalism", choices=FORMALISMS, default="hpsg")
     option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
+    option(
+        [compile],
+        "--weights",
+        metavar="NAME_OR_MODEL",
+        help="erg, a trained model or none; default: the ERG's where they fit",
+    )
     option([fetch], "--url", help="a mirror of the release's archive")
     option([parse], "--input", choices=INPUTS, default="text", help="what each line is")
+    option(
+        [parse],
+        "--yy-rules",
+        action="store_const",
+        const=True,
+        help="take every YY token as a stem with its rules; default: if any names one",
+    )
     option([parse], "--split", action="store_true", help="split running paragraphs into sentences")
     option(
         [parse], "--language", default="en", help="the code of the language to split; default: en"

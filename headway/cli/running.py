@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable
 
-from headway.support.errors import GuessWarning, HeadwayError
+from headway.support.errors import GrammarWarning, GuessWarning, HeadwayError, TreebankWarning
 
 # PyDelphin reads derivations recursively, and one of the longest sentences can be this deep.
 _RECURSION_LIMIT = 5000
@@ -18,7 +18,8 @@ def run(command: Callable[[], object], name: str = "headway") -> int:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", GuessWarning)
+            for category in (GuessWarning, GrammarWarning, TreebankWarning):
+                warnings.simplefilter("default", category)
             warnings.showwarning = say
             command()
     except HeadwayError as error:

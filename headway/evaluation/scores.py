@@ -24,7 +24,8 @@ from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
 from headway.support.progress import Progress
 from headway.training.samples import Sample
-from headway.treebank.profiles import ProfileLike, read_gold
+from headway.treebank.profiles import ProfileLike, read_gold, warn_and_skip
+from headway.treebank.udf import read_udf
 
 _LENGTHS = (40, 100)
 _LTAG_MODELS = ["forest-syntax", "forest-independent", "forest"]
@@ -40,6 +41,12 @@ class _Semantics:
             return simplemrs.decode(self.text)
         except (PyDelphinException, StopIteration):
             return None
+
+    @cached_property
+    def has_offsets(self) -> bool:
+        """Relations are matched by their offsets, so without any nothing can be compared."""
+        relations = self.mrs.rels if self.mrs is not None else ()
+        return any(relation.cfrom >= 0 for relation in relations)
 
     @cached_property
     def graph(self) -> Any:
@@ -59,6 +66,7 @@ class _Item:
     gold: _Semantics
     test: _Semantics
     result: Result
+    is_exact: bool | None  # None where there is no gold derivation to compare with.
 
 
 class Reference(NamedTuple):
@@ -67,6 +75,7 @@ class Reference(NamedTuple):
     id: str
     sentence: Sentence
     gold: str | Derivation
+    udf: str = ""  # Its derivation, where that is in the model's own grammar.
 
 
 def references(
@@ -81,7 +90,7 @@ def references(
     `source` is a model of the profiles' own grammar, by which they are converted for a model that
     was acquired. Items that do not convert are left out.
     """
-    golds = [gold for profile in profiles for gold in read_gold(profile)]
+    golds = [gold for profile in profiles for gold in read_gold(profile, warn_and_skip)]
     if bool(source) != bool(grammar := model.store.facts.get("acquired from")):
         raise HeadwayError(
             f"this model was acquired from {grammar}; name the profiles' grammar with --source"
@@ -89,7 +98,7 @@ def references(
             else "--source is only for a model that was acquired"
         )
     if not source:
-        return [Reference(gold.id, Sentence(gold.text), gold.simplemrs) for gold in golds]
+        return [Reference(gold.id, gold.sentence(), gold.simplemrs, gold.udf) for gold in golds]
     with Progress(progress).stage("Converting profiles") as stage:
         samples = [Sample.of(gold).encode() for gold in golds]
         converted = convert(source, model.formalism, samples, jobs, stage)
@@ -116,27 +125,60 @@ def evaluate(
         raise HeadwayError("the profiles have no gold analyses")
     chosen = settings.get("strategy")
     is_ltag = model.formalism == "ltag"
-    accuracy = []
+    accuracy, notes = [], []
     for strategy in _LTAG_MODELS if is_ltag and not chosen else [chosen or model.strategy]:
         results, report = [], BatchReport()
         with Progress(progress).stage(f"Parsing with {strategy}", len(golds)) as stage:
             sentences = (gold.sentence for gold in golds)
             parsed = Parser(model).pipe(sentences, jobs=jobs, **settings | {"strategy": strategy})
             for gold, result in zip(golds, parsed, strict=True):
-                results.append((gold.gold, result))
+                results.append((gold, result))
                 report.add(gold.id, result)
                 stage.advance()
         if model.formalism == "hpsg":
             items = [
-                _Item(_Semantics(str(gold)), _best(result), result) for gold, result in results
+                _Item(
+                    _Semantics(str(gold.gold)), _best(result), result, _is_exact(gold.udf, result)
+                )
+                for gold, result in results
             ]
+            notes += _notes(items)
             accuracy += [_accuracy(items, limit) for limit in (*_LENGTHS, None)]
         else:
-            trees = ((gold, result) for gold, result in results if not isinstance(gold, str))
+            trees = ((g.gold, result) for g, result in results if not isinstance(g.gold, str))
             accuracy.append(
                 {"strategy": strategy, **(ltag_scores if is_ltag else ccg_scores)(trees)}
             )
-    return {"accuracy": accuracy, **report.figures()}
+    return {"accuracy": accuracy, "notes": notes, **report.figures()}
+
+
+def _is_exact(udf: str, result: Result) -> bool | None:
+    """Tell whether the best analysis has just the gold rules and entries."""
+
+    def shape(text: str) -> list[tuple[str, int]]:
+        return [(node.name, node.daughters) for node in read_udf(text, with_tokens=False)[1]]
+
+    try:
+        wanted = shape(udf)
+    except ValueError:
+        return None
+    return bool(result.analyses) and shape(result.analyses[0].udf) == wanted
+
+
+def _notes(items: list[_Item]) -> list[dict[str, str]]:
+    """Say which items the measures over relations leave out."""
+    unreadable = sum(item.gold.graph is None for item in items)
+    reasons = {
+        "their gold MRS is missing or unreadable": unreadable,
+        "their gold MRS has no character offsets, by which relations are matched": sum(
+            item.gold.graph is not None and not item.gold.has_offsets for item in items
+        ),
+    }
+    return [
+        {"note": f"LP, LR, LF and EDM leave out {count:,} of {len(items):,} items: {reason}."}
+        for reason, count in reasons.items()
+        if count
+    ]
 
 
 def _best(result: Result) -> _Semantics:
@@ -145,7 +187,7 @@ def _best(result: Result) -> _Semantics:
 
 def _accuracy(items: list[_Item], limit: int | None) -> dict[str, Any]:
     chosen = [i for i in items if limit is None or i.result.statistics.tokens <= limit]
-    scored = [item for item in chosen if item.gold.graph is not None]
+    scored = [item for item in chosen if item.gold.graph is not None and item.gold.has_offsets]
     both = sum((item.gold.tuples & item.test.tuples).total() for item in scored)
     given = sum(item.test.tuples.total() for item in scored)
     wanted = sum(item.gold.tuples.total() for item in scored)
@@ -156,10 +198,12 @@ def _accuracy(items: list[_Item], limit: int | None) -> dict[str, Any]:
         "LF": 2 * both / max(given + wanted, 1),
         "EDM": edm.compute(*graphs, 1, 1, 0, 0, 0)[2],
     }
+    exact = [item.is_exact for item in chosen if item.is_exact is not None]
     seconds = sum(sum(item.result.statistics.seconds) for item in chosen)
     return {
         "tokens": f"up to {limit}" if limit else "all",
         "sentences": len(chosen),
-        **{name: round(100.0 * share, 2) for name, share in shares.items()},
+        **{name: round(100.0 * share, 2) if scored else None for name, share in shares.items()},
         "mean_ms": round(1000 * seconds / max(len(chosen), 1), 2),
+        "exact": round(100 * sum(exact) / len(exact), 2) if exact else None,
     }

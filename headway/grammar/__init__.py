@@ -1,1 +1,1 @@
-"""Reading a grammar: its configuration and TDL, its types, rules and roots."""
+"""A grammar's types, rules and roots, and the lattices and derivations made with them."""

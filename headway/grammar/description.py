@@ -1,19 +1,16 @@
 """Turns TDL terms into the code that `description.h` runs."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 from unicodedata import normalize
 
-from delphin import tdl
-
-from headway.grammar.config import Config
 from headway.grammar.hierarchy import Hierarchy
-from headway.grammar.source import MAX_DEPTH, Definition
 from headway.store.layout import DescriptionOp
 from headway.support.errors import GrammarError
+from headway.tdl import syntax as tdl
+from headway.tdl.config import Config
+from headway.tdl.syntax import MAX_DEPTH, Definition, Term
 
 FeaturePath = tuple[str, ...]
 
@@ -39,7 +36,9 @@ class Describer:
         self.first_uses: dict[str, Definition] = {}
         self.strings: dict[str, int] = {}
         self.list_types = {
-            kind: config.value(f"{kind}-type", f"*{kind}*").lower()
+            kind: config.value(
+                f"{kind}-type", f"*{kind}*" if f"*{kind}*" in hierarchy.ids else kind
+            ).lower()
             for kind in ("list", "cons", "null", "diff-list")
         }
 
@@ -52,52 +51,53 @@ class Describer:
         self._tags: dict[object, int] = {}
         for self._part, terms in enumerate(definition.parts):
             # A type inherits its parents' constraints; an instance is one of its parents.
-            self._terms(t for t in terms if not (is_type and isinstance(t, tdl.TypeIdentifier)))
+            self._terms(t for t in terms if not (is_type and isinstance(t, tdl.TypeName)))
         return self._out
 
-    def _terms(self, terms: Iterable[Any]) -> None:
+    def forget_features(self, count: int) -> None:
+        """Keep only the first `count`. The rest were met in a definition that is left out."""
+        for feature in list(self.features)[count:]:
+            del self.features[feature], self.first_uses[feature]
+
+    def _terms(self, terms: Iterable[Term]) -> None:
         for term in terms:
             self._term(term)
 
-    def _term(self, term: Any) -> None:
-        if isinstance(term, tdl.Conjunction):
-            self._terms(term.terms)
-        elif isinstance(term, tdl.TypeIdentifier):
-            self._type(term.lower())
-        elif isinstance(term, tdl.String):
-            self._string(self._compose(re.sub(r"\\(.)", r"\1", str(term))))
-        elif isinstance(term, tdl.Regex):
-            self._out.regexes.append((tuple(self._path), self._compose(f"^(?:{term})$")))
-            self._type("string")
-        elif isinstance(term, tdl.Coreference):
-            self._tag((self._part, term.identifier.lower()))
-        elif isinstance(term, tdl.DiffList):
-            self._diff_list(term.values())
-        elif isinstance(term, tdl.ConsList):
-            self._cons_list(term)
-        else:
-            for feature in dict.fromkeys(path.partition(".")[0] for path, _ in term.features()):
-                self._enter(feature)
-                self._term(term[feature])
-                self._leave()
+    def _term(self, term: Term) -> None:
+        match term:
+            case tdl.TypeName():
+                self._type(term)
+            case tdl.Avm():
+                for feature, value in term.items():
+                    self._enter(feature)
+                    self._terms(value)
+                    self._leave()
+            case tdl.String():
+                self._string(self._compose(term))
+            case tdl.Tag():
+                self._tag((self._part, term))
+            case tdl.ConsList():
+                self._cons_list(term)
+            case tdl.DiffList():
+                self._diff_list(term.members)
+            case tdl.Regex():
+                self._out.regexes.append((tuple(self._path), self._compose(f"^(?:{term})$")))
+                self._type("string")
+            case tdl.Symbol() if term.lower() in self.hierarchy.ids:
+                self._type(term.lower())
+            case tdl.Symbol():
+                self._string(self._compose(term[1:]))
 
-    def _cons_list(self, term: Any) -> None:
-        depth, rest = 0, term
-        # PyDelphin spells a list out under FIRST and REST, and ends a closed one with None.
-        while isinstance(rest, tdl.AVM) and (rest is term or not isinstance(rest, tdl.ConsList)):
-            if not rest.features() or "FIRST" not in rest or "REST" not in rest:
-                break
-            self._member(rest["FIRST"])
-            depth, rest = depth + 1, rest["REST"]
-        if rest is None or (rest is term and term.terminated):
-            self._type(self.list_types["null"])
-        elif term.terminated:
-            self._term(rest)
+    def _cons_list(self, term: tdl.ConsList) -> None:
+        for member in term.members:
+            self._member(member)
+        if term.tail:
+            self._terms(term.tail)
         else:
-            self._type(self.list_types["list"])
-        self._leave(depth)
+            self._type(self.list_types["list" if term.is_open else "null"])
+        self._leave(len(term.members))
 
-    def _diff_list(self, values: list[Any]) -> None:
+    def _diff_list(self, values: list[list[Term]]) -> None:
         end = object()
         self._type(self.list_types["diff-list"])
         self._enter("LIST")
@@ -109,11 +109,11 @@ class Describer:
         self._tag(end)
         self._leave()
 
-    def _member(self, value: Any) -> None:
+    def _member(self, value: list[Term]) -> None:
         """Describe the first member of a list, and move on to the rest."""
         self._type(self.list_types["cons"])
         self._enter("FIRST")
-        self._term(value)
+        self._terms(value)
         self._leave()
         self._enter("REST")
 

@@ -1,23 +1,31 @@
 """Expands a grammar's types and instances into feature structures."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from headway import _core
-from headway.grammar.config import Config
 from headway.grammar.description import Describer, Description
-from headway.grammar.hierarchy import TOP, Hierarchy, members
-from headway.grammar.source import Definition, Source
+from headway.grammar.hierarchy import TOP, Hierarchy, introduce_features_once, members
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections
 from headway.support.errors import GrammarError
+from headway.tdl.config import Config
+from headway.tdl.source import Source
+from headway.tdl.syntax import Definition
 
 MAX_FEATURES = 2048
 MAX_FEATURES_OF_A_TYPE = 255
 
 # The kinds of instance that parsing uses. Roots are named one by one.
-_RULES = ("rule", "lex-rule", "token-mapping-rule", "lexical-filtering-rule", "idiom-rule")
+_RULES = (
+    "rule",
+    "rule-step",
+    "lex-rule",
+    "token-mapping-rule",
+    "lexical-filtering-rule",
+    "idiom-rule",
+)
 _ENTRIES = ("lex-entry", "generic-lex-entry")
 _OTHERS = ("label", "instance")
 
@@ -29,23 +37,27 @@ class Expansion:
         self.config, self.source = config, source
         top = config.value("top-type", TOP).lower()
         source.types.setdefault("string", Definition("string", config.place("grammar-top"), []))
+        self.faults = config.faults
+        introduce_features_once(source.types, top, self.faults)
         self.hierarchy = Hierarchy(source.types, top)
-
         describer = Describer(self.hierarchy, config, source.composes_accents)
         self._types = {
-            self.hierarchy.ids[name]: describer.describe(definition, is_type=True)
-            for name, definition in source.types.items()
+            self.hierarchy.ids[found.definition.name]: found
+            for found in self._described(describer, source.types.values(), is_type=True)
         }
+
         self.instances: dict[str, list[Description]] = {}
-        for status in (*_RULES, *_ENTRIES, *_OTHERS):
-            self.instances[status] = [
-                describer.describe(d, is_entry=status in _ENTRIES) for d in source.instances(status)
-            ]
+        for status in (*_RULES, *_ENTRIES):
+            definitions, is_entry = source.instances(status), status in _ENTRIES
+            self.instances[status] = self._described(describer, definitions, is_entry=is_entry)
             if status in _RULES:
                 self._first_free_string = len(self.hierarchy) + len(describer.strings)
+        for status in _OTHERS:
+            self.instances[status] = list(self._spare(describer, source.instances(status)))
         for key in ("parsing-roots", "non-idiom-root"):
-            roots = [source.instance(name, config.place(key)) for name in config.values(key)]
-            self.instances[key] = [describer.describe(root) for root in roots]
+            self.instances[key] = self._described(describer, self._named_instances(key))
+
+        self.list_types = describer.list_types
         self.features = describer.features
         self._strings = list(describer.strings)
 
@@ -58,6 +70,14 @@ class Expansion:
         if graph is None:
             raise self._failure(instance.definition)
         return graph
+
+    def expand_spare(self, instance: Description) -> bytes | None:
+        """The same for an instance that parsing can do without. A fault is only a warning."""
+        try:
+            return self.expand(instance)
+        except GrammarError as error:
+            self._leave_out(error)
+            return None
 
     def path(self, features: Iterable[str]) -> list[int] | None:
         """Number a path, or return None if the grammar lacks one of its features."""
@@ -104,10 +124,51 @@ class Expansion:
             return self.hierarchy.names[number]
         return f'"{self._strings[number - len(self.hierarchy)]}"'
 
+    def _described(
+        self, describer: Describer, definitions: Iterable[Definition], **kind: bool
+    ) -> list[Description]:
+        found = []
+        for definition in definitions:
+            with self.faults:
+                found.append(describer.describe(definition, **kind))
+        return found
+
+    def _spare(self, describer: Describer, definitions: list[Definition]) -> Iterator[Description]:
+        """ACE checks an instance only when it is used, so real grammars have broken ones."""
+        # This one only lists paths, and is not meant to be well-formed.
+        quick_check = self.config.value("quickcheck-instance").lower()
+        for definition in (d for d in definitions if d.name != quick_check):
+            known = len(describer.features)
+            try:
+                description = describer.describe(definition)
+                for feature in list(describer.features)[known:]:
+                    raise _not_introduced(feature, definition)
+            except GrammarError as error:
+                describer.forget_features(known)
+                self._leave_out(error)
+            else:
+                yield description
+
+    def _leave_out(self, error: GrammarError) -> None:
+        self.faults.warn("left out", f"{error}; it is left out")
+
+    def _named_instances(self, key: str) -> Iterator[Definition]:
+        """A name that the grammar lacks is passed over, unless that leaves no root at all."""
+        named = {name: self.source.instance(name) for name in self.config.values(key)}
+        for name, definition in named.items():
+            message, place = f"the grammar has no instance {name}", self.config.place(key)
+            if definition:
+                yield definition
+            elif key == "parsing-roots" and not any(named.values()):
+                self.faults.add(message, place)
+            else:
+                self.faults.warn("root", f"{message}, so it is left out of {key}", place)
+
     def _stored_types(self, describer: Describer) -> layout.Types:
         hierarchy = self.hierarchy
         if len(self.features) > MAX_FEATURES:
             raise GrammarError(f"the grammar has over {MAX_FEATURES} features")
+        self.faults.raise_any()
         introducers = self._introducers(describer.first_uses)
         appropriate: list[list[int]] = [[] for _ in hierarchy.names]
         for feature, introducer in enumerate(introducers):
@@ -125,8 +186,8 @@ class Expansion:
             strings=self._strings,
             first_free_string=self._first_free_string,
             string=hierarchy.ids["string"],
-            cons=self.setting_type("cons-type", "*cons*"),
-            null=self.setting_type("null-type", "*null*"),
+            cons=self.setting_type("cons-type", self.list_types["cons"]),
+            null=self.setting_type("null-type", self.list_types["null"]),
             first=self.features.get("FIRST"),
             rest=self.features.get("REST"),
             list=self.features.get("LIST"),
@@ -139,48 +200,50 @@ class Expansion:
         for number, description in sorted(self._types.items()):
             for feature in description.top_features:
                 owners[feature].append(number)
-        for feature in self.features:
-            if not owners[feature]:
-                user = first_uses[feature]
-                message = f"{user.name} uses the feature {feature}, which no type introduces"
-                raise GrammarError(message, user.place)
-            first, *others = owners[feature]
-            for other in others:
-                if not self.hierarchy.subsumes(first, other):
-                    raise GrammarError(
-                        f"{self.type_name(other)} and {self.type_name(first)} both introduce "
-                        f"{feature}; give it to a common supertype",
-                        self._types[other].definition.place,
-                    )
+        for feature in (feature for feature in self.features if not owners[feature]):
+            with self.faults:
+                raise _not_introduced(feature, first_uses[feature])
+        self.faults.raise_any()
         return [owners[feature][0] for feature in self.features]
 
     def _expand_types(self) -> None:
         """Expand top down, but put first any type that a constraint turns out to need."""
         done: set[int] = set()
+        spoilt = 0  # A bit set: the types that failed, and those that depend on one.
         for wanted in range(len(self.hierarchy)):
             waiting = [] if wanted in done else [wanted]
             while waiting:
                 number = waiting[-1]
+                parents = self.hierarchy.parents[number]
                 code = self._types[number].code if number in self._types else []
-                expanded, needed = self.core.expand_type(
-                    number, self.hierarchy.parents[number], code
-                )
-                if expanded:
-                    done.add(waiting.pop())
-                elif needed is None:
-                    raise self._failure(self._authored(number))
-                elif needed in waiting:
-                    definition = self._authored(needed)
-                    message = f"the constraint of {definition.name} depends on itself"
-                    raise GrammarError(message, definition.place)
-                else:
-                    waiting.append(needed)
+                if not spoilt >> number & 1:
+                    expanded, needed = self.core.expand_type(number, parents, code)
+                    if expanded:
+                        done.add(waiting.pop())
+                        continue
+                    if needed is not None and needed not in waiting:
+                        waiting.append(needed)
+                        continue
+                    with self.faults:
+                        raise self._type_failure(number, needed)
+                while waiting:
+                    spoilt |= self.hierarchy.below[waiting.pop()]
+        self.faults.raise_any()
+
         rows: dict[bytes, int] = {}
         row_of = [rows.setdefault(self.core.constraint(n), len(rows)) for n in sorted(done)]
         self.sections |= as_sections(
             layout.Constraints(
                 value_types=self.core.value_types(), graphs=rows, graph_of_type=row_of
             )
+        )
+
+    def _type_failure(self, number: int, needed: int | None) -> GrammarError:
+        if needed is None:
+            return self._failure(self._authored(number))
+        definition = self._authored(needed)
+        return GrammarError(
+            f"the constraint of {definition.name} depends on itself", definition.place
         )
 
     def _authored(self, number: int) -> Definition:
@@ -198,3 +261,8 @@ class Expansion:
         first, second = sorted(map(self.type_name, (left, right)))
         message = f"{definition.name} is inconsistent at {where}: {first} clashes with {second}"
         return GrammarError(message, definition.place)
+
+
+def _not_introduced(feature: str, user: Definition) -> GrammarError:
+    message = f"{user.name} uses the feature {feature}, which no type introduces"
+    return GrammarError(message, user.place)

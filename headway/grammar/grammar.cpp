@@ -1,6 +1,6 @@
 #include "headway/grammar/grammar.h"
 
-#include "headway/grammar/description.h"
+#include "headway/unification/description.h"
 
 namespace headway {
 
@@ -11,7 +11,10 @@ Rule::Rule(const stored::Rule& rule)
       head(rule.head),
       is_lexical(rule.is_lexical),
       changes_spelling(rule.changes_spelling),
-      is_spanning_only(rule.is_spanning_only) {}
+      is_spanning_only(rule.is_spanning_only),
+      slots(rule.slots),
+      mother(rule.mother),
+      continues(rule.continues) {}
 
 Grammar::Grammar(const Sections& sections)
     : types(sections), quick_check(sections.read<stored::QuickCheck>().paths) {
@@ -38,7 +41,7 @@ Grammar::Grammar(const Sections& sections)
     unifier.reset();
     const Ref loaded = unifier.load(rule.graph);
     for (u32 index = 0; index < rule.arity; ++index) {
-      quick_check.demands(unifier, daughter(unifier, loaded, index), rule.demands[index]);
+      quick_check.demands(unifier, daughter(unifier, id, loaded, index), rule.demands[index]);
     }
   }
 }
@@ -48,14 +51,16 @@ RuleId Grammar::find_rule(TextView name) const {
   return found == rules.end() ? kNone : static_cast<u32>(found - rules.begin());
 }
 
-Ref Grammar::daughter(Unifier& unifier, Ref rule, u32 index) const {
-  Ref list = unifier.get(rule, args);
+Ref Grammar::daughter(Unifier& unifier, RuleId rule, Ref loaded, u32 index) const {
+  if (!rules[rule].slots.empty()) return unifier.get(loaded, rules[rule].slots[index]);
+  Ref list = unifier.get(loaded, args);
   if (index == 1) list = unifier.get(list, types.rest);
   return unifier.get(list, types.first);
 }
 
-Ref Grammar::mother(Unifier& unifier, Ref rule) const {
-  return unifier.project(rule, unifier.type(rule),
+Ref Grammar::mother(Unifier& unifier, RuleId rule, Ref loaded) const {
+  const Ref top = unifier.get(loaded, rules[rule].mother);
+  return unifier.project(top, unifier.type(top),
                          [&](Feature feature) { return !contains(deleted_daughters, feature); });
 }
 
@@ -64,10 +69,10 @@ Ref Grammar::apply(Unifier& unifier, RuleId rule, Graph left, Graph right) const
   const Ref loaded = unifier.load(rules[rule].graph);
   const std::array signs{left, right};
   for (u32 index = 0; index < rules[rule].arity; ++index) {
-    const Ref slot = daughter(unifier, loaded, index);
+    const Ref slot = daughter(unifier, rule, loaded, index);
     if (!unifier.unify(slot, unifier.load(signs[index]))) return kNone;
   }
-  return mother(unifier, loaded);
+  return mother(unifier, rule, loaded);
 }
 
 RootId Grammar::first_root(Unifier& unifier, Ref sign) const {

@@ -20,6 +20,13 @@ struct Rule {
   u32 arity;
   u32 head;  // The head daughter, from 0.
   bool is_lexical, changes_spelling, is_spanning_only;
+  // A rule of three or more daughters is a chain of binary steps (`binarization.py`). Each step
+  // but the last builds a partial phrase, which only the next step may take.
+  bool builds_partial() const { return !slots.empty() && mother.empty(); }
+  std::vector<Path> slots;  // Of a step's daughters. Other rules have theirs in ARGS.
+  Path mother;              // Of the last step's mother.
+  RuleId continues;         // The step before this one, or kNone.
+
   std::array<std::vector<u32>, 2> demands;  // The quick check of each daughter.
 };
 
@@ -45,9 +52,23 @@ struct Grammar {
     return filter[bit / 32] >> (bit % 32) & 1;
   }
 
+  // The rule itself if it builds a partial phrase, and otherwise kNone. It may be kNone.
+  RuleId partial_step(RuleId rule) const {
+    return rule < rules.size() && rules[rule].builds_partial() ? rule : kNone;
+  }
+  // The step that finishes a rule, and has its name. The steps of a rule are consecutive.
+  RuleId last_step(RuleId rule) const {
+    return rules[rule].builds_partial() ? last_step(rule + 1) : rule;
+  }
+  // The partial phrase that a daughter of a rule must be, or kNone if it must be a whole one.
+  RuleId partial_wanted(RuleId rule, u32 daughter) const {
+    return daughter == 0 ? rules[rule].continues : kNone;
+  }
+
   // In scratch space: the slot of a rule's daughter, and a finished mother without its daughters.
-  Ref daughter(Unifier& unifier, Ref rule, u32 index) const;
-  Ref mother(Unifier& unifier, Ref rule) const;
+  // `loaded` is the rule's graph.
+  Ref daughter(Unifier& unifier, RuleId rule, Ref loaded, u32 index) const;
+  Ref mother(Unifier& unifier, RuleId rule, Ref loaded) const;
   // The first root condition that a sign meets, or kNone.
   RootId first_root(Unifier& unifier, Ref sign) const;
   // Starts afresh and applies a rule to stored signs. Returns the mother, or kNone.

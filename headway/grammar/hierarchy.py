@@ -1,13 +1,15 @@
 """The type hierarchy, and its closure under greatest lower bounds."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from functools import cache, reduce
 from operator import and_, or_
 
 import networkx as nx
 
-from headway.grammar.source import Definition
 from headway.support.errors import GrammarError
+from headway.tdl.faults import Faults
+from headway.tdl.syntax import Avm, Definition, TypeName
 
 TOP = "*top*"
 MAX_TYPES = 0xFFFF
@@ -17,7 +19,7 @@ class Hierarchy:
     """Types, numbered so that each comes before its subtypes. Any two have at most one meet."""
 
     def __init__(self, definitions: Mapping[str, Definition], top: str = TOP) -> None:
-        graph = _authored_graph(definitions, top)
+        graph = authored_graph(definitions, top)
         _add_greatest_lower_bounds(graph)
         if len(graph) > MAX_TYPES:
             raise GrammarError(f"the hierarchy needs {len(graph)} types; the limit is {MAX_TYPES}")
@@ -53,14 +55,18 @@ def members(bits: int) -> Iterator[int]:
         at = digits.find("1", at + 1)
 
 
-def _authored_graph(definitions: Mapping[str, Definition], top: str) -> nx.DiGraph:
+def authored_graph(definitions: Mapping[str, Definition], top: str) -> nx.DiGraph:
+    """Return the hierarchy as the grammar states it, with an edge from each parent."""
     graph = nx.DiGraph()
     graph.add_nodes_from([top, *definitions])
+    faults = Faults()
     for name, definition in definitions.items():
         for parent in definition.parents or ([] if name == top else [top]):
-            if parent not in graph:
-                raise GrammarError(f"{name} has the undefined parent {parent}", definition.place)
-            graph.add_edge(parent, name)
+            if parent in graph:
+                graph.add_edge(parent, name)
+            else:
+                faults.add(f"{name} has the undefined parent {parent}", definition.place)
+    faults.raise_any()
     if not nx.is_directed_acyclic_graph(graph):
         cycle = [child for _, child in nx.find_cycle(graph)]
         message = f"{cycle[0]} is its own ancestor: {' > '.join([*cycle, cycle[0]])}"
@@ -130,3 +136,27 @@ class _Holders:
     def of_some(self, code: int) -> int:
         """Return the types that are above some of the joins, but not all."""
         return reduce(or_, (self._above[join] for join in members(code))) & ~self.of_all(code)
+
+
+def introduce_features_once(definitions: dict[str, Definition], top: str, faults: Faults) -> None:
+    """Give a new common supertype to any unrelated types that introduce one feature.
+
+    ACE lets them, but well-formed unification needs a most general type for each feature.
+    """
+    graph, owners = authored_graph(definitions, top), defaultdict(list)
+    for name, definition in definitions.items():
+        avms = (term for part in definition.parts for term in part if isinstance(term, Avm))
+        for feature in dict.fromkeys(feature for avm in avms for feature in avm):
+            owners[feature].append(name)
+    ancestors = cache(lambda name: nx.ancestors(graph, name))
+    for feature, names in owners.items():
+        among = set(names)
+        first, *others = (name for name in names if among.isdisjoint(ancestors(name)))
+        if not others:
+            continue
+        place, added = definitions[others[0]].place, f"*has-{feature.lower()}*"
+        message = f"{first} and {others[0]} both introduce {feature}; give it to a common supertype"
+        faults.warn("introduced", message, place)
+        definitions[added] = Definition(added, place, [[Avm({feature: []})]])
+        for name in (first, *others):
+            definitions[name].parts.append([TypeName(added)])

@@ -11,14 +11,16 @@ class Labels {
       : name_feature_(given.name_feature), labels_(given.labels.begin(), given.labels.end()) {}
 
   // Writes a tree as in ("S" ("NP" ("Kim")) ("VP" ("slept"))). `signs` has that of each step.
-  Text tree(Unifier& unifier, Span<Ref> signs, const Lattice& lattice, const Tree& steps) const {
+  Text tree(const Grammar& grammar, Unifier& unifier, Span<Ref> signs, const Lattice& lattice,
+            const Tree& steps) const {
     std::vector<Text> texts;
     for (std::size_t at = 0; at < steps.size(); ++at) {
       const Step& step = steps[at];
       Text daughters = step.is_leaf() ? terminal(lattice, lattice.items[step.item].tokens)
                                       : std::move(texts[step.left]);
       if (step.right != kNone) daughters += U' ' + std::exchange(texts[step.right], {});
-      texts.push_back(node(label(unifier, signs[at]), daughters));
+      const bool is_partial = grammar.partial_step(step.rule) != kNone;
+      texts.push_back(is_partial ? daughters : node(label(unifier, signs[at]), daughters));
     }
     return std::move(texts.back());
   }

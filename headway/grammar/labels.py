@@ -11,7 +11,7 @@ def label_sections(grammar: Expansion) -> Sections:
     feature = next(iter(grammar.setting_features("label-path", "LNAME LABEL-NAME")), None)
     if feature is None:
         return {}
-    graphs = map(grammar.expand, grammar.instances["label"])
+    graphs = filter(None, map(grammar.expand_spare, grammar.instances["label"]))
     named = ((grammar.string_at(graph, [feature]), graph) for graph in graphs)
     labels = [layout.NamedGraph(name=n, graph=graph) for n, graph in named if n is not None]
     return as_sections(layout.Labels(name_feature=feature, labels=labels))

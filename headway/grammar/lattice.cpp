@@ -9,18 +9,24 @@ Text spelling(const Lattice& lattice, Span<TokenId> tokens) {
   return text;
 }
 
-Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item) {
-  if (item.sign) return unifier.load(item.sign);
+Ref assemble_stem(const Grammar& grammar, Unifier& unifier, const Lattice& lattice,
+                  const Item& item) {
   std::vector<Graph> tokens;
   for (const TokenId token : item.tokens) {
     if (lattice.tokens[token].graph) tokens.push_back(lattice.tokens[token].graph);
   }
-  Ref sign = grammar.instantiate(unifier, item.entry);
-  if (!grammar.attach_tokens(unifier, sign, tokens)) return kNone;
+  const Ref sign = grammar.instantiate(unifier, item.entry);
+  return grammar.attach_tokens(unifier, sign, tokens) ? sign : kNone;
+}
+
+Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item) {
+  if (item.sign) return unifier.load(item.sign);
+  Ref sign = assemble_stem(grammar, unifier, lattice, item);
+  if (sign == kNone) return kNone;
   for (const RuleId rule : item.rules) {
     const Ref loaded = unifier.load(grammar.rules[rule].graph);
-    if (!unifier.unify(grammar.daughter(unifier, loaded, 0), sign)) return kNone;
-    sign = grammar.mother(unifier, loaded);
+    if (!unifier.unify(grammar.daughter(unifier, rule, loaded, 0), sign)) return kNone;
+    sign = grammar.mother(unifier, rule, loaded);
   }
   return sign;
 }

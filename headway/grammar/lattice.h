@@ -23,6 +23,8 @@ struct Extent {
 struct Token : Extent {
   Text form;
   Graph graph;  // Null in a grammar without token structures.
+  // The names of its spelling rules, where the input gave them and not an inflected form.
+  const std::vector<Text>* rules = nullptr;
 };
 
 // A lexical item: an entry over some tokens, with its lexical rules, innermost first.
@@ -56,6 +58,10 @@ Text spelling(const Lattice& lattice, Span<TokenId> tokens);
 
 // An item's sign in scratch space, or kNone if it has none.
 Ref assemble(const Grammar& grammar, Unifier& unifier, const Lattice& lattice, const Item& item);
+
+// The same for an entry with its tokens, before any lexical rule.
+Ref assemble_stem(const Grammar& grammar, Unifier& unifier, const Lattice& lattice,
+                  const Item& item);
 
 // Gives an item its sign, unless that was tried before. False if it is refused.
 bool build(const Grammar& grammar, Workspace& workspace, const Lattice& lattice, Item& item);

@@ -38,9 +38,12 @@ void UdfWriter::write(const Tree& tree, const std::vector<Extent>& spans, StepId
     write_terminal(item.tokens);
     text.append(item.rules.size(), U')');
   } else {
-    open(grammar_.rules[step.rule].name, spans[index]);
+    // The daughters of a partial phrase belong to the rule above it.
+    const bool is_shown = !grammar_.rules[step.rule].builds_partial();
+    if (is_shown) open(grammar_.rules[step.rule].name, spans[index]);
     write(tree, spans, step.left);
     if (step.right != kNone) write(tree, spans, step.right);
+    if (!is_shown) return;
   }
   close();
 }

@@ -7,7 +7,7 @@
 #include <queue>
 #include <utility>
 
-#include "headway/support/base.h"
+#include "headway/support/deadline.h"
 
 namespace headway {
 
@@ -51,14 +51,18 @@ struct State {
 // The states that a search has made. A state's number exceeds its predecessor's.
 template <Space S>
 struct History {
-  explicit History(S& given, ElementId stack = kEmptyStack)
-      : space(given), states{{stack, kNone, kNone, 0, 0}} {}
+  // Once the deadline has passed, no state has any moves.
+  explicit History(S& given, Deadline deadline = {})
+      : space(given), states{{kEmptyStack, kNone, kNone, 0, 0}}, deadline_(deadline) {}
 
   const State& operator[](StateId state) const { return states[state]; }
   bool is_final(StateId state) const { return space.is_final(states[state].stack); }
+  bool is_late() const { return deadline_.has_passed(); }
+
   // Valid until the next call.
   const std::vector<Move>& moves(StateId state, SearchHints hints = {}) {
-    space.moves(states[state].stack, hints, moves_);
+    moves_.clear();
+    if (!is_late()) space.moves(states[state].stack, hints, moves_);
     return moves_;
   }
   // The state that a move leads to, or kNone if the space refuses the move.
@@ -76,6 +80,7 @@ struct History {
 
  private:
   std::vector<Move> moves_;
+  Deadline deadline_;
 };
 
 // A move that has not been taken yet. Of equals, the first to be offered comes first.
@@ -118,7 +123,7 @@ class Beam {
     }
     next_.clear();
     std::make_heap(agenda_.begin(), agenda_.end());
-    for (; !agenda_.empty() && next_.size() < width_; agenda_.pop_back()) {
+    for (; !agenda_.empty() && next_.size() < width_ && !history_.is_late(); agenda_.pop_back()) {
       std::pop_heap(agenda_.begin(), agenda_.end());
       const auto [priority, order, from, move] = agenda_.back();
       if (!next_.empty() && priority < history_[next_[0]].score - margin_) break;

@@ -111,6 +111,7 @@ UnguidedTransitions::Element UnguidedTransitions::reduced(ElementId stack, RuleI
   made.unary_steps = is_binary ? 0 : left.unary_steps + 1;
 
   made.producer = is_forced ? kNone : rule;
+  made.partial = grammar_.partial_step(rule);
   made.label = maker_.keys.rules[rule];
   return made;
 }

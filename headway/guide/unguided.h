@@ -56,7 +56,7 @@ class UnguidedTransitions {
   // One tree over the whole sentence.
   bool is_whole(ElementId stack) const {
     const Element& top = elements_[stack];
-    return top.depth == 1 && proposer_.spans_sentence(top.start, top.end);
+    return top.depth == 1 && top.partial == kNone && proposer_.spans_sentence(top.start, top.end);
   }
   // Finished with one tree, which meets a root condition if that can be told.
   bool is_sentence(ElementId stack) const { return is_finished(stack) && !elements_[stack].forced; }

@@ -61,6 +61,7 @@ struct WeightTable {
 
   // The scores of the labels from 0 up.
   void score_row(Span<Key> features, std::span<float> out) const {
+    if (out.size() > stored::kRowPadding) throw LimitError("a model has too many labels");
     // The bytes of up to 256 features add up in 16 bits.
     using Narrow = std::conditional_t<std::is_integral_v<T>, std::int16_t, float>;
     constexpr std::size_t kPiece = 1024, kLine = 64 / sizeof(T);

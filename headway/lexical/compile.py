@@ -68,9 +68,6 @@ def _lemmas(grammar: Expansion) -> layout.Lemmas:
 
 def _chart_dependencies(grammar: Expansion) -> layout.ChartDependencies:
     paths = grammar.setting_paths("chart-dependencies")
-    if len(paths) % 2:
-        message = "chart-dependencies takes pairs of paths"
-        raise GrammarError(message, grammar.config.place("chart-dependencies"))
     pairs = zip(paths[::2], paths[1::2], strict=True)
     return layout.ChartDependencies(
         dependencies=[layout.ChartDependency(needs=a, provides=b) for a, b in pairs if a and b]
@@ -80,13 +77,17 @@ def _chart_dependencies(grammar: Expansion) -> layout.ChartDependencies:
 def _lexicon(grammar: Expansion) -> tuple[layout.Lexicon, layout.LexiconIndex]:
     """Check every entry, and index the native ones by their last word."""
     natives, generics = grammar.instances["lex-entry"], grammar.instances["generic-lex-entry"]
-    grammar.config.required("orth-path")
+
     orth = grammar.setting_path("orth-path")
     types, spellings = [], []
     by_last_word = defaultdict(list)
     words: dict[str, int] = {}
     for number, entry in enumerate(natives + generics):
-        graph, definition = grammar.expand(entry), entry.definition
+        graph, definition = b"", entry.definition
+        with grammar.faults:
+            graph = grammar.expand(entry)
+        if not graph:
+            continue
         types.append(grammar.core.type_at(graph, []) or 0)
         if number >= len(natives):
             continue
@@ -94,7 +95,8 @@ def _lexicon(grammar: Expansion) -> tuple[layout.Lexicon, layout.LexiconIndex]:
         spelling = [grammar.string_at(graph, path) for path in paths]
         if None in spelling:
             message = f"{definition.name} has no spelling at {grammar.config.value('orth-path')}"
-            raise GrammarError(message, definition.place)
+            grammar.faults.add(message, definition.place)
+            continue
         # ACE looks a word up with the doubled backslashes of its TDL string.
         written = (lower(str(word)).replace("\\", "\\\\") for word in spelling)
         spellings.append([words.setdefault(word, len(words)) for word in written])

@@ -52,6 +52,21 @@ Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, Graph token) const {
   return known->second;
 }
 
+// Where the input names a token's rules, its spellings are a chain with the stem at its far end.
+// Those before it have no text, so that nothing is looked up under them.
+std::vector<Spelling> Lexicon::spellings(const Token& token) const {
+  const Text form = characters_.lower(token.form);
+  if (!token.rules) return morphology_.analyze(form);
+  std::vector<Spelling> chain(1);
+  for (auto name = token.rules->rbegin(); name != token.rules->rend(); ++name) {
+    const RuleId rule = grammar_.find_rule(characters_.lower(*name));
+    if (rule == kNone || !grammar_.rules[rule].is_lexical) return {};
+    chain.push_back({{}, size32(chain), {{rule, size32(chain) - 1}}});
+  }
+  chain.back().text = form;
+  return chain;
+}
+
 Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
   Stems found;
   // At each vertex, the tokens that end there and the words that they are.
@@ -76,30 +91,22 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
 
   for (u32 number = 0; number < lattice.tokens.size(); ++number) {
     const Token& token = lattice.tokens[number];
-    const bool repeats = number > 0 && token.form == lattice.tokens[number - 1].form;
-    found.spellings.push_back(repeats ? found.spellings.back()
-                                      : morphology_.analyze(characters_.lower(token.form)));
-    const std::vector<Spelling>& spellings = found.spellings.back();
-    const std::size_t first_native = found.stems.size();
+    const bool repeats = number > 0 && token.form == lattice.tokens[number - 1].form &&
+                         token.rules == lattice.tokens[number - 1].rules;
+    found.spellings.push_back(repeats ? found.spellings.back() : spellings(token));
+    workspace.deadline.check();
+    const std::vector<Spelling>& own = found.spellings.back();
     tokens = {number};
-    for (u32 spelling = 0; spelling < spellings.size(); ++spelling) {
-      const u32 word = words_.find(spellings[spelling].text);
+    for (u32 spelling = 0; spelling < own.size(); ++spelling) {
+      const u32 word = own[spelling].text.empty() ? kNone : words_.find(own[spelling].text);
       if (word == kNone) continue;
-      if (spelling == 0) ending[token.end].emplace_back(number, word);
+      if (spelling == 0 || token.rules) ending[token.end].emplace_back(number, word);
       for (const EntryId entry : entries_by_last_word_[word]) match(match, entry, spelling);
     }
-    const std::size_t end_native = found.stems.size();
+    const u32 generic_spelling = token.rules ? size32(own) - 1 : kNone;
     for (const EntryId entry :
-         token.graph ? generic_entries(workspace, token.graph) : Span<u32>()) {
-      const auto doubles = [&](const Stem& native) {
-        return native.tokens.size() == 1 &&
-               grammar_.entry_types[native.entry] == grammar_.entry_types[entry];
-      };
-      if (std::ranges::none_of(Span<Stem>(found.stems).first(end_native).subspan(first_native),
-                               doubles)) {
-        found.stems.push_back({token, entry, workspace.arena.keep(tokens), kNone});
-      }
-    }
+         token.graph && !own.empty() ? generic_entries(workspace, token.graph) : Span<u32>())
+      found.stems.push_back({token, entry, workspace.arena.keep(tokens), generic_spelling});
   }
   return found;
 }
@@ -126,7 +133,9 @@ bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> item
   std::vector<Item*> involved;
   for (u32 number = 0; number < lattice.items.size(); ++number) {
     Item& item = lattice.items[number];
-    if (!is_involved[number] || !build(grammar_, workspace, lattice, item)) continue;
+    if (!is_involved[number]) continue;
+    workspace.deadline.check();
+    if (!build(grammar_, workspace, lattice, item)) continue;
     involved.push_back(&item);
     mapped.edges.push_back({item.sign, item.start, item.end});
   }
@@ -135,10 +144,35 @@ bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> item
   return std::ranges::none_of(items, [&](u32 number) { return lattice.items[number].refused; });
 }
 
+// The items of one stem are listed depth first, so each shares most of its chain of rules with the
+// one before. The signs along that chain are kept, and only the rest is built.
+void Lexicon::build_all(LexicalSpace& workspace, Lattice& lattice) const {
+  std::vector<Graph> signs;  // Of the last item: its stem's, and then the one after each rule.
+  const Item* last = nullptr;
+  for (Item& item : lattice.items) {
+    workspace.deadline.check();
+    if (last && last->entry == item.entry && std::ranges::equal(last->tokens, item.tokens)) {
+      const auto differs = std::ranges::mismatch(item.rules, last->rules).in1;
+      signs.resize(1 + static_cast<std::size_t>(differs - item.rules.begin()));
+    } else {
+      workspace.unifier.reset();
+      signs = {workspace.keep(assemble_stem(grammar_, workspace.unifier, lattice, item))};
+    }
+    for (const RuleId rule : item.rules.subspan(signs.size() - 1)) {
+      const Graph daughter = signs.back();
+      signs.push_back(daughter ? workspace.keep(grammar_.apply(workspace.unifier, rule, daughter))
+                               : Graph());
+    }
+    item.sign = signs.back();
+    item.refused = !item.sign;
+    last = &item;
+  }
+}
+
 void Lexicon::admit_all(LexicalSpace& workspace, Lattice& lattice) const {
   std::vector<u32> all(lattice.items.size());
   std::iota(all.begin(), all.end(), 0);
-  for (Item& item : lattice.items) build(grammar_, workspace, lattice, item);
+  build_all(workspace, lattice);
   admit(workspace, lattice, all);
   for (const Dependency& dependency : dependencies_) {
     meet_dependency(workspace.unifier, dependency, lattice);

@@ -23,8 +23,8 @@ class Lexicon {
  public:
   Lexicon(const Sections& sections, const Grammar& grammar, const Characters& characters);
 
-  // Of an entry with several words, only the last may be inflected. A generic entry is
-  // left out where the token has a native one of the same type.
+  // Of an entry with several words, only the last may be inflected. The stems that end with one
+  // token are consecutive, with the generic ones last.
   Stems look_up(LexicalSpace& workspace, const Lattice& lattice) const;
   // The words of an entry, in lower case. A generic entry has none.
   std::vector<Text> spelling(EntryId entry) const;
@@ -33,12 +33,15 @@ class Lexicon {
 
   // Applies the lexical filtering rules to the given items. False if any of them is refused.
   bool admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const;
-  // Builds every item, and applies those rules and the chart dependencies.
+  // Applies those rules and the chart dependencies to every item, and refuses those that fail to
+  // build.
   void admit_all(LexicalSpace& workspace, Lattice& lattice) const;
 
  private:
   using Dependency = stored::ChartDependency;
 
+  std::vector<Spelling> spellings(const Token& token) const;
+  void build_all(LexicalSpace& workspace, Lattice& lattice) const;
   Span<u32> generic_entries(LexicalSpace& workspace, Graph token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;
 

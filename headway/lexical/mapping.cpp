@@ -22,6 +22,7 @@ class Application {
   }
 
   void run(const MappingRule& rule, u32 max_edges) {
+    workspace_.deadline.check();
     rule_ = &rule;
     chosen_.assign(rule.slots.size(), kNone);
     fillers_.resize(std::max(fillers_.size(), chosen_.size()));
@@ -143,6 +144,7 @@ class Application {
   }
 
   void fire() {
+    workspace_.deadline.check();
     inputs_.clear();
     strings_.clear();
     graphs_.clear();
@@ -188,7 +190,7 @@ class Application {
 
   const std::vector<std::vector<Feature>>& paths_;
   const Characters& characters_;
-  Workspace& workspace_;
+  LexicalSpace& workspace_;
   Unifier& unifier_;
   Matcher& matcher_;
   MappingCache& mapping_cache_;

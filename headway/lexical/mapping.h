@@ -12,6 +12,7 @@ struct LexicalSpace : Workspace {
   LexicalSpace(const Types& types, const Characters& characters)
       : Workspace(types), matcher(characters), mapping_cache(types.first_free_string) {}
 
+  Deadline deadline;  // Of the sentence in hand.
   Matcher matcher;
   MappingCache mapping_cache;
   std::unordered_map<u64, std::vector<u32>> generics;  // The entries that each kind of token takes.
@@ -22,6 +23,7 @@ struct MappingLattice {
     Graph graph;
     u32 start, end;
     bool alive = true;
+    u32 word = kNone;  // The input token that it was made from, or the first of several.
   };
 
   std::vector<Edge> edges;      // Rules append to these, and mark the ones they consume.

@@ -14,9 +14,11 @@ _SUBSTITUTION = re.compile(r"\$\{(?:(lc|uc)\()?([IC]\d+):([^:}]+):(\d+)\)?\}")
 
 
 def compile_mapping(grammar: Expansion, status: str, regexes: Regexes) -> layout.Mapping:
-    return layout.Mapping(
-        rules=[_Rule(grammar, rule, regexes).record() for rule in grammar.instances[status]]
-    )
+    rules = []
+    for rule in grammar.instances[status]:
+        with grammar.faults:
+            rules.append(_Rule(grammar, rule, regexes).record())
+    return layout.Mapping(rules=rules)
 
 
 class _Rule:

@@ -1,6 +1,8 @@
 // Undoes spelling rules. Which of the analyses are words is left to the lexicon and to unification.
 #pragma once
 
+#include <unordered_map>
+
 #include "headway/store/sections.h"
 
 namespace headway {
@@ -34,6 +36,7 @@ class Morphology {
   // The spellings of a lower-case form, which is itself the first.
   std::vector<Spelling> analyze(const Text& form) const {
     std::vector<Spelling> found{{form, 0, {}}};
+    std::unordered_map<Text, u32> numbers{{form, 0}};
     for (u32 next = 0; next < found.size() && found[next].depth < max_rules_; ++next) {
       const Text text = found[next].text;
       const auto undo = [&](const Sources& sources, std::size_t start, std::size_t length) {
@@ -42,7 +45,8 @@ class Morphology {
         const auto listed = Reader(sources.rows[row]).whole<stored::SpellingSources>();
         for (const auto& [rule, before] : listed.sources) {
           const Text stem = Text(text).replace(start, length, before);
-          if (&sources == &words_ || !is_irregular(stem, rule)) add(found, stem, {rule, next});
+          if (&sources == &words_ || !is_irregular(stem, rule))
+            add(found, numbers, stem, {rule, next});
         }
       };
       undo(words_, 0, text.size());
@@ -63,11 +67,13 @@ class Morphology {
     return row != kNone && contains(irregular_rules_[row], rule);
   }
 
-  static void add(std::vector<Spelling>& found, const Text& text, Spelling::Change change) {
-    const auto known = std::ranges::find(found, text, &Spelling::text);
-    if (known != found.end()) {
-      if (!contains(known->changes, change)) known->changes.push_back(change);
+  static void add(std::vector<Spelling>& found, std::unordered_map<Text, u32>& numbers,
+                  const Text& text, Spelling::Change change) {
+    if (const auto known = numbers.find(text); known != numbers.end()) {
+      std::vector<Spelling::Change>& changes = found[known->second].changes;
+      if (!contains(changes, change)) changes.push_back(change);
     } else if (!text.empty() && found.size() < kMaxSpellings) {
+      numbers.emplace(text, size32(found));
       found.push_back({text, found[change.result].depth + 1, {change}});
     }
   }

@@ -8,11 +8,11 @@ from math import prod
 
 from headway.grammar.expansion import Expansion
 from headway.grammar.rules import Rule
-from headway.grammar.source import Definition
 from headway.lexical.regex import lower
 from headway.store import layout
 from headway.store.packing import pack
-from headway.support.errors import GrammarError
+from headway.support.errors import GrammarError, Place
+from headway.tdl.syntax import Definition
 
 _MAX_SPELLINGS = 200_000
 
@@ -27,11 +27,15 @@ def compile_morphology(grammar: Expansion, rules: list[Rule]) -> layout.Morpholo
         for before, after in _spellings(rule.definition, grammar.source.letter_sets):
             sources[str(rule.definition.affix)][after].append((number, before))
     numbers = {rule.definition.name: n for n, rule in enumerate(rules) if rule.lexical}
-    irregular = defaultdict(list)
-    for form, name, stem in _irregular_forms(grammar):
+    irregular, unknown = defaultdict(list), set()
+    for form, name, stem, place in _irregular_forms(grammar):
         if name in numbers:
             sources["word"][form].append((numbers[name], stem))
             irregular[stem].append(numbers[name])
+        elif name not in unknown:
+            unknown.add(name)
+            message = f"the grammar has no lexical rule {name}, so its irregular forms are ignored"
+            grammar.faults.warn("irregular rule", message, place)
 
     return layout.Morphology(
         words=_table(sources["word"]),
@@ -39,7 +43,7 @@ def compile_morphology(grammar: Expansion, rules: list[Rule]) -> layout.Morpholo
         prefixes=_table(sources["prefix"]),
         irregular_stems=irregular,
         irregular_rules=irregular.values(),
-        max_rules=grammar.config.number("ortho-max-rules", 20),
+        max_rules=grammar.config.number("ortho-max-rules", 7),
     )
 
 
@@ -76,14 +80,18 @@ def _spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[
             yield before, after
 
 
-def _irregular_forms(grammar: Expansion) -> Iterator[list[str]]:
-    """Yield lines of a form, a rule and a stem. ACE finds `irregs.tab` without being told."""
+def _irregular_forms(grammar: Expansion) -> Iterator[tuple[str, str, str, Place]]:
+    """Yield each form with its rule and its stem. ACE finds `irregs.tab` without being told."""
     config = grammar.config
-    usual = config.files("grammar-top")[0].with_name("irregs.tab")
-    for path in config.files("irregular-forms") or [usual] * usual.is_file():
-        for line, place in config.lines(path, config.place("irregular-forms")):
-            fields = lower(line.partition(";")[0]).split()
-            if len(fields) == 3:
-                yield fields
-            elif len(fields) == 2:
-                raise GrammarError("expected: form, rule, stem", place)
+    named_at, suffix = config.place("irregular-forms"), config.value("irregular-form-rule-suffix")
+    beside = config.files("grammar-top")[0].with_name("irregs.tab")
+    usual = [path for path in (beside, config.path.parent / "../irregs.tab") if path.is_file()]
+    for path in config.files("irregular-forms") or usual[:1]:
+        for line, place in config.lines(path, named_at) if config.has_file(path, named_at) else ():
+            # The LKB reads the whole table as one string, so it is usually in quotes.
+            match [] if line.lstrip().startswith('"') else lower(line.partition(";")[0]).split():
+                case [form, rule, stem, *_]:
+                    yield form, rule + lower(suffix), stem, place
+                case [_, *_]:
+                    message = "expected: form, rule, stem; this line is ignored"
+                    grammar.faults.warn("irregular line", message, place)

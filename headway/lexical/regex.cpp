@@ -5,7 +5,7 @@ namespace {
 
 using Op = stored::RegexOp;
 
-constexpr u64 kMaxSteps = 20'000'000;
+constexpr u64 kMaxSteps = 20'000'000, kStepsPerCheck = 100'000;
 
 }  // namespace
 
@@ -44,6 +44,12 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   return false;
 }
 
+void Matcher::check_limits() {
+  if (steps_ > kMaxSteps) throw LimitError("a regular expression of the grammar took too long");
+  deadline_.check();
+  next_check_ = std::min(steps_ + kStepsPerCheck, kMaxSteps);
+}
+
 bool Matcher::backtrack(std::size_t floor, u32& pc, u32& at) {
   for (; choices_.size() > floor; choices_.pop_back()) {
     Choice& choice = choices_.back();
@@ -63,7 +69,7 @@ bool Matcher::run(u32 pc, u32 at) {
   const std::size_t floor = choices_.size();
   const u32 size = size32(text_);
   while (true) {
-    if (++steps_ > kMaxSteps) throw LimitError("a regular expression of the grammar took too long");
+    if (++steps_ > next_check_) check_limits();
     const u32* const code = &regex_->code[4 * pc];
     const u32 a = code[1], b = code[2], c = code[3];
     u32 next = pc + 1;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "headway/store/sections.h"
+#include "headway/support/deadline.h"
 
 namespace headway {
 
@@ -58,10 +59,13 @@ class Matcher {
   explicit Matcher(const Characters& characters) : characters_(characters) {}
 
   // Finds the leftmost match at or after `from`. Throws LimitError once all the searches since
-  // `restart` have taken too long.
+  // `restart` have taken too many steps, and TimeoutError once its deadline has passed.
   bool search(const Regex& regex, TextView text, u32 from = 0);
 
-  void restart() { steps_ = 0; }
+  void restart(Deadline deadline) {
+    steps_ = next_check_ = 0;
+    deadline_ = deadline;
+  }
 
   // The bounds of a group of the last match; both kNone if it took no part.
   std::pair<u32, u32> bounds(u32 group) const {
@@ -83,6 +87,7 @@ class Matcher {
     u32 pc, at, least;
   };
 
+  void check_limits();
   bool run(u32 pc, u32 at);
   bool backtrack(std::size_t floor, u32& pc, u32& at);
 
@@ -91,7 +96,8 @@ class Matcher {
   TextView text_;
   std::vector<u32> slots_;
   std::vector<Choice> choices_;
-  u64 steps_ = 0;
+  u64 steps_ = 0, next_check_ = 0;
+  Deadline deadline_;
 };
 
 }  // namespace headway

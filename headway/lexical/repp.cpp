@@ -78,12 +78,13 @@ void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
   }
 }
 
-std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text, Span<Origin> origins) const {
+std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text, Span<Origin> origins,
+                                 Deadline deadline) const {
   Line line{Text(text), {origins.begin(), origins.end()}};
   for (int i = static_cast<int>(origins.size()); i < std::ssize(text); ++i)
     line.origins.push_back({i, i + 1});
   u32 steps = 0;
-  matcher.restart();
+  matcher.restart(deadline);
   run(matcher, 0, line, steps);
 
   std::vector<Word> words;

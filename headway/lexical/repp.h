@@ -17,6 +17,13 @@ struct Word {
   Text form;
   int from = -1, to = -1;
   std::vector<Tag> tags;  // Likeliest first.
+
+  // Tokens that are given as a lattice have their vertices, numbered from 0 with none left out.
+  // Others are in a row.
+  std::optional<std::pair<u32, u32>> vertices = {};
+  // If the form is a stem that some other program found, the spelling rules that it takes,
+  // innermost first.
+  std::optional<std::vector<Text>> rules = {};
 };
 
 // The stretch of the line as given that a character stands for.
@@ -28,7 +35,8 @@ class Repp {
  public:
   explicit Repp(const stored::Repp& given);
 
-  std::vector<Word> tokenize(Matcher& matcher, TextView line, Span<Origin> origins = {}) const;
+  std::vector<Word> tokenize(Matcher& matcher, TextView line, Span<Origin> origins = {},
+                             Deadline deadline = {}) const;
 
  private:
   struct Operation : stored::ReppOperation {

@@ -24,6 +24,31 @@ Text probability_text(float probability) {
 
 }  // namespace
 
+std::vector<u32> words_in_a_row(Span<Word> words) {
+  std::vector<u32> row;
+  for (u32 word = 0; word < words.size(); ++word) {
+    const auto [start, end] = vertices_of(words, word);
+    if (row.size() < end) row.resize(end, kNone);
+    for (Vertex at = start; at < end; ++at) {
+      if (row[at] == kNone || (at == start && vertices_of(words, row[at]).first < at))
+        row[at] = word;
+    }
+  }
+  if (contains(row, kNone)) throw LimitError("the tokens leave a gap");
+  return row;
+}
+
+Lattice TokenMapper::plain_lattice(const std::vector<Word>& words) {
+  Lattice lattice{{}, {}, {0}};
+  const std::vector<u32> row = words_in_a_row(words);
+  for (Vertex at = 0; at < row.size(); ++at) {
+    const Word& word = words[row[at]];
+    lattice.tokens.push_back({{at, at + 1, word.from, word.to}, word.form, {}});
+    lattice.places.push_back(2 * (at + 1));
+  }
+  return lattice;
+}
+
 TokenMapper::TokenMapper(const Sections& sections, const Types& types, const Characters& characters)
     : characters_(characters),
       mapping_(types, characters, sections.read<stored::Mapping>("token-mapping")),
@@ -71,12 +96,14 @@ void TokenMapper::read(const Unifier& unifier, Token& token) const {
 }
 
 Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words) const {
-  workspace.matcher.restart();
-  MappingLattice mapped{{}, {0}, size32(words)};
+  workspace.matcher.restart(workspace.deadline);
+  const std::vector<u32> row = words_in_a_row(words);
+  MappingLattice mapped{{}, {}, size32(row)};
+  for (u32 vertex = 0; vertex <= mapped.last_vertex; ++vertex) mapped.offsets.push_back(vertex);
   for (u32 i = 0; i < words.size(); ++i) {
-    mapped.edges.push_back(
-        {layout_.type == kNone ? Graph() : make(workspace, words[i], i), i, i + 1});
-    mapped.offsets.push_back(i + 1);
+    const auto [start, end] = vertices_of(words, i);
+    const Graph graph = layout_.type == kNone ? Graph() : make(workspace, words[i], i);
+    mapped.edges.push_back({graph, start, end, true, i});
   }
   if (layout_.type != kNone) mapping_.apply(workspace, mapped, kMaxEdgesPerWord * size32(words));
   std::erase_if(mapped.edges, [](const auto& edge) { return !edge.alive; });
@@ -97,9 +124,16 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
 
   for (const auto& edge : mapped.edges) {
     const u32 start = numbers[edge.start], end = numbers[edge.end];
-    const Word &first = words[lattice.places[start] / 2],
-               &last = words[(lattice.places[end] - 1) / 2];
-    Token token{{start, end, first.from, last.to}, first.form, edge.graph};
+    const Word& word = words[edge.word];
+    Token token{{start, end, word.from, word.to},
+                word.form,
+                edge.graph,
+                word.rules ? &*word.rules : nullptr};
+    if (edge.graph) {
+      // Unless its structure says otherwise, it has the characters of all the words that it spans.
+      token.from = words[row[lattice.places[start] / 2]].from;
+      token.to = words[row[(lattice.places[end] - 1) / 2]].to;
+    }
     if (edge.graph) read(workspace.unifier, token);
     lattice.tokens.push_back(std::move(token));
   }

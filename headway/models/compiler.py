@@ -8,18 +8,19 @@ from pathlib import Path
 
 from headway.approx.closure import approximate
 from headway.approx.restrictor import restrictor_sections
-from headway.grammar.config import Config, read_config
-from headway.grammar.expansion import Expansion
 from headway.grammar.labels import label_sections
-from headway.grammar.rules import expand_rules, rule_sections
-from headway.grammar.source import read_grammar
+from headway.grammar.rules import expand_grammar, rule_sections
 from headway.guide.settings import guide_sections
 from headway.lexical.compile import lexical_sections
-from headway.models.artifacts import shipped_for
+from headway.models.checks import check_config
+from headway.models.weights import add_settings, open_weights, shipped_weights
 from headway.semantics.settings import semantic_sections
-from headway.store.file import Sections, Store
+from headway.store.file import Store
 from headway.supertag.settings import cost_sections
+from headway.support.files import StrPath
 from headway.support.progress import Progress
+from headway.tdl.config import Config, read_config
+from headway.tdl.source import read_grammar
 
 
 @contextmanager
@@ -35,41 +36,51 @@ def _without_collection() -> Iterator[None]:
 
 
 @_without_collection()
-def compile_grammar(path: Path, progress: Progress, encoding: str | None = None) -> Store:
+def compile_grammar(
+    path: Path, progress: Progress, encoding: str | None = None, weights: StrPath | None = None
+) -> Store:
+    """Compile a grammar. `weights` is as for `headway.compile`."""
     config = read_config(path, encoding)
-    version = _version(config)
-    weights = _add_shipped(config, version)
+    check_config(config)
+    version, chosen = _version(config), open_weights(weights) if weights else None
+
     with progress.stage("Reading TDL") as stage:
         source = read_grammar(config)
         stage.say(f"{sum(map(len, source.definitions.values())):,} definitions")
+    chosen = chosen if weights else shipped_weights(source)
+    if chosen and chosen.settings:
+        add_settings(config, chosen.settings, source)
+    if config.enabled("english-pos-tagger") and not chosen:
+        message = "Headway has no POS tagger for this grammar, so unknown words may get no entry"
+        config.faults.warn(
+            "ignored", f"{message}; try --weights erg", config.place("english-pos-tagger")
+        )
+
     with progress.stage("Expanding types") as stage:
-        grammar = Expansion(config, source)
+        grammar, rules = expand_grammar(config, source)
         added = len(grammar.hierarchy) - len(source.types.keys() | {grammar.hierarchy.names[0]})
         stage.say(f"{len(grammar.hierarchy):,} types, {added:,} of them greatest lower bounds")
     with progress.stage("Expanding rules and lexicon") as stage:
-        rules = expand_rules(grammar)
-        sections: Sections = {
-            **grammar.sections,
-            **rule_sections(grammar, rules),
-            **semantic_sections(grammar),
-            **lexical_sections(grammar, rules),
-            **restrictor_sections(grammar, rules),
-            **cost_sections(grammar, rules),
-            **guide_sections(grammar),
-            **label_sections(grammar),
-        }
+        sections = dict(grammar.sections)
+        for compile_part in (rule_sections, lexical_sections, restrictor_sections, cost_sections):
+            with config.faults:
+                sections |= compile_part(grammar, rules)
+        for compile_setting in (semantic_sections, guide_sections, label_sections):
+            with config.faults:
+                sections |= compile_setting(grammar)
+        config.faults.raise_any()
         stage.say(f"{len(rules):,} rules, {len(grammar.instances['lex-entry']):,} entries")
     with progress.stage("Approximating by a CFG") as stage:
         cfg, size = approximate(config, sections, lambda size: stage.say(str(size)))
         stage.say(f"{size}; {'closed' if size.closed else 'not closed, finishes on demand'}")
-    progress.note(f"Weights: {'those shipped for ' + version if weights else 'none, so unranked'}")
+    progress.note(f"Weights: {chosen.describe(source) if chosen else 'none, so unranked'}")
     facts = {
         "kind": "model",
         "grammar": version,
         "cfg": vars(size),
         "composes accents": source.composes_accents,
     }
-    return Store(facts, sections | cfg | weights)
+    return Store(facts, sections | cfg | (chosen.sections if chosen else {}))
 
 
 def _version(config: Config) -> str:
@@ -77,12 +88,3 @@ def _version(config: Config) -> str:
     text = config.source(path)[0] if path and path.is_file() else ""
     match = re.search(r'\*grammar-version\*\s+"([^"]*)"', text)
     return match[1] if match else ""
-
-
-def _add_shipped(config: Config, version: str) -> Sections:
-    """Add the settings that ship for this version of the grammar, and return its weights."""
-    if not (folder := shipped_for(version)):
-        return {}
-    config.add_defaults(read_config(folder / "settings.tdl"))
-    weights = folder / "weights.hw"
-    return Store.open(weights).sections if weights.is_file() else {}

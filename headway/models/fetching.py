@@ -20,6 +20,7 @@ class Release(NamedTuple):
     url: str
     config: str  # Below the archive's one top folder.
     version: str
+    size: str = "of unknown size"
 
 
 RELEASES = {
@@ -27,12 +28,15 @@ RELEASES = {
         "https://github.com/delph-in/erg/archive/refs/tags/2025.tar.gz",
         "ace/config.tdl",
         "ERG (2025)",
+        "over 200 MB",
     )
 }
 
 MAX_UNPACKED_BYTES = 8_000_000_000
 MAX_MEMBERS = 200_000
 _TIMEOUT = 60
+# Most of an archive is in this folder, which compiling does not read.
+_TREEBANKS = "tsdb"
 
 
 def fetch(name: str, url: str | None = None, progress: bool = False) -> Path:
@@ -43,6 +47,7 @@ def fetch(name: str, url: str | None = None, progress: bool = False) -> Path:
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch = TemporaryDirectory(dir=target.parent)
     with scratch as folder:
+        shown.note(f"The download is {release.size}. Only the compiled model is kept.")
         try:
             with (
                 shown.stage(f"Fetching {url}") as stage,
@@ -85,7 +90,11 @@ def _unpack(stream: IO[bytes], folder: Path) -> int:
             size += member.size
             if count > MAX_MEMBERS or size > MAX_UNPACKED_BYTES:
                 raise ValueError("the archive is far larger than the release")
-            if member.isfile() and (content := archive.extractfile(member)):
+            if (
+                member.isfile()
+                and path.parts[1:2] != (_TREEBANKS,)
+                and (content := archive.extractfile(member))
+            ):
                 (folder / path).parent.mkdir(parents=True, exist_ok=True)
                 with (folder / path).open("wb") as file:
                     shutil.copyfileobj(content, file)

@@ -1,29 +1,39 @@
-"""A loaded model, and a worker for each thread that uses it."""
+"""A loaded model."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from headway import _core
 from headway.models.artifacts import artifacts
 from headway.models.cache import FETCHABLE, cached_model
-from headway.store.file import Store
+from headway.models.workers import CACHE_BYTES, Workers
+from headway.store.file import Section, Store, as_words
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
 
-CACHE_BYTES = 300_000_000
+
+class _Origin(NamedTuple):
+    """How to load a model again."""
+
+    path: Path | None  # None for the built-in model.
+    checksum: int | None
+    roots: tuple[str, ...] | None = None
 
 
 class Model:
     def __init__(self, store: Store, cache_bytes: int = CACHE_BYTES) -> None:
         self.store = store
         self.core = _core.Model(store.sections)
-        self._cache_bytes = cache_bytes
-        self._idle: list[_core.Worker] = []
+        self.workers = Workers(self.core, cache_bytes)
+        self._origin: _Origin | None = None
 
     @classmethod
     def open(cls, path: StrPath | None) -> "Model":
         """Open a model file, a fetched model by its name, or with None the built-in model."""
+        is_built_in = path is None
         if path is None:
             path = artifacts() / "english/model.hw"
         elif path in FETCHABLE and not Path(path).is_file():
@@ -35,15 +45,31 @@ class Model:
             message = "this file holds no grammar; make a model with `headway compile`"
             raise ModelError(message, Place(Path(path)))
         try:
-            return cls(store)
+            model = cls(store)
         except _core.FormatError as error:
             raise ModelError(f"{error}; make the model again", Place(Path(path))) from None
+        model._origin = _Origin(None if is_built_in else Path(path).resolve(), store.checksum)
+        return model
 
     def with_roots(self, names: Sequence[str]) -> "Model":
         from headway.grammar.roots import choose_roots
 
         roots = {"roots": choose_roots(self.store.sections, names)}
-        return Model(Store(self.store.facts, self.store.sections | roots, self.store.checksum))
+        model = Model(Store(self.store.facts, self.store.sections | roots, self.store.checksum))
+        model._origin = self._origin and self._origin._replace(roots=tuple(names))
+        return model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._origin:
+            return _load_again, (self._origin,)
+        sections = {
+            name: (bytes(words), version) for name, (words, version) in self.store.sections.items()
+        }
+        return _from_bytes, (self.store.facts, sections)
+
+    def __deepcopy__(self, _: object) -> "Model":
+        """A model never changes, so its copies can be itself."""
+        return self
 
     def has(self, weights: str) -> bool:
         return f"weights/{weights}" in self.store.sections
@@ -76,12 +102,22 @@ class Model:
             f"`headway {command} --strategy {strategy} PROFILE... -o NEW`"
         )
 
-    @contextmanager
-    def worker(self) -> Iterator[_core.Worker]:
-        """Lend a worker. They are kept for their caches, one for each thread at work at once."""
-        try:
-            worker = self._idle.pop()
-        except IndexError:
-            worker = _core.Worker(self.core, self._cache_bytes)
-        yield worker
-        self._idle.append(worker)
+    def worker(self) -> AbstractContextManager[_core.Worker]:
+        return self.workers.lend()
+
+
+# A pool of processes gets its function, and so the model, again with every task.
+@lru_cache(maxsize=4)
+def _load_again(origin: _Origin) -> Model:
+    model = Model.open(origin.path)
+    if model.store.checksum != origin.checksum:
+        raise ModelError(
+            "the model has changed since it was loaded", Place(origin.path or "built-in")
+        )
+    return model if origin.roots is None else model.with_roots(origin.roots)
+
+
+def _from_bytes(facts: dict[str, Any], sections: dict[str, tuple[bytes, int]]) -> Model:
+    return Model(
+        Store(facts, {name: Section(as_words(data), v) for name, (data, v) in sections.items()})
+    )

@@ -1,5 +1,6 @@
 """ACE's two ways to answer a line. Each reply ends with two blank lines, and has no others."""
 
+import math
 import re
 from argparse import Namespace
 from collections.abc import Iterable
@@ -8,28 +9,43 @@ from typing import Any
 
 from headway.parser import ModelInfo
 from headway.results import Analysis, Result
+from headway.sentences import Sentence
 from headway.support.text import quoted
 from headway.support.version import VERSION
 
+# What starts a line of ACE's layout for an MRS. Strings are matched only to pass over them.
+_PARTS = re.compile(r'"(?:[^"\\]|\\.)*"| (?=(?:INDEX|RELS|HCONS|ICONS): )|(?<=\]) (?=\[ )')
 _BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 @dataclass(frozen=True)
 class Reply:
     result: Result
+    sentence: Sentence
     grammar: ModelInfo
     args: Namespace
+    is_first: bool
 
     @property
     def is_fallback(self) -> bool:
         return self.result.status in ("repaired", "fragments")
 
     @property
+    def reason(self) -> str | None:
+        """Why there is no result, or why there may be more."""
+        return self.result.error and _BREAKS.sub(" ", self.result.error)
+
+    @property
     def problem(self) -> str | None:
-        """What went wrong. That a sentence has no analysis is an answer, and no error."""
-        error = self.result.error or ""
-        is_answer = self.result.cause in ("chart", "filter", "unification")
-        return None if is_answer else _BREAKS.sub(" ", error) or None
+        """The same, if something went wrong. That a sentence has no analysis is an answer."""
+        return None if self.result.cause in ("chart", "filter", "unification") else self.reason
+
+    def probabilities(self) -> list[float]:
+        """Return each result's share among those that are given."""
+        best = max((analysis.score for analysis in self.result.analyses), default=0)
+        weights = [math.exp(analysis.score - best) for analysis in self.result.analyses]
+        total = sum(weights)
+        return [weight / total for weight in weights]
 
     def derivation(self, analysis: Analysis) -> str:
         udf = self._udx(analysis.derivation) if self.args.udx else analysis.udf
@@ -47,61 +63,85 @@ class Reply:
         return str(top.to_udx(indent=None))
 
 
+def tokens_reply(sentence: Sentence, with_offsets: bool) -> str:
+    words = (t.form + f"<{t.start}:{t.end}>" * with_offsets for t in sentence.tokens or ())
+    return " ".join(words) + "\n\n\n"
+
+
 def plain_reply(reply: Reply) -> str:
-    result = reply.result
+    result, args = reply.result, reply.args
     text = _BREAKS.sub(" ", result.text)
-    lines = [f"SENT: {text}" if result.analyses else f"SKIP: {text}"]
-    for analysis in result.analyses:
-        tree = analysis.tree if reply.args.report_labels else reply.derivation(analysis)
-        lines.append(f"{analysis.simplemrs} ; {tree}" if reply.args.trees else analysis.simplemrs)
-    return _finish(reply, lines)
-
-
-def tsdb_reply(reply: Reply, is_first: bool) -> str:
-    result = reply.result
-    words, tokens = result.statistics.words, result.statistics.lattice
-    milliseconds = round(1000 * sum(result.statistics.seconds))
-    results = [
-        _pairs(
-            {
-                "result-id": rank,
-                "derivation": reply.derivation(analysis),
-                "mrs": analysis.simplemrs,
-                "tree": analysis.tree,
-            }
-        )
-        + f" (:flags ((:ascore . {analysis.score}) (:status . {quoted(result.status)})))"
-        for rank, analysis in enumerate(result.analyses)
-    ]
-    fields = {
-        "ninputs": len(words),
-        "p-input": _yy(
-            (n, n + 1, start, end, form, tags) for n, (form, start, end, tags) in enumerate(words)
-        ),
-        "ntokens": len(tokens),
-        "p-tokens": _yy((*token, []) for token in tokens),
-        "readings": len(results),
-        **dict.fromkeys(("total", "treal", "tcpu"), milliseconds),
-        "error": reply.problem,
-        "comment": f"headway: {result.status}" if reply.is_fallback else None,
-    }
-    line = _pairs(fields) + (
-        f" (:results . ({' '.join(f'({r})' for r in results)}))" if results else ""
-    )
-    run = _pairs({"application": "Headway", "run-comment": f"Headway {VERSION}"})
-    return _finish(reply, [f"NOTE: tsdb run: {run}"] * is_first + [line])
-
-
-def _finish(reply: Reply, lines: list[str]) -> str:
-    """With --tsdb-notes the client reads notes as part of the reply. They never split a line."""
-    if reply.is_fallback:
-        lines.append(
-            f"WARNING: the grammar does not license this result: it is {reply.result.status}"
-        )
-    if reply.args.tsdb_notes and not reply.args.tsdb_stdout:
+    lines = [f"SENT: {text}"] * (not args.q) if result.analyses else [f"SKIP: {text}"]
+    for analysis, probability in zip(result.analyses, reply.probabilities(), strict=True):
+        lines += [f"probability = {probability:f}"] * args.show_probability
+        mrs = _in_lines(analysis.simplemrs) if args.f else analysis.simplemrs
+        tree = analysis.tree if args.report_labels else reply.derivation(analysis)
+        lines.append(f"{mrs} ; {tree}" if args.trees else mrs)
+    lines = [] if args.R else lines + _warnings(reply)
+    # With --tsdb-notes the client reads these as part of the reply.
+    if args.tsdb_notes:
         lines += [f"ERROR: {reply.problem}"] * bool(reply.problem)
-        lines.append(f"NOTE: {len(reply.result.analyses)} readings")
-    return "\n".join(lines) + "\n\n\n"
+        lines.append(f"NOTE: {len(result.analyses)} readings")
+        lines = [*_run_note(reply), *lines, f"NOTE: tsdb parse: {_pairs(_parse_fields(reply))}"]
+    return "".join(f"{line}\n" for line in lines) + "\n\n" * (not args.R)
+
+
+def tsdb_reply(reply: Reply) -> str:
+    result, counts = reply.result, reply.result.statistics
+    results = []
+    for rank, (analysis, share) in enumerate(
+        zip(result.analyses, reply.probabilities(), strict=True)
+    ):
+        own = {"derivation": reply.derivation(analysis), "mrs": analysis.simplemrs}
+        flags = {"ascore": analysis.score, "probability": f"{share:f}"}
+        listed = " ".join(f"(:{name} . {value})" for name, value in flags.items())
+        results.append(
+            f"({_pairs({'result-id': rank, **own, 'tree': analysis.tree})} "
+            f"(:flags ({listed} (:status . {quoted(result.status)}))))"
+        )
+    given = [token.vertices for token in reply.sentence.tokens or () if token.vertices]
+    vertices = given or [(number, number + 1) for number in range(len(counts.words))]
+    words = zip(vertices, counts.words, strict=False)
+    tokens = {
+        "p-input": _yy((*span, start, end, form, tags) for span, (form, start, end, tags) in words),
+        "p-tokens": _yy((*token, []) for token in counts.lattice),
+    }
+    line = _pairs(tokens | _parse_fields(reply))
+    line += f" (:results . ({' '.join(results)}))" if results else ""
+    return "\n".join([*_run_note(reply), line, *_warnings(reply)]) + "\n\n\n"
+
+
+def _in_lines(simplemrs: str) -> str:
+    def broken(match: re.Match[str]) -> str:
+        if match[0] != " ":
+            return match[0]
+        return "\n " if simplemrs[match.end()] == "[" else "\n"
+
+    return _PARTS.sub(broken, simplemrs)
+
+
+def _parse_fields(reply: Reply) -> dict[str, Any]:
+    """Return the columns of a profile's table `parse`."""
+    counts = reply.result.statistics
+    return {
+        "ninputs": len(counts.words),
+        "ntokens": len(counts.lattice),
+        "readings": len(reply.result.analyses),
+        "pedges": counts.edges,
+        **dict.fromkeys(("total", "treal", "tcpu"), round(1000 * sum(counts.seconds))),
+        "error": reply.reason,
+        "comment": f"headway: {reply.result.status}" if reply.is_fallback else None,
+    }
+
+
+def _run_note(reply: Reply) -> list[str]:
+    run = _pairs({"application": "Headway", "run-comment": f"Headway {VERSION}"})
+    return [f"NOTE: tsdb run: {run}"] * reply.is_first
+
+
+def _warnings(reply: Reply) -> list[str]:
+    warning = f"WARNING: the grammar does not license this result: it is {reply.result.status}"
+    return [warning] * reply.is_fallback
 
 
 def _pairs(fields: dict[str, Any]) -> str:

@@ -8,19 +8,10 @@ from typing import Any
 
 from delphin import tsdb
 
+from headway.output.profile_schema import standard_schema
 from headway.support.errors import HeadwayError, Place
 from headway.support.files import writing
 from headway.support.version import VERSION
-
-# The part of the standard schema that Headway has values for.
-_FIELDS = {
-    "item": "i-id:integer:key i-input:string i-wf:integer i-comment:string",
-    "run": "run-id:integer:key application:string",
-    "parse": "parse-id:integer:key run-id:integer:key i-id:integer:key readings:integer "
-    "error:string comment:string",
-    "result": "parse-id:integer:key result-id:integer derivation:string tree:string mrs:string "
-    "flags:string",
-}
 
 
 def check_target(path: Path) -> None:
@@ -35,7 +26,7 @@ def write_profile(path: Path, records: Iterable[dict[str, Any]]) -> None:
     with writing(path), TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as scratch:
         draft = Path(scratch) / "profile"
         draft.mkdir()
-        schema = {name: list(map(_field, fields.split())) for name, fields in _FIELDS.items()}
+        schema = standard_schema()
         tsdb.write_schema(draft, schema)
         with ExitStack() as stack:
             tables = {
@@ -43,38 +34,26 @@ def write_profile(path: Path, records: Iterable[dict[str, Any]]) -> None:
                 for name in schema
             }
 
-            def add(table: str, *values: object) -> None:
-                tables[table].write(tsdb.join([str(v).replace("\r", " ") for v in values]) + "\n")
+            def add(table: str, values: dict[str, object]) -> None:
+                """A column with no value gets its default."""
+                row = (values.get(column.name, column.default) for column in schema[table])
+                tables[table].write(tsdb.join([str(v).replace("\r", " ") for v in row]) + "\n")
 
-            add("run", 0, f"Headway {VERSION}")
+            add("run", {"run-id": 0, "application": f"Headway {VERSION}"})
             for number, record in enumerate(records, 1):
                 item = record["id"] if str(record["id"]).isdecimal() else number
-                add("item", item, record["text"], 1, "")
+                text, results = record["text"], record["results"]
                 add(
-                    "parse",
-                    number,
-                    0,
-                    item,
-                    len(record["results"]),
-                    record["error"] or "",
-                    record["status"],
+                    "item",
+                    {"i-id": item, "i-input": text, "i-wf": 1, "i-length": len(text.split())},
                 )
-                for rank, result in enumerate(record["results"]):
+                keys = {"parse-id": number, "run-id": 0, "i-id": item}
+                outcome = {"error": record["error"] or "", "comment": record["status"]}
+                add("parse", keys | outcome | {"readings": len(results)})
+                for rank, result in enumerate(results):
                     flags = f"((:ascore . {result['score']}))"
-                    add(
-                        "result",
-                        number,
-                        rank,
-                        result["derivation"],
-                        result["tree"] or "",
-                        result["mrs"],
-                        flags,
-                    )
+                    shown = {name: result[name] or "" for name in ("derivation", "tree", "mrs")}
+                    add("result", keys | shown | {"result-id": rank, "flags": flags})
         if path.is_dir():
             path.rmdir()
         draft.rename(path)
-
-
-def _field(text: str) -> Any:
-    name, datatype, *flags = text.split(":")
-    return tsdb.Field(name, f":{datatype}", [f":{flag}" for flag in flags])

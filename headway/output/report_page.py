@@ -7,6 +7,7 @@ from headway.drawing.pages import escape, page
 # Each table's title, and the column that is plotted.
 _TABLES = {
     "accuracy": ("Accuracy", None),
+    "notes": ("What could not be measured", None),
     "status": ("Status", "sentences"),
     "stages": ("Time for each stage", "mean_ms"),
     "lengths": ("Time against length", "mean_ms"),
@@ -46,7 +47,7 @@ def _table(rows: list[dict[str, Any]], plotted: str | None) -> str:
         return f"<{tag}{' class=number' * is_number}>{escape(text)}</{tag}>"
 
     def shown(value: object) -> object:
-        return f"{value:,.2f}" if isinstance(value, float) else value
+        return f"{value:,.2f}" if isinstance(value, float) else "-" if value is None else value
 
     most = max(row[plotted] for row in rows) if plotted else 0
     header = "".join(

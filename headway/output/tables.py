@@ -19,14 +19,20 @@ def tables(figures: dict[str, Any]) -> str:
         "Forests or supertag sequences tried until a parse": sequences,
         "Time by stage": figures["stages"],
     }
-    return "\n\n".join(_table(title, rows) for title, rows in titled.items() if rows)
+    parts = [_table(title, rows) for title, rows in titled.items() if rows]
+    parts[0] += "".join(f"\n  {row['note']}" for row in figures["notes"])
+    return "\n\n".join(parts)
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
 def _table(title: str, rows: list[dict[str, Any]]) -> str:
     cells = [[key.replace("_", " ") for key in rows[0]]]
-    cells += [
-        [f"{v:.2f}" if isinstance(v, float) else str(v) for v in row.values()] for row in rows
-    ]
+    cells += [list(map(_cell, row.values())) for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = (
         "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])

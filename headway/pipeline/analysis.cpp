@@ -81,7 +81,8 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
                     {},
                     repair_records(unifier, assembly.repairs),
                     {}};
-  if (with_labels) analysis.tree = model.labels.tree(unifier, assembly.signs, lattice, tree);
+  if (with_labels)
+    analysis.tree = model.labels.tree(model.grammar, unifier, assembly.signs, lattice, tree);
   add_unknown_words(model, lattice, tree, analysis);
   return analysis;
 }
@@ -96,10 +97,12 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
     const Tree tree = std::move(waiting.back());
     waiting.pop_back();
     const std::size_t repairs = assembly.repairs.size();
-    if (const Ref sign = assembly.build(tree); sign != kNone) {
+    const bool is_partial = model.grammar.partial_step(tree.back().rule) != kNone;
+    if (const Ref sign = is_partial ? kNone : assembly.build(tree); sign != kNone) {
       built.emplace_back(
           tree, sign,
-          with_labels ? model.labels.tree(unifier, assembly.signs, lattice, tree) : U"");
+          with_labels ? model.labels.tree(model.grammar, unifier, assembly.signs, lattice, tree)
+                      : U"");
       continue;
     }
     assembly.repairs.resize(repairs);

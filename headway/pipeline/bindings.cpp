@@ -4,6 +4,10 @@
 
 #include "headway/pipeline/parse.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace headway {
 namespace {
 
@@ -24,7 +28,7 @@ std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
 
 Outcome parse_request(Worker& worker, const Options& options, Text line,
                       const std::vector<std::pair<int, int>>& origins,
-                      const std::optional<std::vector<WordRecord>>& words,
+                      const std::optional<WordRecords>& words,
                       std::optional<std::vector<ScoredItem>> items, std::vector<Decision> decided) {
   Request request{std::move(line), {}, {}, std::move(items), std::move(decided)};
   if (!origins.empty() && origins.size() != request.line.size()) {
@@ -35,14 +39,22 @@ Outcome parse_request(Worker& worker, const Options& options, Text line,
   return parse(worker, options, request);
 }
 
+// The C library keeps what is freed for later, unless it is asked to hand it back.
+void release_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 // Of an entry or a rule.
 std::optional<Text> type_of(const BoundModel& model, const Text& name) {
   const Grammar& grammar = model.grammar;
   const u32 entry = grammar.entry_names.find(name),
             rule = entry == kNone ? grammar.find_rule(name) : kNone;
   if (entry == kNone && rule == kNone) return std::nullopt;
-  const Type type = entry != kNone ? grammar.entry_types[entry]
-                                   : grammar.types.type_at(grammar.rules[rule].graph, {});
+  const Type type =
+      entry != kNone ? grammar.entry_types[entry]
+                     : grammar.types.type_at(grammar.rules[rule].graph, grammar.rules[rule].mother);
   return Text(grammar.types.names[type]);
 }
 
@@ -174,6 +186,7 @@ void bind_outcome(nb::module_& module) {
       .def_ro("tokens", &Outcome::tokens)
       .def_ro("ending", &Outcome::ending)
       .def_ro("decided", &Outcome::decided)
+      .def_ro("edges", &Outcome::edges)
       .def_ro("states", &Outcome::states)
       .def_ro("backtracks", &Outcome::backtracks)
       .def_ro("sequences", &Outcome::sequences)
@@ -189,6 +202,7 @@ void bind_pipeline(nb::module_& module) {
   nb::exception<FormatError>(module, "FormatError");
   module.attr("STAGES") =
       nb::cast(std::vector<std::string>(kStageNames.begin(), kStageNames.end()));
+  module.def("release_memory", &release_memory, WithoutGil());
   bind_enums(module);
   bind_options(module);
   bind_outcome(module);
@@ -201,8 +215,14 @@ void bind_pipeline(nb::module_& module) {
            })
       .def("phrase_rules", [](const BoundModel& model) {
         std::map<Text, u32> heads;
+        u32 place = 0;  // Of the step's right daughter, in the grammar's own rule.
         for (const Rule& rule : model.grammar.rules) {
-          if (!rule.is_lexical) heads.emplace(rule.name, rule.head);
+          if (rule.is_lexical) continue;
+          // The head of a later step is its new daughter, or else that of the step before.
+          const u32 before =
+              rule.continues == kNone ? 0 : heads[Text(model.grammar.rules[rule.continues].name)];
+          place = rule.continues == kNone ? 1 : place + 1;
+          heads.emplace(rule.name, rule.head == 1 ? place : before);
         }
         return heads;
       });
@@ -217,6 +237,7 @@ void bind_pipeline(nb::module_& module) {
            nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
            nb::arg("items") = nb::none(), nb::arg("decided") = std::vector<Decision>(),
            WithoutGil())
+      .def("cached_bytes", &Worker::cached_bytes)
       .def("tokenize", &tokenize, WithoutGil());
 }
 

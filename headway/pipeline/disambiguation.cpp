@@ -65,12 +65,12 @@ Analysis* Disambiguator::add(const Tree& tree) {
 void Disambiguator::search(const Guide& guide, u32 width, u32 count, float score) {
   const Weights weights = p_.model.weights(p_.options.weights);
   GuidedSpace space(guide, weights, weights ? p_.options.cost_weight : 1, &p_.banned);
-  History history(space);
+  History history(space, p_.deadline);
   const std::vector<u32> ends = Beam(history, width).run();
   p_.outcome.states += size32(history.states);
   p_.lap(kDisambiguation);
   for (const StateId state : ends) {
-    if (count == 0 || !history.is_final(state)) break;
+    if (count == 0 || !history.is_final(state) || is_late()) break;
     if (Analysis* analysis = add(space.system.tree(history[state].stack))) {
       const Analysis& first = p_.outcome.analyses[0];
       const float behind = (history[ends[0]].score - history[state].score) / kPerceptronUnits;
@@ -96,7 +96,7 @@ void Disambiguator::rank(const Guide& guide, Semantic model) {
   std::vector<std::pair<double, Tree>> found;
   while (found.size() < std::max(p_.options.width, std::min(p_.wanted(), kWidestBeam))) {
     auto tree = trees.next();
-    if (!tree) break;
+    if (!tree || (!found.empty() && p_.deadline.has_passed())) break;
     const auto [normalizer, is_new] = normalizers.try_emplace(fringe(tree->first));
     if (is_new && model == Semantic::kWhole) normalizer->second = split.log_normalizer(tree->first);
     found.emplace_back(std::min(-tree->second - normalizer->second, 0.0), std::move(tree->first));
@@ -104,7 +104,7 @@ void Disambiguator::rank(const Guide& guide, Semantic model) {
   std::ranges::stable_sort(found, std::greater(), [](const auto& pair) { return pair.first; });
   p_.lap(kDisambiguation);
   for (const auto& [score, tree] : found) {
-    if (p_.wanted() == 0) break;
+    if (p_.wanted() == 0 || is_late()) break;
     if (Analysis* analysis = add(tree)) {
       analysis->score = static_cast<float>(score);
       analysis->probability = std::exp(score);

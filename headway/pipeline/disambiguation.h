@@ -16,6 +16,8 @@ class Disambiguator {
  private:
   void search(const Guide& guide, u32 width, u32 count, float score);
   void rank(const Guide& guide, Semantic model);
+  // A tree that the search has found may still be unified in the time kept for the fallbacks.
+  bool is_late() const { return p_.worker.workspace.deadline.has_passed(); }
   // The new analysis, or null.
   Analysis* add(const Tree& tree);
 

@@ -88,6 +88,7 @@ struct Outcome {
 
   Ending ending = Ending::kDeadEnd;
   u32 states = 0, backtracks = 0;
+  u32 edges = 0;                 // In the charts that gave a forest.
   u32 sequences = 0;             // How many forests were searched until one gave a parse.
   u64 look_ups = 0, misses = 0;  // Of productions of the CFG.
   std::array<double, kStages> seconds{};

@@ -10,14 +10,15 @@ namespace {
 
 bool tokenize(Parsing& p, const Request& request) {
   std::vector<Word>& words = p.outcome.words;
-  words = request.words
-              ? *request.words
-              : p.model.repp.tokenize(p.worker.workspace.matcher, request.line, request.origins);
+  words = request.words ? *request.words
+                        : p.model.repp.tokenize(p.worker.workspace.matcher, request.line,
+                                                request.origins, p.worker.workspace.deadline);
   p.lap(kTokenizing);
-  if (words.empty() || words.size() > p.options.max_tokens) {
+  const u32 length = size32(words_in_a_row(words));
+  if (words.empty() || length > p.options.max_tokens) {
     p.outcome.status = Status::kRejected;
     p.outcome.set_error(Cause::kInput, words.empty() ? U"the line has no words"
-                                                     : U"the line has " + decimal(size32(words)) +
+                                                     : U"the line has " + decimal(length) +
                                                            U" tokens; the limit is " +
                                                            decimal(p.options.max_tokens));
     return false;
@@ -80,30 +81,40 @@ void parse_in_passes(Parsing& p) {
     if (is_hopeless || is_spent || p.wanted() == 0) break;
     Budget budget = p.budget(pass);
     (is_chart ? parse_exhaustively : parse_guided)(p, pass, budget);
-    is_spent = budget.spent();
+    is_spent = budget.is_late() || budget.spent();
     is_hopeless = is_spent && &pass == &p.options.passes.front();
   }
+  const Text ran_out =
+      p.deadline.has_passed() ? U"search: the time ran out" : U"search: the budget ran out";
   if (!p.outcome.analyses.empty()) {
     p.finish(Status::kParsed);
     p.outcome.ending = Ending::kSentence;
     // Only the exhaustive parser promises every result.
     if (is_chart && is_spent && p.wanted() > 0)
-      p.outcome.set_error(Cause::kSearch,
-                          U"search: the budget ran out, so there may be more results");
+      p.outcome.set_error(Cause::kSearch, ran_out + U", so there may be more results");
     return;
   }
-  if (is_spent) p.outcome.set_error(Cause::kSearch, U"search: the budget ran out");
+  if (is_spent) p.outcome.set_error(Cause::kSearch, ran_out);
   if (!p.options.strict && !p.lattice.tokens.empty()) fall_back(p, !is_hopeless);
 }
 
-void run_stages(Parsing p, const Request& request) {
+void run_stages(Parsing& p, const Request& request) {
   if (!tokenize(p, request) || p.options.stop == Stop::kAfterTokens) return;
   supertag(p, request);
   if (p.options.stop != Stop::kAtTheEnd) return list_items(p);
-  if (const Text gap = lexical_gap(p.lattice, p.leaves(0)); !gap.empty())
+  if (const Text gap = lexical_gap(p.model, p.lattice, p.leaves(0)); !gap.empty())
     p.outcome.set_error(Cause::kLexicon, gap);
   if (p.options.method == Method::kUnguided) return parse_unguided(p, request.decided);
   parse_in_passes(p);
+}
+
+// Time ran out in a stage that comes before the search, or in the lexical filters.
+void give_up(Parsing& p) {
+  if (!p.outcome.analyses.empty()) return p.finish_parsed_or_repaired();
+  p.outcome.set_error(Cause::kSearch, U"search: the time ran out");
+  if (p.options.strict || p.options.stop != Stop::kAtTheEnd || p.outcome.words.empty()) return;
+  p.lattice = TokenMapper::plain_lattice(p.outcome.words);
+  p.finish_with_fragments({});
 }
 
 }  // namespace
@@ -112,8 +123,11 @@ Outcome parse(Worker& worker, const Options& options, const Request& request) {
   worker.next_sentence();
   Outcome outcome;
   worker.cfg.look_ups = worker.cfg.misses = 0;
+  Parsing parsing(worker, options, outcome);
   try {
-    run_stages({worker, options, outcome}, request);
+    run_stages(parsing, request);
+  } catch (const TimeoutError&) {
+    give_up(parsing);
   } catch (const LimitError& error) {
     outcome.status = Status::kRejected;
     outcome.set_error(Cause::kInput, ascii(error.what()));

@@ -36,6 +36,7 @@ struct UnifiableTrees {
 void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
   Chart chart = p.chart(p.worker.packing, pass, budget);
   chart.parse(kInfinity);
+  p.outcome.edges += chart.edge_count();
   p.outcome.set_error(Cause::kChart, U"chart: the grammar licenses no analysis");
   p.lap(kForest);
   if (budget.spent()) return;

@@ -12,7 +12,8 @@ constexpr float kFragmentPenalty = 6;
 // The algorithm of Matsuzaki et al. (2007), section 3.
 void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta, Budget& budget) {
   Enumerator sequences(chart, theta, budget);
-  for (u32 tried = 0; tried < p.options.max_sequences && p.wanted() > 0; ++tried) {
+  for (u32 tried = 0; tried < p.options.max_sequences && p.wanted() > 0 && !budget.is_late();
+       ++tried) {
     const std::optional<Fringe> fringe = sequences.next();
     p.lap(kEnumeration);
     if (!fringe) break;
@@ -46,6 +47,7 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   if (p.options.joint && chart.parse(p.options.margin)) {
     p.lap(kEnumeration);
     ++p.outcome.sequences;
+    p.outcome.edges += chart.edge_count();
     disambiguate(chart.forest(p.options.margin), chart.best_cost());
   }
   if (analyses.empty()) return parse_each_sequence(p, chart, pass, p.options.theta, budget);
@@ -63,13 +65,13 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
 }
 
 void fall_back(Parsing& p, bool may_repair) {
-  p.is_falling_back = true;
+  p.start_falling_back();
   for (const Pass* pass : {&p.options.fallback, &p.options.last_resort}) {
     const bool is_last = pass == &p.options.last_resort;
-    if (!is_last && !may_repair) continue;
+    if (!is_last && (!may_repair || p.deadline.has_passed())) continue;
     p.banned.clear();
     p.given.clear();
-    Budget budget(pass->work);
+    Budget budget = p.budget(*pass);
     Chart chart = p.chart(p.worker.cfg, *pass, budget);
     // Keep the margin below the cost of a repair, so that all trees in the forest have equally
     // many.
@@ -81,7 +83,10 @@ void fall_back(Parsing& p, bool may_repair) {
       p.finish_parsed_or_repaired();
       break;
     }
-    if (is_last) p.finish_with_fragments(chart.fragments(kFragmentPenalty));
+    if (is_last || budget.is_late()) {
+      p.finish_with_fragments(chart.fragments(kFragmentPenalty));
+      break;
+    }
   }
   p.lap(kFallback);
 }

@@ -94,6 +94,7 @@ void add_analyses(Parsing& p, const UnguidedHistory& history, Span<u32> ends) {
     const bool is_whole = system.is_whole(stack);
     // The search's own choice stands, even if it is fragments.
     if (!is_whole && end == ends[0] && !p.options.strict) break;
+    if (end != ends[0] && p.deadline.has_passed()) break;
     if (!is_whole || !system.is_finished(stack) || p.wanted() == 0) continue;
     const Tree tree = trees_of(p, system, stack)[0];
     if (!p.given.insert(signatures(p.lattice, tree).back()).second) continue;
@@ -148,7 +149,7 @@ void parse_unguided(Parsing& p, Span<Decision> decided) {
                              p.leaves(pass.beta), p.estimates->costs, allowed, p.model.productions);
   Budget budget = p.budget(pass);
   UnguidedSpace space(system, p.model.weights(p.options.weights), p.options.scoring, budget);
-  UnguidedHistory history(space);
+  UnguidedHistory history(space, p.deadline);
   const std::vector<u32> ends = search(p, history, repeat(history, decided), budget);
   const u32 best = history[ends.at(0)].stack;
   p.outcome.states = size32(history.states);
@@ -156,8 +157,9 @@ void parse_unguided(Parsing& p, Span<Decision> decided) {
                      : system.is_finished(best) && system[best].depth == 1 ? Ending::kPhrase
                                                                            : Ending::kDeadEnd;
   if (allowed.lookahead > 0) p.outcome.decided = decisions(history, ends[0]);
-  p.outcome.set_error(Cause::kSearch,
-                      budget.spent() ? U"search: the budget ran out" : U"search: a dead end");
+  p.outcome.set_error(Cause::kSearch, budget.is_late() ? U"search: the time ran out"
+                                      : budget.spent() ? U"search: the budget ran out"
+                                                       : U"search: a dead end");
   p.lap(kDisambiguation);
 
   try {

@@ -12,18 +12,24 @@ class Parsing {
   Parsing(Worker& given_worker, const Options& given_options, Outcome& given_outcome)
       : worker(given_worker), model(worker.model), options(given_options), outcome(given_outcome) {
     if (options.seconds > 0) {
-      deadline_ = lap_ + std::chrono::duration_cast<Clock::duration>(
-                             std::chrono::duration<double>(options.seconds));
+      worker.workspace.deadline = {lap_, options.seconds};
+      deadline = {lap_, options.seconds * (options.strict ? 1 : kSearchShare)};
     }
+  }
+
+  // From now on the time is the fallbacks', which may use all that is left.
+  void start_falling_back() {
+    is_falling_back_ = true;
+    deadline = worker.workspace.deadline;
   }
 
   // Charges the time since the last lap to a stage.
   void lap(Stage stage) {
     const Clock::time_point now = Clock::now();
-    outcome.seconds[is_falling_back ? kFallback : stage] +=
+    outcome.seconds[is_falling_back_ ? kFallback : stage] +=
         std::chrono::duration<double>(now - std::exchange(lap_, now)).count();
   }
-  Budget budget(const Pass& pass) const { return Budget(pass.work, deadline_); }
+  Budget budget(const Pass& pass) const { return Budget(pass.work, deadline); }
 
   std::vector<Leaf> leaves(float beta) {
     std::vector<Leaf> found = worker.leaves(lattice, seen, estimates->supertags, beta);
@@ -44,8 +50,7 @@ class Parsing {
     std::ranges::stable_sort(outcome.analyses, std::greater(), &Analysis::score);
   }
   // A sentence has one status. So if the first analysis has no repairs, those that have are
-  // dropped,
-  // and the other way round.
+  // dropped, and the other way round.
   void finish_parsed_or_repaired() {
     const bool is_clean = outcome.analyses[0].repairs.empty();
     std::erase_if(outcome.analyses,
@@ -65,14 +70,17 @@ class Parsing {
   Lattice lattice;
   Observation seen;
   std::optional<Estimates> estimates;
-  bool is_falling_back = false;
+  Deadline deadline;  // Of the search in hand.
   // Signatures: of the trees that were tried, and of the subtrees that unification refused.
   std::unordered_set<u64> given, banned;
 
  private:
-  using Clock = Budget::Clock;
+  using Clock = Deadline::Clock;
+  // Of the time limit. The rest is kept for the fallbacks.
+  static constexpr double kSearchShare = 0.75;
 
-  Clock::time_point lap_ = Clock::now(), deadline_ = Clock::time_point::max();
+  Clock::time_point lap_ = Clock::now();
+  bool is_falling_back_ = false;
 };
 
 // The three methods. Each adds its analyses to the outcome, or says there why it has none.

@@ -51,7 +51,7 @@ std::vector<ScoredItem> scored_records(const Grammar& grammar, const Lattice& la
   return records;
 }
 
-Text lexical_gap(const Lattice& lattice, Span<Leaf> leaves) {
+Text lexical_gap(const Model& model, const Lattice& lattice, Span<Leaf> leaves) {
   std::vector<u8> reached(lattice.places.size());
   reached[0] = true;
   u32 furthest = 0;
@@ -64,7 +64,14 @@ Text lexical_gap(const Lattice& lattice, Span<Leaf> leaves) {
   if (reached.back()) return {};
   const auto token = std::ranges::find(lattice.tokens, furthest, &Token::start);
   if (token == lattice.tokens.end()) return U"lexicon: token mapping left a gap";
-  return U"lexicon: no entry for \"" + token->form + U'"';
+  Text message = U"lexicon: no entry for \"" + token->form + U'"';
+  for (const Text& rule : token->rules ? Span<Text>(*token->rules) : Span<Text>()) {
+    if (model.grammar.find_rule(model.characters.lower(rule)) == kNone)
+      return U"lexicon: the grammar has no rule " + rule + U", which \"" + token->form +
+             U"\" is given";
+    message += (&rule == &token->rules->front() ? U" with " : U" ") + rule;
+  }
+  return message;
 }
 
 }  // namespace headway

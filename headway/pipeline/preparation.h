@@ -18,6 +18,6 @@ std::vector<ScoredItem> scored_records(const Grammar& grammar, const Lattice& la
                                        std::vector<ItemId> items);
 
 // Names the first token that no path of these leaves gets past, if there is one.
-Text lexical_gap(const Lattice& lattice, Span<Leaf> leaves);
+Text lexical_gap(const Model& model, const Lattice& lattice, Span<Leaf> leaves);
 
 }  // namespace headway

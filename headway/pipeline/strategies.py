@@ -99,6 +99,12 @@ _PRESETS = {
 }
 PRESETS = tuple(_PRESETS)
 
+# With no fallback to turn to, the search goes on widening for as long as it stays within its work.
+_BEFORE_GIVING_UP = (
+    Pass(beta=log(1e7), step=20, cell=20, cell_edges=80, work=10_000_000),
+    Pass(work=20_000_000),
+)
+
 # The parser learns from wider forests than it usually meets, so that every preset can use it.
 _TRAINING = _Preset(
     (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
@@ -118,7 +124,12 @@ _CLASSIFIERS = {
 
 
 def options(
-    strategy: str, preset: str | None = None, width: float | None = None, *, network: bool = False
+    strategy: str,
+    preset: str | None = None,
+    width: float | None = None,
+    *,
+    network: bool = False,
+    strict: bool = False,
 ) -> _core.Options:
     """Return the options of a strategy, for a model that has a network or not."""
     _check_name("strategy", strategy, tuple(STRATEGIES))
@@ -138,6 +149,8 @@ def options(
         chosen.cost_weight = _NETWORK_WEIGHT * chosen.network
         usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
         chosen.width = int(width or usual)
+        if strict and preset != "fast":
+            chosen.passes = [*chosen.passes, *_BEFORE_GIVING_UP]
     return chosen
 
 

@@ -16,21 +16,28 @@ class Worker {
         items_(loaded.lexicon, packing, loaded.stored_packing.entries, workspace),
         cache_bytes_(cache_bytes) {}
 
+  std::size_t cached_bytes() const {
+    return cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes();
+  }
+
   void next_sentence() {
     workspace.next_sentence();
-    if (cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes() <= cache_bytes_) return;
+    workspace.deadline = {};
+    if (cached_bytes() <= cache_bytes_) return;
     cfg.forget();
     packing.forget();
     items_.forget();
     workspace.mapping_cache.forget();
   }
 
-  // Tags the words that have no tag yet.
+  // Tags the words that have no tag yet, and returns them as the taggers see them.
   Sentence tag(std::vector<Word>& words) const {
     Sentence sentence;
     for (const Word& word : words) sentence.words.emplace_back(model.characters, word);
     model.pos_tagger.tag(words, sentence);
-    return sentence;
+    Sentence in_a_row;
+    for (const u32 word : words_in_a_row(words)) in_a_row.words.push_back(sentence.words[word]);
+    return in_a_row;
   }
 
   // Its items are not built yet.

@@ -35,13 +35,15 @@ Ref Assembly::combine(const Step& step, const Extent& extent) {
   const Ref loaded = unifier_.load(rule.graph);
   for (u32 turn = 0; turn < rule.arity; ++turn) {
     const u32 place = turn == 0 ? rule.head : 1 - rule.head;
-    const Ref slot = grammar_.daughter(unifier_, loaded, place);
+    const Ref slot = grammar_.daughter(unifier_, step.rule, loaded, place);
     const Ref sign = signs[place == 0 ? step.left : step.right];
     const auto unify = [&] { return unifier_.unify(slot, sign); };
-    if (step.forced ? !unifier_.attempt(unify) && !force(rule, extent, slot, sign) : !unify())
+    if (step.forced ? !unifier_.attempt(unify) &&
+                          !force(grammar_.rules[grammar_.last_step(step.rule)], extent, slot, sign)
+                    : !unify())
       return kNone;
   }
-  return grammar_.mother(unifier_, loaded);
+  return grammar_.mother(unifier_, step.rule, loaded);
 }
 
 bool Assembly::force(const Rule& rule, const Extent& extent, Ref slot, Ref daughter) {

@@ -143,8 +143,10 @@ Text MrsWriter::finish(bool is_licensed) {
   Text label = is_whole ? variable(unifier_.get(first.sign, semantics_.top)) : fresh(U"h");
   if (top.empty()) {
     top = label;
-  } else {
+  } else if (!is_whole || semantics_.top_constraint == stored::TopConstraint::kQeq) {
     hcons_ += U' ' + top + U" qeq " + label;
+  } else if (semantics_.top_constraint == stored::TopConstraint::kLeq) {
+    hcons_ += U' ' + top + U" leq " + label;
   }
   const Text index = is_whole ? variable(unifier_.get(first.sign, semantics_.index)) : fresh(U"e");
 

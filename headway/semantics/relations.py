@@ -1,6 +1,6 @@
 """Predicate-argument relations, read off an MRS."""
 
-import warnings
+import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,12 +33,34 @@ def dependencies(semantics: Any, predicate_modifiers: bool = False) -> Any:
     from delphin import eds
     from delphin.exceptions import PyDelphinException
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            return eds.from_mrs(semantics, predicate_modifiers=predicate_modifiers)
-        except (PyDelphinException, LookupError, ValueError, StopIteration):
-            return None
+    if not semantics.rels:
+        return eds.EDS()
+    try:
+        mended, has_top = _without_loose_ends(semantics)
+        graph = eds.from_mrs(mended, predicate_modifiers=predicate_modifiers)
+    except (PyDelphinException, LookupError, ValueError, StopIteration):
+        return None
+    if not has_top:
+        graph.top = None
+    return graph
+
+
+def _without_loose_ends(semantics: Any) -> tuple[Any, bool]:
+    """Return an MRS that converts to the same graph without a warning, and whether it has a top.
+
+    PyDelphin warns of a handle constraint that leads to no relation, and of a missing top. Hiding
+    warnings would change the state of all threads.
+    """
+    mended, labels = copy.copy(semantics), {relation.label for relation in semantics.rels}
+    mended.hcons = [constraint for constraint in semantics.hcons if constraint.lo in labels]
+    has_top = (
+        semantics.top in labels
+        or any(constraint.hi == semantics.top for constraint in mended.hcons)
+        or any(r.iv == semantics.index and not r.is_quantifier() for r in semantics.rels)
+    )
+    if not has_top:
+        mended.top = semantics.rels[0].label
+    return mended, has_top
 
 
 def relations(semantics: Any, text: str) -> tuple[Relation, ...]:

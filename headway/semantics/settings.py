@@ -5,6 +5,7 @@ from headway.semantics.vpm import compile_vpm
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import NONE, as_sections
+from headway.tdl.config import Config
 
 
 def semantic_sections(grammar: Expansion) -> Sections:
@@ -24,9 +25,10 @@ def semantic_sections(grammar: Expansion) -> Sections:
     unlisted = [*grammar.setting_features("mrs-deleted-roles"), *spans]
     hidden = [role for role in unlisted if role is not None]
     rels = below("mrs-rels-list", "RELS")
+    hook = config.value("hook-path", "HOOK")
     semantics = layout.Semantics(
-        top=below("mrs-ltop-path", "HOOK LTOP"),
-        index=below("mrs-index-path", "HOOK INDEX"),
+        top=below("mrs-ltop-path", f"{hook} LTOP"),
+        index=below("mrs-index-path", f"{hook} INDEX"),
         rels=rels,
         hcons=below("mrs-hcons-list", "HCONS"),
         icons=below("mrs-icons-list", "ICONS") if config.enabled("enable-icons") else [],
@@ -39,13 +41,24 @@ def semantic_sections(grammar: Expansion) -> Sections:
         cto=spans[1],
         harg=grammar.features.get("HARG"),
         larg=grammar.features.get("LARG"),
-        icons_left=feature("icons-left", "IARG1"),
-        icons_right=feature("icons-right", "IARG2"),
+        icons_left=feature("icons-left", "IC-LEFT" if "IC-LEFT" in grammar.features else "IARG1"),
+        icons_right=feature(
+            "icons-right", "IC-RIGHT" if "IC-RIGHT" in grammar.features else "IARG2"
+        ),
         hidden_roles=hidden,
         invents_top=config.enabled("invent-ltop", "yes"),
         omits_unbound_roles=config.enabled("mrs-omit-unbound-roles"),
+        top_constraint=_top_constraint(config),
     )
     return as_sections(semantics, compile_vpm(grammar)) | _idiom_sections(grammar, pred)
+
+
+def _top_constraint(config: Config) -> layout.TopConstraint:
+    name = config.value("top-hcons-type", "qeq")
+    if name.upper() not in layout.TopConstraint.__members__:
+        message = f"top-hcons-type is {name}, which is not qeq, leq or none; taking it as none"
+        config.faults.warn("setting", message, config.place("top-hcons-type"))
+    return layout.TopConstraint.__members__.get(name.upper(), layout.TopConstraint.NONE)
 
 
 def _idiom_sections(grammar: Expansion, pred: int | None) -> Sections:

@@ -47,6 +47,9 @@ class Store:
     sections: Sections
     checksum: int | None = None  # Of the file that it came from.
 
+    def weights(self) -> Sections:
+        return {name: part for name, part in self.sections.items() if name.startswith("weights/")}
+
     def without_weights(self) -> Sections:
         return {
             name: part for name, part in self.sections.items() if not name.startswith("weights/")

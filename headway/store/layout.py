@@ -21,6 +21,7 @@ from headway.store.fields import (
     Path,
     Record,
     Rest,
+    Since,
     Table,
     When,
     section,
@@ -75,9 +76,13 @@ class Rule(Record):
     is_lexical: bool
     changes_spelling: bool
     is_spanning_only: bool
+    # The rest is only for the binary steps of a longer rule; see `grammar/binarization.py`.
+    slots: Annotated[list[Path] | None, Since(2)] = None  # Of the daughters, in place of ARGS.
+    mother: Annotated[Path, Since(2)] = ()  # Empty unless it is the last step.
+    continues: Annotated[int | None, Since(2)] = None  # The step that builds its left daughter.
 
 
-@section("rules")
+@section("rules", version=2)
 class Rules(Record):
     """Phrase rules and lexical rules."""
 
@@ -171,7 +176,15 @@ class ChartDependencies(Record):
 # Semantics
 
 
-@section("semantics")
+class TopConstraint(IntEnum):
+    """How an invented top is tied to the sign's own."""
+
+    QEQ = 0
+    LEQ = 1
+    NONE = 2
+
+
+@section("semantics", version=2)
 class Semantics(Record):
     """Where a sign keeps its MRS."""
 
@@ -194,6 +207,7 @@ class Semantics(Record):
     hidden_roles: Numbers  # Features of a relation that are not printed.
     invents_top: bool
     omits_unbound_roles: bool
+    top_constraint: Annotated[TopConstraint, Since(2)] = TopConstraint.QEQ
 
 
 @section("idioms")

@@ -51,8 +51,9 @@ void score_vertex(const Table& weights, const Observation& seen, Vertex vertex, 
 
 RuleModel::RuleModel(const Grammar& grammar, const stored::RuleWeights& given, Span<RuleId> twins)
     : grammar_(grammar), names_(given.rules), twins_(twins) {
-  for (const Rule& rule : grammar.rules) {
-    const u32 own = names_.find(rule.name);
+  for (RuleId rule = 0; rule < grammar.rules.size(); ++rule) {
+    // All the steps of a longer rule share its label.
+    const u32 own = names_.find(grammar.rules[grammar.last_step(rule)].name);
     labels_.push_back(own != kNone ? own : std::min(names_.find(U""), names_.size()));
   }
   rarity_ = std::log(std::max(1.0F, static_cast<float>(std::ranges::count(labels_, 0U))));

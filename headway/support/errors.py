@@ -31,3 +31,11 @@ class ModelError(HeadwayError):
 
 class GuessWarning(UserWarning):
     """Input was ambiguous, and was read in the likeliest way."""
+
+
+class GrammarWarning(UserWarning):
+    """Something in a grammar is doubtful, or is ignored. The grammar still compiles."""
+
+
+class TreebankWarning(UserWarning):
+    """An item of a treebank cannot be used, and is left out."""

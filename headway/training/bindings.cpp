@@ -16,8 +16,7 @@ nb::bytes without_gil(Make make) {
   return nb::bytes(bytes.data(), bytes.size());
 }
 
-std::pair<nb::bytes, bool> make_lattice_example(Worker& worker,
-                                                const std::vector<WordRecord>& words,
+std::pair<nb::bytes, bool> make_lattice_example(Worker& worker, const WordRecords& words,
                                                 const NodeRecords& nodes) {
   bool has_tree = false;
   const nb::bytes bytes = without_gil([&] {
@@ -29,7 +28,7 @@ std::pair<nb::bytes, bool> make_lattice_example(Worker& worker,
 }
 
 template <auto make>
-nb::bytes make_example(Worker& worker, const Options& options, const std::vector<WordRecord>& words,
+nb::bytes make_example(Worker& worker, const Options& options, const WordRecords& words,
                        const NodeRecords& nodes) {
   return without_gil([&] {
     auto example = make(worker, options, to_words(words), to_nodes(nodes));

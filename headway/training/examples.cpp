@@ -10,6 +10,7 @@ struct Aligned {
     const Model& model = worker.model;
     worker.next_sentence();
     seen.sentence = worker.tag(words);
+    if (words.empty()) return;
     try {
       const GoldTree gold(model.grammar, worker.workspace.arena, nodes);
       lattice = worker.lattice(words);
@@ -70,9 +71,9 @@ LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
     if (step.is_leaf()) {
       example.candidates.push_back(seen.candidate_of[step.item]);
     } else {
-      example.phrases.push_back({worker.model.keys.rules[step.rule], spans[at].start,
-                                 step.right == kNone ? kNone : spans[step.left].end,
-                                 spans[at].end});
+      example.phrases.push_back(
+          {worker.model.keys.rules[worker.model.grammar.last_step(step.rule)], spans[at].start,
+           step.right == kNone ? kNone : spans[step.left].end, spans[at].end});
     }
   }
   return example;

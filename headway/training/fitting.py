@@ -2,16 +2,20 @@
 
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from headway import _core
 from headway.learning.weights import quantize
 from headway.models.model import Model
+from headway.pipeline.strategies import MAX_CHARACTERS, MAX_TOKENS
+from headway.sentences import Word
 from headway.store import layout
 from headway.support.progress import Stage
+from headway.support.text import clean
 from headway.support.threads import ordered_map
 from headway.training.samples import Sample
-from headway.treebank.profiles import Node, Word
+from headway.treebank.udf import Node
 
 # Of the bytes of examples that have trees or forests; see `examples.h`.
 TREES_VERSION = 2
@@ -32,9 +36,18 @@ class Schedule(NamedTuple):
 
 
 def with_words(worker: _core.Worker, data: bytes) -> Sample:
-    """Decode a sample, and tokenize it if its profile has no tokens."""
+    """Decode a sample, and tokenize it if its profile has no tokens.
+
+    One that the parser would reject gets no words, and so gives no example.
+    """
     sample = Sample.decode(data)
-    return sample._replace(words=sample.words or worker.tokenize(sample.text))
+    words: list[Word] = []
+    with suppress(_core.LimitError):
+        words = sample.words or list(
+            worker.tokenize(clean(sample.text[: MAX_CHARACTERS + 1], False)[0])
+        )
+    is_too_long = len(sample.text) > MAX_CHARACTERS or max(n.end for n in sample.nodes) > MAX_TOKENS
+    return sample._replace(words=[] if is_too_long else words)
 
 
 def make_examples(

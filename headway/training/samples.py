@@ -7,11 +7,16 @@ from typing import NamedTuple
 import joblib
 
 from headway.formalisms.derivations import Derivation, Leaf, Phrase
+from headway.sentences import Word
 from headway.store.file import Sections, Store
+from headway.support.errors import HeadwayError
 from headway.support.progress import Stage
 from headway.support.version import VERSION
 from headway.training.checkpoints import Checkpoints, from_sections, to_sections
-from headway.treebank.profiles import Gold, Node, Profile, ProfileLike, Word, read_gold
+from headway.treebank.profiles import Gold, Profile, ProfileLike, read_gold, warn_and_skip
+from headway.treebank.udf import Node
+
+_FAULTS_SHOWN = 10
 
 
 class Sample(NamedTuple):
@@ -49,27 +54,38 @@ def read_samples(
     checkpoints: Checkpoints, name: str, profiles: Sequence[ProfileLike], jobs: int
 ) -> list[bytes]:
     def read(stage: Stage) -> Sections:
-        samples = []
-        for part in joblib.Parallel(jobs, return_as="generator")(
-            map(joblib.delayed(_read), profiles)
-        ):
+        samples, skipped = [], 0
+        tasks = map(joblib.delayed(_read), profiles)
+        for part, faults in joblib.Parallel(jobs, return_as="generator")(tasks):
             samples += part
+            for fault in faults[: max(0, _FAULTS_SHOWN - skipped)]:
+                warn_and_skip(fault)
+            skipped += len(faults)
             stage.advance()
-        stage.say(f"{len(samples):,} items")
+        stage.say(f"{len(samples):,} items" + f", and {skipped:,} unreadable" * bool(skipped))
         return to_sections(samples)
 
     return from_sections(checkpoints.stage(name, len(profiles), read)) if profiles else []
 
 
-def _read(profile: ProfileLike) -> list[bytes]:
-    return [Sample.of(gold).encode() for gold in read_gold(profile)]
+def _read(profile: ProfileLike) -> tuple[list[bytes], list[HeadwayError]]:
+    """This runs in another process, so faults are returned for the caller to report."""
+    samples, faults = [], list[HeadwayError]()
+    for gold in read_gold(profile, faults.append):
+        try:
+            samples.append(Sample.of(gold).encode())
+        except HeadwayError as error:
+            faults.append(error)
+    return samples, faults
 
 
 def fingerprint(model: Store, *groups: Sequence[ProfileLike]) -> Iterator[bytes]:
     """Yield what changes when a model's grammar or a profile does."""
     yield repr((VERSION, list(map(len, groups)))).encode()
     yield from (part.words.tobytes() for _, part in sorted(model.without_weights().items()))
-    for profile in (Profile.of(profile) for group in groups for profile in group):
+    for profile in (
+        part for group in groups for whole in group for part in Profile.of(whole).parts()
+    ):
         for path in sorted(profile.path.iterdir()):
             yield repr(
                 (str(path), profile.encoding, path.stat().st_size, path.stat().st_mtime_ns)

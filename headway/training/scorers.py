@@ -1,7 +1,7 @@
 """Trains the scorers of the strategies other than the default."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from headway import _core
 from headway._core import Semantic, Templates
+from headway.grammar.binarization import step_name
 from headway.learning.weights import quantize
 from headway.models.model import Model
 from headway.pipeline import strategies
@@ -77,12 +78,12 @@ class Scorers:
     def _read_cfg(self, stage: Stage) -> Sections:
         """This is cheap, so it takes all the trees."""
         type_of, phrasal = cache(self._model.core.type_of), self._model.core.phrase_rules()
-        found = set()
+        found: set[tuple[str, ...]] = set()
         for sample in map(Sample.decode, self._samples()):
             stack: list[str] = []
             for name, count, *_ in sample.nodes:
                 if name in phrasal and 0 < count <= len(stack):
-                    found.add((name, *stack[-count:]))
+                    found.update(_local_trees(name, stack[-count:]))
                 stack[len(stack) - count :] = [name if count else type_of(name) or ""]
         stage.say(f"{len(found):,} productions")
         return {
@@ -107,6 +108,15 @@ class Scorers:
         if not (found := from_sections(self._stage(name, 0, build, TREES_VERSION))):
             raise HeadwayError(NO_TREES)
         return found
+
+
+def _local_trees(rule: str, daughters: list[str]) -> Iterator[tuple[str, ...]]:
+    """Yield a rule with its daughters, as the binary steps that the parser takes."""
+    left, *rest = daughters
+    for count, right in enumerate(rest[:-1], 2):
+        yield step_name(rule, count), left, right
+        left = step_name(rule, count)
+    yield rule, left, *rest[-1:]
 
 
 def _some(items: list[bytes]) -> list[bytes]:

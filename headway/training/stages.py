@@ -57,6 +57,8 @@ COMPACT = Schedules(
 
 # Only the commonest rules have labels of their own in the rule model.
 _RULE_LABELS = 300
+# The POS tagger scores every tag for every word, so it too knows only the commonest.
+_POS_TAGS = 2000
 
 
 @dataclass(frozen=True)
@@ -154,14 +156,14 @@ class Training:
 
         def build(stage: Stage) -> Sections:
             examples, usable = [], []
-            tags: set[str] = set()
+            tags: Counter[str] = Counter()
             rules: Counter[str] = Counter()
             roots: Counter[str] = Counter()
             for number, (sample, example, has_tree) in enumerate(
                 ordered_map(make, samples, self.jobs)
             ):
                 examples.append(example)
-                tags.update(tag for *_, given in sample.words for tag, _ in given[:1])
+                tags.update(tag for word in sample.words for tag, _ in word[3][:1])
                 if has_tree:
                     usable.append(number)
                     rules.update(node.name for node in sample.nodes if node.daughters)
@@ -173,7 +175,12 @@ class Training:
             known = model.core.phrase_rules()
             common = [name for name, _ in rules.most_common() if name in known]
             phrasal = sorted(common[:_RULE_LABELS] + [""] * (len(common) > _RULE_LABELS))
-            labels = {"usable": usable, "tags": sorted(tags), "rules": phrasal, "roots": roots}
+            labels = {
+                "usable": usable,
+                "tags": sorted(tag for tag, _ in tags.most_common(_POS_TAGS)),
+                "rules": phrasal,
+                "roots": roots,
+            }
             return to_sections([*examples, json.dumps(labels).encode()])
 
         return self.checkpoints.stage("Building lattices", len(samples), build)

@@ -21,7 +21,11 @@ GoldTree::GoldTree(const Grammar& grammar, Arena& arena, const std::vector<GoldN
     }
     const RuleId rule = grammar.find_rule(node.name);
     if (rule == kNone) throw GoldError{U"the grammar has no rule " + node.name};
-    if (grammar.rules[rule].arity != node.daughters || stack.size() < node.daughters) {
+    // A longer rule is a chain of steps, and this is its last.
+    RuleId first = rule;
+    while (grammar.rules[first].continues != kNone) first = grammar.rules[first].continues;
+    if (grammar.rules[first].arity + (rule - first) != node.daughters ||
+        stack.size() < node.daughters) {
       throw GoldError{node.name + U" has the wrong number of daughters"};
     }
     if (grammar.rules[rule].is_lexical) {
@@ -32,13 +36,17 @@ GoldTree::GoldTree(const Grammar& grammar, Arena& arena, const std::vector<GoldN
       chain = arena.keep(longer);
       continue;
     }
-    Step step{rule, stack[stack.size() - node.daughters],
-              node.daughters == 2 ? stack.back() : kNone};
-    stack.resize(stack.size() - node.daughters);
-    stack.push_back(size32(tree));
-    tree.push_back(step);
+    const std::size_t base = stack.size() - node.daughters;
+    for (RuleId step = first; step <= rule; ++step) {
+      tree.push_back(
+          {step, stack[base], node.daughters == 1 ? kNone : stack[base + 1 + (step - first)]});
+      stack[base] = size32(tree) - 1;
+    }
+    stack.resize(base + 1);
   }
   if (stack.size() != 1) throw GoldError{U"the derivation is not one tree"};
+  // The steps of a longer rule came after all its daughters, which is not post-order.
+  tree = subtree(tree, stack[0]);
 }
 
 void read_tokens(Worker& worker, GoldTree& gold) {
@@ -48,12 +56,14 @@ void read_tokens(Worker& worker, GoldTree& gold) {
   for (u32 number = 0; number < lattice.items.size(); ++number) {
     Item& item = lattice.items[number];
     const GoldNode& node = *gold.entries[number];
-    std::vector<u32> tokens(std::max<std::size_t>(node.tokens.size(), 1));
+    const bool has_structures = !node.tokens.empty() && !worker.model.grammar.tokens_path.empty();
+    std::vector<u32> tokens(has_structures ? node.tokens.size() : 1);
     std::iota(tokens.begin(), tokens.end(), size32(lattice.tokens));
     item.tokens = workspace.arena.keep(tokens);
     for (std::size_t i = 0; i < tokens.size(); ++i) {
       Token& token = lattice.tokens.emplace_back(Token{item, node.form, {}});
-      if (node.tokens.empty()) break;
+      // ACE records a token's offsets even where the grammar has no token structures.
+      if (!has_structures) break;
       unifier.reset();
       token.graph = workspace.keep(read_avm(unifier, node.tokens[i]));
       if (!token.graph) throw GoldError{U"a token of " + node.name + U" is not well-formed"};

@@ -1,37 +1,33 @@
 """Reads the gold items of [incr tsdb()] profiles."""
 
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from delphin import derivation
-from delphin.exceptions import PyDelphinException
+from typing import NamedTuple
 
 from headway import _core
-from headway.support.errors import HeadwayError, Place
+from headway.sentences import Sentence, Word, as_words
+from headway.support.errors import HeadwayError, Place, TreebankWarning
 from headway.support.files import Line, StrPath, open_binary, read_lines
-from headway.support.text import unescape
 from headway.treebank.tokenized import from_yy
+from headway.treebank.udf import Node, read_udf
 
-Word = tuple[str, int, int, list[tuple[str, float]]]
+_DEEPEST_VIRTUAL = 8
+_YY_START = re.compile(r'\s*\(\s*\d+\s*,\s*\d+\s*,\s*\d+\s*,[^"()]*"')
 
-_MAX_VERTEX = 10_000
-_OFFSET = {name: re.compile(rf'\+{name} (?:#\d+=)?\\"(\d+)\\"') for name in ("FROM", "TO")}
+# What to do with a row that cannot be used. The default raises its error.
+OnFault = Callable[[HeadwayError], None]
 
 
-class Node(NamedTuple):
-    """A node of a derivation. One with no daughters is a lexical entry."""
+def _raise(error: HeadwayError) -> None:
+    raise error
 
-    name: str
-    daughters: int
-    start: int
-    end: int
-    cfrom: int = -1
-    cto: int = -1
-    form: str = ""
-    tokens: tuple[str, ...] = ()
+
+def warn_and_skip(error: HeadwayError) -> None:
+    warnings.warn(f"{error}; it is left out", TreebankWarning, 1)
 
 
 @dataclass(frozen=True)
@@ -42,38 +38,32 @@ class Gold:
     text: str
     udf: str
     simplemrs: str
-    yy: str
+    yy: str  # The tokens as the parser had them.
     place: Place
+    given_yy: str = ""  # The tokens that were given in place of the text, if any were.
+
+    def sentence(self) -> Sentence:
+        """Return what a parser is to be given."""
+        return _sentence(self.text, self.given_yy, self.place)
 
     def words(self) -> list[Word]:
-        """Return the recorded tokens with their tags. Some profiles have none."""
-        try:
-            tokens = from_yy(self.yy).tokens if self.yy else ()
-            return [(t.form, t.start, t.end, list(t.tags)) for t in tokens or ()]
-        except HeadwayError as error:
-            raise HeadwayError(f"item {self.id}: {error}", self.place) from None
+        """Return the given or the recorded tokens, with their tags. Some profiles have neither."""
+        sentence = self.sentence()
+        if sentence.error:
+            raise HeadwayError(sentence.error)
+        if sentence.tokens is None:
+            # Older parsers recorded their input in other ways, and then the text serves.
+            with suppress(HeadwayError):
+                sentence = from_yy(self.yy, with_rules=False)
+        return as_words(sentence.tokens or ())
 
     def tree(self, with_tokens: bool = True) -> tuple[str | None, list[Node]]:
         """Return the root's name, and the nodes in post-order."""
         try:
-            top = derivation.from_string(self.udf)
-            nodes = list(_post_order(top, with_tokens))
-            if any(
-                not 0 <= n.start <= n.end < _MAX_VERTEX or max(n.cfrom, n.cto) >= 2**31
-                for n in nodes
-            ):
-                raise ValueError("a position is out of range")
-        except (
-            PyDelphinException,
-            ValueError,
-            LookupError,
-            TypeError,
-            AttributeError,
-            RecursionError,
-        ) as error:
+            return read_udf(self.udf, with_tokens)
+        except ValueError as error:
             message = f"the derivation of item {self.id} is malformed: {error}"
             raise HeadwayError(message, self.place) from None
-        return (top.entity.lower() if top.is_root() else None), nodes
 
 
 class Profile(NamedTuple):
@@ -89,31 +79,98 @@ class Profile(NamedTuple):
             raise HeadwayError("this is not a profile: it has no relations file", Place(found.path))
         return found
 
+    def parts(self, depth: int = 0) -> "list[Profile]":
+        """Return the profile itself, or those beside it that a virtual profile lists."""
+        if not (self.path / "virtual").is_file():
+            return [self]
+        found = []
+        for text, place, _ in _lines(self, "virtual"):
+            for name in re.findall(r'"([^"]+)"', text) or text.partition(";")[0].split():
+                path = self.path.resolve().parent / name
+                if not is_profile(path):
+                    raise HeadwayError(f"there is no profile {path}", place)
+                if depth >= _DEEPEST_VIRTUAL and (path / "virtual").is_file():
+                    raise HeadwayError("virtual profiles list each other in a circle", place)
+                found += self._replace(path=path).parts(depth + 1)
+        return found
+
 
 ProfileLike = Profile | StrPath
 
 
 def is_profile(path: StrPath) -> bool:
-    return (Path(path) / "relations").is_file()
+    return any((Path(path) / name).is_file() for name in ("relations", "virtual"))
 
 
 def read_items(profile: ProfileLike) -> Iterator[tuple[str, str]]:
     """Yield the identifier and the text of every item."""
-    for _, (item, text) in _rows(Profile.of(profile), "item", "i-id", "i-input"):
-        yield item, text.replace("\n", " ")
+    for part in Profile.of(profile).parts():
+        yield from ((item, text) for item, text, *_ in _items(part, _raise))
 
 
-def read_gold(profile: ProfileLike) -> Iterator[Gold]:
-    """Yield the items that have an analysis, in the profile's order."""
-    source, texts = Profile.of(profile), dict(read_items(profile))
-    parses = {
-        key: rest for _, (key, *rest) in _rows(source, "parse", "parse-id", "i-id", "p-input")
-    }
-    for place, (parse, udf, mrs) in _rows(source, "result", "parse-id", "derivation", "mrs"):
-        if parse not in parses or parses[parse][0] not in texts:
-            raise HeadwayError(f"parse {parse} belongs to no item", place)
-        item, yy = parses[parse]
-        yield Gold(item, texts[item], udf, mrs, yy, place)
+def read_sentences(
+    profile: ProfileLike, with_rules: bool | None = None
+) -> Iterator[tuple[str, Sentence]]:
+    """The same, but an item that was given as YY tokens has those."""
+    for part in Profile.of(profile).parts():
+        for item, text, yy, place in _items(part, _raise):
+            yield item, _sentence(text, yy, place, with_rules)
+
+
+def read_gold(profile: ProfileLike, on_fault: OnFault = _raise) -> Iterator[Gold]:
+    """Yield the gold analyses, in the profile's order.
+
+    They are those that the annotators preferred. Where none are recorded, as in a profile that a
+    parser wrote, every stored result counts.
+    """
+    for part in Profile.of(profile).parts():
+        items = {item: (text, yy) for item, text, yy, _ in _items(part, on_fault)}
+        rows = _rows(part, "parse", ("parse-id", "i-id", "p-input"), on_fault)
+        parses = {key: rest for _, (key, *rest) in rows}
+        preferred = _preferred(part, on_fault)
+        columns = ("parse-id", "result-id", "derivation", "mrs")
+        for place, (parse, result, udf, mrs) in _rows(part, "result", columns, on_fault):
+            if parse not in parses or parses[parse][0] not in items:
+                on_fault(HeadwayError(f"parse {parse} belongs to no item", place))
+            elif preferred is None or (parse, result) in preferred:
+                item, yy = parses[parse]
+                yield Gold(item, items[item][0], udf, mrs, yy, place, items[item][1])
+
+
+def _items(profile: Profile, on_fault: OnFault) -> Iterator[tuple[str, str, str, Place]]:
+    """Yield each item's identifier, its text, any YY tokens in place of that, and its place."""
+    for place, (item, text, yy) in _rows(
+        profile, "item", ("i-id", "i-input", "i-tokens"), on_fault
+    ):
+        tokens = next((given for given in (yy, text) if _YY_START.match(given)), "")
+        yield item, text.replace("\n", " "), tokens, place
+
+
+def _sentence(text: str, yy: str, place: Place, with_rules: bool | None = None) -> Sentence:
+    try:
+        return Sentence(text, from_yy(yy, with_rules).tokens) if yy else Sentence(text)
+    except HeadwayError as error:
+        return Sentence(text, error=f"{place}: {error}")
+
+
+def _preferred(profile: Profile, on_fault: OnFault) -> set[tuple[str, str]] | None:
+    """Return each parse with the results chosen for it, or None if no choice is recorded at all.
+
+    A parse may be annotated several times, and only its last version holds.
+    """
+
+    def versions(table: str, *more: str) -> list[tuple[str, int, list[str]]]:
+        if table not in _schema(profile) or not _files(profile, table):
+            return []
+        rows = _rows(profile, table, ("parse-id", "t-version", *more), on_fault)
+        return [(key, int(v) if v.isdecimal() else 0, rest) for _, (key, v, *rest) in rows]
+
+    if not (choices := versions("preference", "result-id")):
+        return None
+    latest: dict[str, int] = {}
+    for parse, version, _ in choices + versions("tree"):
+        latest[parse] = max(version, latest.get(parse, 0))
+    return {(parse, result) for parse, version, (result,) in choices if version == latest[parse]}
 
 
 def gold_items(model: _core.Model, nodes: list[Node]) -> list[tuple[int, int, str, list[str]]]:
@@ -128,20 +185,22 @@ def gold_items(model: _core.Model, nodes: list[Node]) -> list[tuple[int, int, st
     return items
 
 
-def _lines(profile: Profile, name: str) -> Iterator[Line]:
+def _files(profile: Profile, name: str) -> list[Path]:
+    return [path for path in (profile.path / name, profile.path / f"{name}.gz") if path.is_file()]
+
+
+def _lines(profile: Profile, name: str, on_fault: OnFault = _raise) -> Iterator[Line]:
     """Yield the lines of a table. Where it is there both plain and gzipped, the newer holds."""
-    paths = [path for path in (profile.path / name, profile.path / f"{name}.gz") if path.is_file()]
-    path = max(paths, key=lambda path: path.stat().st_mtime, default=profile.path / name)
+    path = max(_files(profile, name), key=lambda p: p.stat().st_mtime, default=profile.path / name)
     with open_binary(path) as file:
         for line in read_lines(file, path, profile.encoding):
             if line.error:
-                raise HeadwayError(line.error)
-            if line.text.strip():
+                on_fault(HeadwayError(line.error))
+            elif line.text.strip():
                 yield line
 
 
-def _rows(profile: Profile, table: str, *columns: str) -> Iterator[tuple[Place, list[str]]]:
-    """Yield the given columns of each row. One that the schema lacks is empty."""
+def _schema(profile: Profile) -> dict[str, list[str]]:
     schema: dict[str, list[str]] = {}
     names: list[str] = []
     for line in _lines(profile, "relations"):
@@ -150,12 +209,20 @@ def _rows(profile: Profile, table: str, *columns: str) -> Iterator[tuple[Place, 
                 names = schema[name[:-1]] = []
             case [name, *_]:
                 names.append(name)
-    if table not in schema:
+    return schema
+
+
+def _rows(
+    profile: Profile, table: str, columns: tuple[str, ...], on_fault: OnFault
+) -> Iterator[tuple[Place, list[str]]]:
+    """Yield the given columns of each row. One that the schema lacks is empty."""
+    if (names := _schema(profile).get(table)) is None:
         raise HeadwayError(f"the schema has no table {table}", Place(profile.path / "relations"))
-    for text, place, _ in _lines(profile, table):
-        values, names = text.split("@"), schema[table]
+    for text, place, _ in _lines(profile, table, on_fault):
+        values = text.split("@")
         if len(values) != len(names):
-            raise HeadwayError(f"expected {len(names)} fields, not {len(values)}", place)
+            on_fault(HeadwayError(f"expected {len(names)} fields, not {len(values)}", place))
+            continue
         row = dict(zip(names, values, strict=True))
         yield place, [_unescape_field(row.get(column, "")) for column in columns]
 
@@ -163,20 +230,3 @@ def _rows(profile: Profile, table: str, *columns: str) -> Iterator[tuple[Place, 
 def _unescape_field(text: str) -> str:
     """Do as `tsdb.unescape` does, which is slow since it takes a character at a time."""
     return "\\".join(part.replace("\\s", "@").replace("\\n", "\n") for part in text.split("\\\\"))
-
-
-def _post_order(node: Any, with_tokens: bool) -> Iterator[Node]:
-    terminals = [d for d in node.daughters if isinstance(d, derivation.UDFTerminal)]
-    if terminals:
-        structures = [token.tfs for terminal in terminals for token in terminal.tokens]
-        first = structures and _OFFSET["FROM"].search(structures[0])
-        last = structures and _OFFSET["TO"].search(structures[-1])
-        span = (int(first[1]), int(last[1])) if first and last else (-1, -1)
-        form = " ".join(unescape(terminal.form) for terminal in terminals)
-        kept = tuple(map(unescape, structures)) if with_tokens else ()
-        yield Node(node.entity.lower(), 0, node.start, node.end, *span, form, kept)
-        return
-    for daughter in node.daughters:
-        yield from _post_order(daughter, with_tokens)
-    if not node.is_root():
-        yield Node(node.entity.lower(), len(node.daughters), node.start, node.end)

@@ -9,7 +9,7 @@ from support import compiled, scrambled, sentences, small_grammar
 
 import headway
 from headway import _core
-from headway.treebank.profiles import Node
+from headway.treebank.udf import Node
 
 UNARY = ["bare-noun"]
 BINARY = ["subject-head", "head-complement", "specifier-head", "modifier-head", "head-modifier"]

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from delphin import derivation, itsdb, util
+from delphin import commands, derivation, itsdb, tsdb, util
 from delphin.codecs import dmrspenman, eds, mrsjson, simpledmrs, simplemrs
 
 TEXT = "the dogs slept\n\nKim slept"
@@ -78,3 +78,17 @@ def test_the_input_is_never_overwritten(run, small_file, tmp_path):
 )
 def test_explain(run, trained_file, text, answer):
     assert answer in run("explain", "-m", trained_file, text)[1]
+
+
+def test_a_profile_has_the_standard_schema(output, tmp_path):
+    output("Kim slept\nKim zorp\n", "--strict", "-f", "profile", "-o", tmp_path / "out")
+    rows = commands.select(
+        "i-input readings error where i-wf = 1 or i-length = 2", tmp_path / "out"
+    )
+    assert list(rows) == [
+        ("Kim slept", "1", None),
+        ("Kim zorp", "0", 'lexicon: no entry for "zorp"'),
+    ]
+    assert {"run", "preference", "tree", "decision", "edge"} < tsdb.read_schema(
+        tmp_path / "out"
+    ).keys()

@@ -1,12 +1,12 @@
 from itertools import combinations
 
-from delphin import tdl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from headway.grammar.hierarchy import Hierarchy, members
-from headway.grammar.source import Definition
 from headway.support.errors import Place
+from headway.tdl import syntax as tdl
+from headway.tdl.syntax import Definition
 
 
 @st.composite
@@ -24,7 +24,7 @@ def parent_lists(draw):
 def build(parents):
     return Hierarchy(
         {
-            name: Definition(name, Place("test"), [list(map(tdl.TypeIdentifier, above))])
+            name: Definition(name, Place("test"), [list(map(tdl.TypeName, above))])
             for name, above in parents.items()
         }
     )

@@ -116,3 +116,12 @@ def test_a_chart_dependency_needs_its_provider(tmp_path):
     model = compiled(config)
     assert (0, 4, "rely") in items(model, "rely in")
     assert (0, 4, "rely") not in items(model, "rely with")
+
+
+def test_a_generic_entry_stays_where_a_native_one_of_its_type_fails(tmp_path):
+    rules = RULES.replace(":status lexical-filtering-rule", ":status unused")
+    entry = 'bo := name & [ ORTH < "Bo" >, KEY.CARG "bo", TOKENS < [ +FORM "bo" ] > ].'
+    rules = rules.replace("guess := name & [ GUESSED +,", "guess := name & [")
+    config = small_grammar(tmp_path, types=TYPES, english=rules, config=CONFIG, lexicon=entry)
+    result = headway.Parser(compiled(config)).parse("Bo slept", n=0, strict=True)
+    assert [a.derivation.preterminals()[0].entity for a in result.analyses] == ["guess"]

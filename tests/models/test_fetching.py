@@ -17,7 +17,7 @@ from headway.models import fetching
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("HEADWAY_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    release = fetching.Release("http://127.0.0.1:0/", "config.tdl", "Small (1)")
+    release = fetching.Release("http://127.0.0.1:0/", "config.tdl", "Small (1)", "3 kB")
     monkeypatch.setitem(fetching.RELEASES, "erg", release)
     return tmp_path / "cache"
 
@@ -92,3 +92,19 @@ def test_offline_it_says_how_to_compile_a_local_copy(cache, capsys):
         deaf.bind(("127.0.0.1", 0))
         assert main(["fetch", "erg", "--url", f"http://127.0.0.1:{deaf.getsockname()[1]}/"]) == 1
     assert f'headway compile FOLDER/config.tdl -o "{cache / "erg.hw"}"' in capsys.readouterr().err
+
+
+def test_it_says_how_large_the_download_is_and_leaves_the_treebanks_packed(
+    publish, monkeypatch, capsys
+):
+    unpacked, compile_grammar = [], fetching.compile_grammar
+
+    def spy(config, *rest):
+        unpacked.extend(path.name for path in config.parent.iterdir())
+        return compile_grammar(config, *rest)
+
+    monkeypatch.setattr(fetching, "compile_grammar", spy)
+    members = (tarfile.TarInfo(f"erg-2025/{name}/item") for name in ("tsdb", "etc"))
+    assert main(["fetch", "erg", "--url", publish(*members)]) == 0
+    assert {"tsdb", "etc"}.intersection(unpacked) == {"etc"}
+    assert "The download is 3 kB" in capsys.readouterr().err

@@ -101,3 +101,7 @@ def test_a_tree_that_is_too_wrong_to_repair_is_still_answered(erg):
     with erg.worker() as worker:
         result = to_result("", worker.parse(options, "the of , " * 80))
     assert (result.status, len(result.derivation.terminals())) == ("fragments", 240)
+
+
+def test_the_search_widens_before_it_gives_up(erg):
+    assert headway.Parser(erg).parse("Hi, table for 4", strict=True).status == "parsed"

@@ -1,3 +1,6 @@
+import itertools
+import re
+
 import pytest
 from support import compiled, sentences, small_grammar, write_profile
 
@@ -81,3 +84,27 @@ def test_the_command_in_the_error_trains_what_is_missing(small_file, profile, tm
     arguments = ["-m", str(small_file), "--strategy", "back+du", str(profile), "-o", str(output)]
     assert main(["train", *arguments]) == 0
     assert headway.load(output).parse("Kim slept", strategy="back+du").status == "parsed"
+
+
+def test_no_bad_item_stops_training(small, small_file, tmp_path):
+    udf = small.parse("Kim slept").analyses[0].udf
+    trees = [udf, "(root (", "", udf.replace(" 1 2 ", " 9 1 "), "(1 kim 0 0 1)", udf]
+    texts = ["Kim slept"] * 5 + ["Kim " * 300]
+    gold = write_profile(tmp_path / "gold", list(zip(texts, trees, [""] * 6, strict=True)))
+    with (gold / "result").open("a") as table:
+        table.write("99@x@y\nshort\n")
+    with pytest.warns(headway.TreebankWarning, match=r"result:[78]: "):
+        headway.train(small_file, [gold], tmp_path / "out.hw")
+    assert headway.load(tmp_path / "out.hw").parse("Kim slept").status == "parsed"
+
+
+def test_more_pos_tags_than_the_tagger_can_hold(small, small_file, tmp_path):
+    gold = write_profile(
+        tmp_path / "gold", [("Kim slept", small.parse("Kim slept").analyses[0].udf, "")] * 4200
+    )
+    numbers = itertools.count()
+    rows = re.sub(r'"[mt]" 1\.0', lambda _: f'"T{next(numbers)}" 1.0', (gold / "parse").read_text())
+    (gold / "parse").write_text(rows)
+    assert next(numbers) > 8192
+    headway.train(small_file, [gold], tmp_path / "out.hw")
+    assert headway.load(tmp_path / "out.hw").parse("Kim slept").status == "parsed"

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from headway.grammar.config import read_config
 from headway.grammar.expansion import Expansion
-from headway.grammar.source import read_grammar
+from headway.tdl.config import read_config
+from headway.tdl.source import read_grammar
 
 TYPES = """
 *list* := *top*.  *null* := *list*.  *cons* := *list*.

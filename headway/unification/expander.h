@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "headway/grammar/description.h"
-#include "headway/grammar/grammar.h"
 #include "headway/unification/avm.h"
+#include "headway/unification/description.h"
+#include "headway/unification/workspace.h"
 
 namespace headway {
 

@@ -1,29 +1,18 @@
 """ACE's configuration files."""
 
+import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from unicodedata import normalize
 
 from headway.support.errors import GrammarError, Place
 from headway.support.files import read_source
+from headway.tdl.faults import Faults
+from headway.tdl.syntax import CONFIG, Include, Reader, Setting, Statement
 
 MAX_INCLUDE_DEPTH = 50
-
-# A full stop ends a statement only before white space: file names need no quotes.
-_TOKEN = re.compile(
-    r'\s+|;.*|\#\|(?s:.*?)\|\#|(?P<token>"(?:[^"\\]|\\.)*"|:=|\.(?=[\s;]|\Z)'
-    r'|(?:(?!:=|\.(?:[\s;]|\Z))[^\s";])+|")'
-)
-
-
-@dataclass(frozen=True)
-class Include:
-    """A TDL file to read, with the kind of definition it holds: "type" or an instance status."""
-
-    path: Path
-    kind: str
-    place: Place
 
 
 @dataclass
@@ -32,8 +21,13 @@ class Config:
 
     path: Path
     encoding: str | None = None  # Of those of the grammar's files that are not Unicode.
-    includes: list[Include] = field(default_factory=list)
+    # The types and instances that it defines or includes, each with its status.
+    statements: list[tuple[str, Statement]] = field(default_factory=list)
+    faults: Faults = field(default_factory=Faults)
     _settings: dict[str, tuple[list[str], Place]] = field(default_factory=dict)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._settings)
 
     def __contains__(self, key: str) -> bool:
         return key in self._settings
@@ -53,7 +47,7 @@ class Config:
         return self.values(key)
 
     def enabled(self, key: str, default: str = "no") -> bool:
-        return self.value(key, default).lower() in ("enabled", "yes", "true", "on", "1")
+        return self.value(key, default).lower() in ("enabled", "yes", "true", "t", "on", "1")
 
     def number(self, key: str, default: int) -> int:
         text = self.value(key, str(default))
@@ -81,58 +75,39 @@ class Config:
         """Return the lines of the files that a setting names."""
         return [line for path in self.files(key) for line in self.lines(path, self.place(key))]
 
+    def statements_of(self, path: Path, status: str, named_at: Place | None) -> Reader:
+        return Reader(self.source(path, named_at)[0], path, status, self.faults)
+
+    def may_include(self, include: Include, depth: int) -> bool:
+        """Like ACE, go on without a file that is missing."""
+        if depth >= MAX_INCLUDE_DEPTH:
+            message = f"files include each other over {MAX_INCLUDE_DEPTH} deep"
+            raise GrammarError(message, include.place)
+        return self.has_file(include.path, include.place)
+
+    def has_file(self, path: Path, named_at: Place) -> bool:
+        if not (exists := os.path.exists(path)):
+            self.faults.warn("missing", f"{path} is missing, so it is left out", named_at)
+        return exists
+
     def read(self, path: Path, named_at: Place | None = None, depth: int = 0) -> None:
         """Add the settings of a file."""
-        if depth > MAX_INCLUDE_DEPTH:
-            raise GrammarError(f"files include each other over {MAX_INCLUDE_DEPTH} deep", named_at)
-        kinds: list[str] = []
-        for words, place in _statements(self.source(path, named_at)[0], path):
-            match words:
-                case [key, ":=", *values] if ":=" not in values:
-                    self._settings[key.lower()] = (values, place)
-                case [":begin", *_, kind]:
-                    kinds.append(kind.lstrip(":"))
-                case [":end", _] if kinds:
-                    kinds.pop()
-                case [":include", name] if kinds:
-                    self.includes.append(Include(tdl_file(path.parent / name), kinds[-1], place))
-                case [":include" | "include", name]:
-                    self.read(tdl_file(path.parent / name), place, depth + 1)
-                case _:
-                    raise GrammarError("expected a setting: name := value.", place)
+        for status, statement in self.statements_of(path, CONFIG, named_at):
+            if isinstance(statement, Setting):
+                name, place, values, is_addendum = statement
+                self._settings[name] = ((self.values(name) if is_addendum else []) + values, place)
+            elif status != CONFIG or not isinstance(statement, Include):
+                self.statements.append((status, statement))
+            elif self.may_include(statement, depth):
+                self.read(statement.path, statement.place, depth + 1)
 
-    def add_defaults(self, other: "Config") -> None:
-        """Take the settings of `other` that are not set here, as if this file had set them."""
-        for key, (values, _) in other._settings.items():
-            self._settings.setdefault(key, (values, Place(self.path)))
+    def set(self, key: str, values: list[str]) -> None:
+        """Give a setting, as if this file had."""
+        self._settings[key] = (values, Place(self.path))
 
 
 def read_config(path: Path, encoding: str | None = None) -> Config:
+    """Read settings. Faults in them wait in the result's `faults`."""
     config = Config(path, encoding)
     config.read(path)
     return config
-
-
-def tdl_file(path: Path) -> Path:
-    """Return the file that an include means: its `.tdl` may be left out."""
-    return path if path.suffix == ".tdl" or path.is_file() else path.with_name(path.name + ".tdl")
-
-
-def _statements(text: str, path: Path) -> list[tuple[list[str], Place]]:
-    statements = []
-    words: list[str] = []
-    line = first_line = 1
-    for match in _TOKEN.finditer(text):
-        token = match["token"]
-        if token == ".":
-            statements.append((words, Place(path, first_line)))
-            words = []
-        elif token == '"':
-            raise GrammarError("this string is never closed", Place(path, line))
-        elif token:
-            first_line = first_line if words else line
-            words.append(token.strip('"'))
-        line += match[0].count("\n")
-    if words:
-        raise GrammarError("this setting lacks its final full stop", Place(path, first_line))
-    return statements

@@ -1,6 +1,6 @@
-#include "headway/grammar/expander.h"
 #include "headway/store/binding.h"
 #include "headway/unification/default_unify.h"
+#include "headway/unification/expander.h"
 
 namespace headway {
 namespace {
@@ -67,7 +67,7 @@ struct BoundExpander : HeldSections, Expander {
 
 }  // namespace
 
-void bind_grammar(nb::module_& module) {
+void bind_unification(nb::module_& module) {
   using Self = BoundExpander;
   nb::class_<Self>(module, "Expander")
       .def(nb::init<SectionArrays>())

@@ -1,0 +1,1 @@
+"""Reading a grammar's files: its configuration and its TDL."""
