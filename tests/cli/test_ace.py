@@ -51,10 +51,8 @@ def test_both_protocols(ask, small, tsdbinfo):
     if tsdbinfo:
         assert best.tree() == ["S", ["NP", ["Kim"]], ["VP", ["slept"]]]
         assert [token.form for token in responses[-1].tokens("initial").tokens] == ["Kim", "slept"]
-        assert (responses[1].get("error"), responses[2]["error"]) == (
-            None,
-            'lexicon: no entry for "zorps\\"',
-        )
+        assert responses[1]["error"].startswith("chart: ")
+        assert responses[2]["error"] == 'lexicon: no entry for "zorps\\"'
 
 
 @pytest.mark.parametrize("tsdbinfo", [True, False])

@@ -64,7 +64,7 @@ def test_tagged_and_yy_tokens_give_what_the_text_does(parse):
         ("tagged", "Kim slept/VBD", "expected word/TAG"),
         ("yy", "Kim slept", "expected YY tokens"),
         ("yy", '(1, 0, 1, 1, "a", 0, "null") (2, 1, 2, broken)', "expected YY tokens"),
-        ("yy", '(1, 0, 1, 1, "a", 0, "null") (2, 0, 1, 1, "b", 0, "null")', "one path"),
+        ("yy", '(1, 0, 1, 1, "a", 0, "null") (2, 2, 3, 1, "b", 0, "null")', "a gap after vertex 1"),
         ("stage", "{", "Expecting"),
         ("stage", '{"text": "a", "tokens": [{"form": "a", "start": "0", "end": 1}]}', "offsets"),
     ],

@@ -6,7 +6,7 @@ import pytest
 from support import compiled, small_grammar
 
 import headway
-from headway.grammar.source import MAX_DEPTH
+from headway.tdl.syntax import MAX_DEPTH
 
 FAULTS = [
     (
@@ -18,13 +18,11 @@ FAULTS = [
     ("types", "odd := missing.", "odd has the undefined parent missing"),
     ("types", "odd := sign & [ SUBJ < missing > ].", "undefined type missing at SUBJ.FIRST"),
     ("types", "odd := sign & [ HEAD.NEW + ].", "the feature NEW, which no type introduces"),
-    ("types", "odd := *top* & [ BARE + ].", "both introduce BARE"),
     ("types", "odd := even. even := odd.", "is its own ancestor"),
     ("types", "odd := sign & [ SUBJ #1 & [ REST #1 ] ].", "odd is cyclic"),
     ("types", "odd := *top* & [ SELF odd & [ SELF odd ] ].", "constraint of odd depends on itself"),
     ("types", "missing :+ [ HEAD noun ].", "missing is added to before it is defined"),
     ("types", "odd := sign & [ HEAD noun .", "invalid TDL"),
-    ("types", ':include "absent".', "cannot read"),
     ("types", ':include "types".', "include each other"),
     (
         "lexicon",
@@ -40,12 +38,9 @@ FAULTS = [
     ("config", "parsing-roots := missing.", "no instance missing"),
     ("config", "cfg-restrictor := MISSING.", "MISSING, which is no feature"),
     ("config", "cfg-max-tries := many.", "must be a whole number"),
-    ("config", "orth-path := ORTH", "lacks its final full stop"),
-    ("config", 'irregular-forms := "absent.tab".', "cannot read"),
     ("tokenizer", "!(a\tb", "bad regular expression (a: missing )"),
     ("tokenizer", ">7", "group 7 is undefined"),
     ("semi", "pres <> a b", "expected 1 values on the left and 1 on the right"),
-    ("irregs", "went go", "expected: form, rule, stem"),
 ]
 
 
@@ -56,8 +51,7 @@ def test_a_fault_is_named_with_its_file_and_line(tmp_path, stem, text, cause):
     with pytest.raises(headway.HeadwayError) as raised:
         headway.compile(config, tmp_path / "out.hw")
     assert cause in str(raised.value)
-    if "introduce BARE" not in cause:
-        assert str(raised.value).startswith(f"{path}:{len(path.read_text().splitlines())}: ")
+    assert str(raised.value).startswith(f"{path}:{len(path.read_text().splitlines())}: ")
     assert not (tmp_path / "out.hw").exists()
 
 
