@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -13,6 +14,7 @@ from wsgiref.simple_server import make_server
 import falcon
 import pytest
 from delphin import ace, itsdb
+from delphin.codecs import simplemrs
 from delphin.web import server
 from support import small_grammar
 
@@ -127,3 +129,50 @@ def test_the_web_server(small_file):
             answer = json.load(response)
     assert answer["readings"] == 1
     assert "_sleep_v_1" in {node["label"] for node in answer["results"][0]["eds"]["nodes"].values()}
+
+
+def test_the_first_command_in_aces_manual(small_file):
+    done = run("-g", small_file, "-1Tf", text=f"{AMBIGUOUS}\nzorp\n")
+    parsed, skipped, _ = done.stdout.split("\n\n\n")
+    first, *mrs = parsed.splitlines()
+    assert (first, skipped) == (f"SENT: {AMBIGUOUS}", "SKIP: zorp")
+    assert len(mrs) > len(simplemrs.decode("\n".join(mrs)).rels) == 8
+    assert 'NOTE: lexicon: no entry for "zorp"' in done.stderr
+    assert re.findall(r"NOTE: (\d) readings, added", done.stderr) == ["1", "0"]
+    assert re.search(r"NOTE: parsed 1 / 2 sentences, avg \d+k, time [\d.]+s\n$", done.stderr)
+
+
+def test_options_for_the_shell(small_file):
+    def out(*options):
+        return run("-g", small_file, *options, text=f"{AMBIGUOUS}.\n").stdout
+
+    assert out("-R") == ""
+    assert out("-q") == out().partition("\n")[2]
+    assert out("-E").strip() == AMBIGUOUS
+    assert out("--rooted-derivation") == out("--rooted-derivations") != out()
+    shares = re.findall(r"probability = (.*)", out("--show-probability"))
+    assert sum(map(float, shares)) == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["--ubertagging", "--pcfg", "--ubertagging 0.001", "--pcfg=x", "-L a_rule", "-p -X", "--udx"],
+)
+def test_no_option_swallows_the_input_file(small_file, tmp_path, options):
+    (tmp_path / "in.txt").write_text("Kim slept\n")
+    done = run("-g", small_file, *options.split(), tmp_path / "in.txt")
+    assert (done.returncode, done.stdout.splitlines()[0]) == (0, "SENT: Kim slept")
+
+
+@pytest.mark.parametrize("option", ["-l", "-O", "--itsdb-forest", "--transfer-config=x"])
+def test_what_headway_cannot_do_is_refused_by_name(small_file, option):
+    done = run("-g", small_file, option)
+    assert (done.returncode, f"({option.partition('=')[0]})" in done.stderr) == (1, True)
+
+
+def test_stems_with_their_rules(ask):
+    yy = '(1, 0, 1, 1, "Kim", 0, "null") (2, 1, 2, 1, "sleep" "slept", 0, "past")'
+    assert [len(ask([yy], *flags)[0].results()) for flags in (["-y"], ["-y", "--yy-rules"])] == [
+        0,
+        1,
+    ]

@@ -104,3 +104,17 @@ def test_a_run_in_stages_gives_what_one_run_does(output, trained_file, stages):
     assert output(staged, "-m", trained_file, "--input", "stage") == output(
         text, "-m", trained_file
     )
+
+
+@pytest.mark.parametrize("code", ["de", "de-DE", "de_AT.UTF-8"])
+def test_a_language_may_be_named_with_its_region(parse, code):
+    text = "Er kam am 3. Oktober an. Sie ging."
+    assert len(parse(text, "--split", "--language", code)) == 2 < len(parse(text, "--split"))
+
+
+def test_an_unknown_language_gets_a_warning(run, small_file, tmp_path):
+    (tmp_path / "in.txt").write_text("Kim slept.")
+    code, _, err = run(
+        "parse", "-m", small_file, tmp_path / "in.txt", "--split", "--language", "xx"
+    )
+    assert (code, "no rules for splitting the language xx" in err) == (0, True)
