@@ -147,6 +147,8 @@ class Pass:
 
 class Options:
     strict: bool
+    text_rules: bool
+    longer_list: list[Pass]
     labels: bool
     stop: Stop
     trace: bool
@@ -216,6 +218,7 @@ class Worker:
         words: _Words | None = None,
         items: Sequence[tuple[_Item, float]] | None = None,
         decided: Sequence[tuple[int, int]] = (),
+        verbatim: Sequence[tuple[int, int, str, str, str]] = (),
     ) -> Outcome: ...
     def cached_bytes(self) -> int: ...
     def tokenize(self, line: str, /) -> list[_Word]: ...

@@ -7,6 +7,7 @@ from typing import TypedDict, TypeVar, Unpack
 
 from headway import _core
 from headway.incremental import Decisions, IncrementalParse
+from headway.lexical.text_rules import Prepared
 from headway.models.model import Model
 from headway.pipeline import strategies
 from headway.results import Result, to_result
@@ -36,6 +37,7 @@ class Settings(TypedDict, total=False):
     preset: str | None
     width: float | None
     strict: bool
+    text_rules: bool
     labels: bool
     timeout: float | None
     max_tokens: int
@@ -90,7 +92,8 @@ class Parser:
                 own, which is mostly "guided", and "chart" for a model with no weights.
             preset: How much of the chart to fill: "fast", "balanced" (the default) or "accurate".
             width: The size of the beam, the most backtracks, or the threshold of "best-first".
-            strict: Turns the fallbacks off.
+            strict: Turns the fallbacks off, and the text rules.
+            text_rules: Whether the grammar's text rules prepare URLs, emoji and the like.
             labels: Gives each analysis a `tree` with category labels.
             timeout: The most seconds to take, fallbacks included. Without it, only the work budget
                 applies, and results do not depend on the machine.
@@ -202,6 +205,7 @@ class Parser:
         preset: str | None = None,
         width: float | None = None,
         strict: bool = False,
+        text_rules: bool = True,
         labels: bool = False,
         timeout: float | None = None,
         max_tokens: int = strategies.MAX_TOKENS,
@@ -214,14 +218,14 @@ class Parser:
         # The stages before parsing are the same for all strategies.
         name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
         options = strategies.options(
-            name, preset, width, network=self._model.has("network"), strict=strict and not stop
+            name, preset, width, network=self._model.has("network"), strict=strict and not stop, n=n
         )
         self._model.check_ready(name, options.weights)
         options.results, options.strict, options.labels = min(n, 2**31), bool(strict), bool(labels)
         options.seconds = min(timeout or 0, 1e6)
         options.stop = _STOPS[stop] if stop else _core.Stop.AT_THE_END
         options.max_tokens = max(0, min(max_tokens, strategies.MAX_TOKENS))
-        options.trace = bool(trace)
+        options.trace, options.text_rules = bool(trace), bool(text_rules and not strict)
         return options
 
     def _parse(self, options: _core.Options, given: str | Sentence) -> Result:
@@ -274,10 +278,15 @@ class Parser:
                 ((s.start, s.end, s.entry, list(s.rules)), max(s.score, -1e9))
                 for s in sentence.supertags
             ]
+        line, moved, verbatim = (
+            self._model.text_rules.prepare(sentence.text)
+            if options.text_rules
+            else Prepared(sentence.text, [], [])
+        )
+        line, origins = clean(line, composes, moved)
+        verbatim = [part._replace(text=clean(part.text, composes)[0]) for part in verbatim]
         with self._model.worker() as worker:
-            return worker.parse(
-                options, *clean(sentence.text, composes), words, items, decided or []
-            )
+            return worker.parse(options, line, origins, words, items, decided or [], verbatim)
 
 
 def _cleaned(token: Token, composes_accents: bool) -> Token:

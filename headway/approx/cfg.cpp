@@ -116,14 +116,16 @@ Symbol Cfg::mother(RuleId rule, Symbol left, Symbol right) {
   return productions_.insert(key, derive(rule, left, right));
 }
 
-std::pair<Symbol, u32> Cfg::forced_mother(RuleId rule, Symbol left, Symbol right) {
+std::pair<Symbol, float> Cfg::forced_mother(RuleId rule, Symbol left, Symbol right) {
   const u32 head = grammar.rules[rule].head;
   const Ref loaded = load_with_head(rule, head == 0 ? left : right);
-  if (loaded == kNone) return {kNone, 0};
+  if (loaded == kNone) return {kNone, 0.0F};
   const Ref slot = grammar.daughter(unifier_, rule, loaded, 1 - head);
   const DefaultResult result =
       default_unify(unifier_, slot, unifier_.load(graph(head == 0 ? right : left)));
-  return {symbol(grammar.mother(unifier_, rule, loaded)), size32(result.overrides)};
+  float cost = 0;
+  for (const Override& lost : result.overrides) cost += grammar.override_cost(lost.path);
+  return {symbol(grammar.mother(unifier_, rule, loaded)), cost};
 }
 
 RootId Cfg::root(Symbol symbol) {

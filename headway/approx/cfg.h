@@ -39,8 +39,8 @@ class Cfg {
   Symbol symbol(Graph sign);
   Symbol terminal(const Item& item);
   Symbol mother(RuleId rule, Symbol left, Symbol right = kNone);
-  // The mother by default unification, and how much was overridden for it.
-  std::pair<Symbol, u32> forced_mother(RuleId rule, Symbol left, Symbol right);
+  // The mother by default unification, and the cost of what was overridden for it.
+  std::pair<Symbol, float> forced_mother(RuleId rule, Symbol left, Symbol right);
   // The first root condition that a symbol meets, or kNone.
   RootId root(Symbol symbol);
 

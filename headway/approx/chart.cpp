@@ -5,8 +5,7 @@ namespace {
 
 // Work, in units of about the time it takes to put a task on the agenda.
 constexpr u64 kTaskWork = 4, kEdgeWork = 100, kRepairWork = 1000;
-// Added to the price of a repair for each thing that it overrides.
-constexpr float kOverrideCost = 0.5F;
+
 // Sums of costs in different orders differ by less than this.
 constexpr float kRounding = 1e-3F;
 
@@ -128,10 +127,9 @@ void Chart::perform(const Task& task) {
         push({step.rule, step.left, step.right, true}, task.cost + pruning_.repair);
       }
     } else if (mother == kNone) {
-      const auto [forced, overrides] = cfg_.forced_mother(step.rule, left, right);
+      const auto [forced, overriding] = cfg_.forced_mother(step.rule, left, right);
       budget_.spend(kRepairWork);
-      if (forced != kNone)
-        push(step, task.cost + kOverrideCost * static_cast<float>(overrides), forced);
+      if (forced != kNone) push(step, task.cost + overriding, forced);
     }
     if (mother == kNone) return;
   }
@@ -273,9 +271,8 @@ Forest Chart::forest(float margin) const {
   };
   visit(visit, goal_);
 
-  // The excess of an edge is how much more the best tree with it costs than the best of all. That
-  // of
-  // a step is its mother's, plus what the step costs more than the mother's best one.
+  // The excess of an edge is how much more the best tree with it costs than the best of all.
+  // That of a step is its mother's, plus what the step costs more than the mother's best one.
   std::vector<float> excesses(edges_.size(), kInfinity);
   excesses[goal_] = 0;
   const auto excess = [&](EdgeId edge, const BackPointer& pointer) {

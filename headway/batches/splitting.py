@@ -3,11 +3,16 @@
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import pairwise
 
 from headway.support.errors import GuessWarning
 from headway.support.files import Line
 
 _MAX_PARAGRAPH = 100_000
+_CITATION = re.compile(r"et al\.\s*(?:\[[^]]*\])?$")
+_LONGEST_QUOTATION = 120  # In characters. A shorter one stays whole, inside its sentence.
+_QUOTE, _CLOSING_QUOTES = re.compile('["“”«»„]'), '"”»“'
 # Those that sentencex has rules for. It does not list them, and takes any other code in silence.
 _LANGUAGES = (
     "am ar bg bn ca da de el en es fi fr gu hi hy it ja kk kn ml mr my nl pa pl pt ru sk ta te uk"
@@ -27,15 +32,30 @@ def _language(code: str) -> str:
     return language
 
 
-def split_sentences(lines: Iterable[Line], code: str) -> Iterator[Line]:
-    """Yield the sentences of paragraphs. A blank line ends one; other line ends are spaces."""
+def _sentences(language: str, text: str) -> list[str]:
+    """Split a paragraph as sentencex does, but for citations and long quotations."""
     from sentencex import segment
 
-    language = _language(code)
+    found: list[str] = []
+    for sentence in filter(None, map(str.strip, segment(language, text))):
+        if found and _CITATION.search(found[-1]) and re.match(r"[(\[]?\d|[a-z,]", sentence):
+            found[-1] += f" {sentence}"
+        elif len(sentence) > _LONGEST_QUOTATION and _QUOTE.search(sentence):
+            # sentencex never cuts between quotation marks, so it is shown the text without them.
+            blanked, cuts = _QUOTE.sub(" ", sentence), [0]
+            for part in filter(None, map(str.strip, segment(language, blanked))):
+                end = blanked.find(part, cuts[-1]) + len(part)
+                cuts.append(end + (sentence[end : end + 1] in _CLOSING_QUOTES))
+            parts = (sentence[start:end] for start, end in pairwise([*cuts[:-1], len(sentence)]))
+            found += filter(None, map(str.strip, parts)) if cuts[1:] else [sentence]
+        else:
+            found.append(sentence)
+    return found
 
-    def sentences(text: str) -> list[str]:
-        return [sentence.strip() for sentence in segment(language, text) if sentence.strip()]
 
+def split_sentences(lines: Iterable[Line], code: str) -> Iterator[Line]:
+    """Yield the sentences of paragraphs. A blank line ends one; other line ends are spaces."""
+    sentences = partial(_sentences, _language(code))
     paragraph, last = "", None
     for last in lines:
         if last.error or not last.text.strip():

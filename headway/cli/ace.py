@@ -39,7 +39,7 @@ def _run(args: Namespace) -> None:
     inputs = read_input(args.file, args.input, args.encoding, None, args.yy_rules)
     sentences = (_without_transfer(sentence) for _, sentence in inputs)
     if args.E:
-        for sentence in parser.pipe_until("tokens", sentences):
+        for sentence in parser.pipe_until("tokens", sentences, text_rules=False):
             _write("" if args.R else tokens_reply(sentence, with_offsets=args.v > 0))
     else:
         _parse(parser, sentences, args)
@@ -55,6 +55,7 @@ def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: 
         strategy=strategy,
         preset=os.environ.get("HEADWAY_PRESET") or None,
         strict=os.environ.get("HEADWAY_FALLBACK", "").lower() in ("", "0", "no", "false", "off"),
+        text_rules=False,
         labels=args.report_labels,
         timeout=args.timeout or None,
         max_tokens=args.max_words,

@@ -17,7 +17,9 @@ Rule::Rule(const stored::Rule& rule)
       continues(rule.continues) {}
 
 Grammar::Grammar(const Sections& sections)
-    : types(sections), quick_check(sections.read<stored::QuickCheck>().paths) {
+    : types(sections),
+      quick_check(sections.read<stored::QuickCheck>().paths),
+      override_costs_(sections.read_optional<stored::OverrideCosts>()) {
   const auto stored_rules = sections.read<stored::Rules>();
   for (const stored::Rule& rule : stored_rules.rules) rules.emplace_back(rule);
   args = stored_rules.args;
@@ -82,6 +84,16 @@ RootId Grammar::first_root(Unifier& unifier, Ref sign) const {
       return root;
   }
   return kNone;
+}
+
+float Grammar::override_cost(Path path) const {
+  constexpr float kUsualCost = 0.5F;
+  const Span<Feature> priced = override_costs_.features;
+  for (auto feature = path.rbegin(); feature != path.rend(); ++feature) {
+    const auto at = static_cast<std::size_t>(std::ranges::find(priced, *feature) - priced.begin());
+    if (at < priced.size()) return override_costs_.costs[at];
+  }
+  return kUsualCost;
 }
 
 Ref Grammar::instantiate(Unifier& unifier, EntryId entry) const {

@@ -78,6 +78,9 @@ struct Grammar {
   // Unifies the structures of tokens into an entry's sign. False if they do not fit.
   bool attach_tokens(Unifier& unifier, Ref sign, Span<Graph> tokens) const;
 
+  // What it costs to override a value: the price of the last feature of its path that has one.
+  float override_cost(Path path) const;
+
   Types types;
   QuickCheck quick_check;
   std::vector<Rule> rules;
@@ -92,6 +95,9 @@ struct Grammar {
   Span<Type> entry_types;
   Table entry_code;
   Path tokens_path, last_token_path;
+
+ private:
+  stored::OverrideCosts override_costs_;
 };
 
 }  // namespace headway

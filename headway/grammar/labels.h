@@ -37,8 +37,7 @@ class Labels {
 
  private:
   // The name of the first template whose features all unify with the sign's. The template's own
-  // type
-  // is ignored, since it only marks the instance as a label.
+  // type is ignored, since it only marks the instance as a label.
   TextView label(Unifier& unifier, Ref sign) const {
     for (const NamedGraph& label : labels_) {
       const bool fits = unifier.test([&] {

@@ -191,8 +191,7 @@ void FeatureForest::price(const Weights& weights, Semantic model, Span<float> su
       continue;
     }
     // Ties are broken by a hash. The forest's own order would break them by the rule costs, which
-    // these
-    // models are meant not to see.
+    // these models are meant not to see.
     const Key chance = dependencies_[made_by_[at]].features[1] % 64;
     branch.cost = static_cast<float>(1e-5 * chance - own[made_by_[at]]);
   }

@@ -23,8 +23,7 @@ class UnguidedSpace {
 
   void moves(ElementId stack, SearchHints hints, std::vector<Move>& out) {
     // A local classifier's scores are normalized over all legal moves, so it must see them all. For
-    // the
-    // others, a move whose cost alone puts it out of the beam is not worth scoring.
+    // the others, a move whose cost alone puts it out of the beam is not worth scoring.
     const bool is_local = scoring_.templates == Templates::kNinomiya;
     system.propose(stack, is_local ? kInfinity : -hints.floor, out);
     if (!budget_.spend(kMoveWork * out.size())) out.clear();

@@ -8,6 +8,7 @@ from headway.lexical.mapping import compile_mapping
 from headway.lexical.morphology import compile_morphology
 from headway.lexical.regex import Regexes, lower
 from headway.lexical.repp import compile_repp
+from headway.lexical.text_rules import compile_text_rules
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections, pack
@@ -21,6 +22,8 @@ def lexical_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
         name: pack(compile_mapping(grammar, f"{name}-rule", regexes))
         for name in ("token-mapping", "lexical-filtering")
     }
+    if lines := grammar.config.listed_lines("text-rules"):
+        mappings |= as_sections(compile_text_rules(lines))
     return mappings | as_sections(
         preprocessor,
         _token_layout(grammar),

@@ -80,8 +80,7 @@ class Matcher {
 
  private:
   // An entry of the backtracking stack. Most are alternatives: go on with the instruction `pc`,
-  // from
-  // each of the positions `at` down to `least`. If `pc` is kNone it undoes a save instead, by
+  // from each of the positions `at` down to `least`. If `pc` is kNone it undoes a save instead, by
   // putting the position `at` back into the slot numbered `least`.
   struct Choice {
     u32 pc, at, least;

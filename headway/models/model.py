@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from headway import _core
+from headway.lexical.text_rules import TextRules, compile_text_rules
 from headway.models.artifacts import artifacts
 from headway.models.cache import FETCHABLE, cached_model
 from headway.models.workers import CACHE_BYTES, Workers
+from headway.store import layout
 from headway.store.file import Section, Store, as_words
+from headway.store.packing import unpack
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
+from headway.tdl.config import Config
 
 
 class _Origin(NamedTuple):
@@ -70,6 +74,15 @@ class Model:
     def __deepcopy__(self, _: object) -> "Model":
         """A model never changes, so its copies can be itself."""
         return self
+
+    @cached_property
+    def text_rules(self) -> TextRules:
+        if section := self.store.sections.get("text-rules"):
+            return TextRules(unpack(layout.TextRules, section))
+        # The built-in model's are not in its file, but beside it.
+        path = artifacts() / "english/everyday.rules"
+        is_built_in = self._origin and self._origin.path is None
+        return TextRules(compile_text_rules(Config(path).lines(path, None) if is_built_in else ()))
 
     def has(self, weights: str) -> bool:
         return f"weights/{weights}" in self.store.sections

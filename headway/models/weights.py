@@ -80,6 +80,8 @@ def add_settings(config: Config, settings: Config, source: Source) -> None:
             values = [name for name in values if name in features]
         elif key == "rule-heads":
             values = [name for name in values if (config.path.parent / name).is_file()]
+        elif key == "text-rules":
+            values = [str(path.resolve()) for path in settings.files(key)]
         config.set(key, values)
 
 

@@ -19,7 +19,8 @@ std::vector<RepairRecord> repair_records(const Unifier& unifier,
   std::vector<RepairRecord> found;
   for (const auto& [rule, extent, lost] : repairs) {
     found.push_back({Text(rule), extent, path_text(unifier.types, lost.path),
-                     Text(unifier.name(lost.kept)), Text(unifier.name(lost.lost))});
+                     Text(unifier.authored_name(lost.kept)),
+                     Text(unifier.authored_name(lost.lost))});
   }
   return found;
 }
@@ -50,6 +51,7 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   const Model& model = worker.model;
   Unifier& unifier = worker.workspace.unifier;
   Assembly assembly(model.grammar, model.semantics, worker.workspace, lattice);
+  assembly.forces_all = conditions == Conditions::kIdioms;
   const Ref sign = assembly.build(tree);
   if (sign == kNone) {
     failure = {assembly.failed_step, explain(model.grammar, unifier, tree[assembly.failed_step])};

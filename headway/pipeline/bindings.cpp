@@ -29,12 +29,15 @@ std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
 Outcome parse_request(Worker& worker, const Options& options, Text line,
                       const std::vector<std::pair<int, int>>& origins,
                       const std::optional<WordRecords>& words,
-                      std::optional<std::vector<ScoredItem>> items, std::vector<Decision> decided) {
+                      std::optional<std::vector<ScoredItem>> items, std::vector<Decision> decided,
+                      const std::vector<std::tuple<int, int, Text, Text, Text>>& verbatim) {
   Request request{std::move(line), {}, {}, std::move(items), std::move(decided)};
   if (!origins.empty() && origins.size() != request.line.size()) {
     throw std::invalid_argument("each character needs an origin");
   }
   for (const auto& [from, to] : origins) request.origins.push_back({from, to});
+  for (const auto& [from, to, text, stand_in, tag] : verbatim)
+    request.verbatim.push_back({from, to, text, stand_in, tag});
   if (words) request.words = to_words(*words);
   return parse(worker, options, request);
 }
@@ -134,6 +137,8 @@ void bind_options(nb::module_& module) {
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
       .def_rw("strict", &Options::strict)
+      .def_rw("text_rules", &Options::text_rules)
+      .def_rw("longer_list", &Options::longer_list)
       .def_rw("labels", &Options::labels)
       .def_rw("stop", &Options::stop)
       .def_rw("trace", &Options::trace)
@@ -236,7 +241,7 @@ void bind_pipeline(nb::module_& module) {
       .def("parse", &parse_request, nb::arg("options"), nb::arg("line"),
            nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
            nb::arg("items") = nb::none(), nb::arg("decided") = std::vector<Decision>(),
-           WithoutGil())
+           nb::arg("verbatim") = nb::tuple(), WithoutGil())
       .def("cached_bytes", &Worker::cached_bytes)
       .def("tokenize", &tokenize, WithoutGil());
 }

@@ -14,6 +14,9 @@ constexpr u32 kWidestBeam = 1000;
 // The perceptron's scores have no unit. This many count as one of the chart's.
 constexpr float kPerceptronUnits = 50;
 
+// Work for each step of a tree: to list it, and to unify it.
+constexpr u64 kStepWork = 5, kUnifyingWork = 100;
+
 struct EveryTree {
   static constexpr u64 kWork = 0;
   using Value = bool;
@@ -35,6 +38,22 @@ void Disambiguator::operator()(Forest forest, float cost) {
   if (!p_.outcome.analyses.empty() && p_.wanted() > 0)
     search(guide, p_.options.width + std::min(p_.wanted(), kWidestBeam / 2) * 2, p_.wanted(),
            -cost);
+}
+
+void Disambiguator::add_cheapest(const Forest& forest, Budget& budget) {
+  if (forest.empty()) return;
+  const float ceiling = std::ranges::min(p_.outcome.analyses, {}, &Analysis::score).score;
+  KBest trees(forest, EveryTree(), budget);
+  while (p_.wanted() > 0 && !is_late()) {
+    const auto tree = trees.next();
+    if (!tree) break;
+    const auto is_banned = [&](u64 part) { return p_.banned.contains(part); };
+    const bool is_refused = std::ranges::any_of(signatures(p_.lattice, tree->first), is_banned);
+    if (!budget.spend((is_refused ? kStepWork : kUnifyingWork) * tree->first.size())) break;
+    if (Analysis* analysis = is_refused ? nullptr : add(tree->first))
+      analysis->score = std::min(-tree->second, ceiling);
+  }
+  p_.lap(kUnification);
 }
 
 // Unification checks every action of a finished tree. The subtree that it refuses is banned, which

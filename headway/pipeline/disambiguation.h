@@ -13,6 +13,9 @@ class Disambiguator {
   // ranks them against those of other forests.
   void operator()(Forest forest, float cost);
 
+  // Adds the trees that were not tried yet, in the order of their costs.
+  void add_cheapest(const Forest& forest, Budget& budget);
+
  private:
   void search(const Guide& guide, u32 width, u32 count, float score);
   void rank(const Guide& guide, Semantic model);

@@ -34,7 +34,8 @@ struct Model {
         network(sections.read_optional<stored::Network>()),
         make_guide(grammar, keys, sections.read<stored::GuidePaths>()),
         productions(sections.read_optional<stored::Productions>().keys) {
-    // The strategies' scorers are read when they are used, but a fault in one is reported now.
+    // These are read when they are used, some of them by Python, but a fault is reported now.
+    sections.read_optional<stored::TextRules>();
     for (const std::string& name : sections.names_under("weights/")) {
       if (!contains(std::array{"pos", "rules", "network", "productions"}, name)) weights(name);
     }

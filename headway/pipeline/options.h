@@ -21,6 +21,7 @@ enum class Stop { kAtTheEnd, kAfterTokens, kAfterSupertags, kAfterFilter };
 
 struct Options {
   bool strict = false;
+  bool text_rules = false;  // They are applied before the core is called.
   bool labels = false;
   bool trace = false;
   Stop stop = Stop::kAtTheEnd;
@@ -35,6 +36,7 @@ struct Options {
   std::vector<Pass> passes;  // Tried in turn, until one gives a parse.
 
   // For the methods with a chart.
+  std::vector<Pass> longer_list;  // Tried in turn while there are results, but too few.
   Pass fallback;
   Pass last_resort;    // Gives fragments where the lattice has a gap, or the work has run out.
   bool joint = false;  // Searches one forest of all the likeliest sequences, before each alone.

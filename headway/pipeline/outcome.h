@@ -1,7 +1,7 @@
 // What the core is asked, and what it answers.
 #pragma once
 
-#include "headway/lexical/repp.h"
+#include "headway/lexical/verbatim.h"
 #include "headway/pipeline/options.h"
 
 namespace headway {
@@ -20,6 +20,7 @@ struct Request {
   std::optional<std::vector<Word>> words;
   std::optional<std::vector<ScoredItem>> items;
   std::vector<Decision> decided;  // When the line was shorter.
+  std::vector<Verbatim> verbatim = {};
 };
 
 // How the search ended, before any fallback. A phrase is a whole tree that meets no root condition.

@@ -13,6 +13,7 @@ bool tokenize(Parsing& p, const Request& request) {
   words = request.words ? *request.words
                         : p.model.repp.tokenize(p.worker.workspace.matcher, request.line,
                                                 request.origins, p.worker.workspace.deadline);
+  for (const Verbatim& part : request.verbatim) part.hide(words);
   p.lap(kTokenizing);
   const u32 length = size32(words_in_a_row(words));
   if (words.empty() || length > p.options.max_tokens) {
@@ -41,6 +42,8 @@ void trace_lattice(Parsing& p) {
 
 void supertag(Parsing& p, const Request& request) {
   p.lattice = p.worker.lattice(p.outcome.words);
+  for (const Verbatim& part : request.verbatim)
+    part.reveal(p.model.characters, p.worker.workspace, p.lattice);
   if (p.options.method == Method::kChart && p.options.passes.at(0).beta == kInfinity)
     p.model.lexicon.admit_all(p.worker.workspace, p.lattice);
   p.lap(kLattice);
@@ -84,6 +87,12 @@ void parse_in_passes(Parsing& p) {
     is_spent = budget.is_late() || budget.spent();
     is_hopeless = is_spent && &pass == &p.options.passes.front();
   }
+  for (const Pass& pass : p.options.longer_list) {
+    if (p.outcome.analyses.empty() || p.wanted() == 0 || is_spent) break;
+    Budget budget = p.budget(pass);
+    lengthen_list(p, pass, budget);
+    is_spent = budget.is_late() || budget.spent();
+  }
   const Text ran_out =
       p.deadline.has_passed() ? U"search: the time ran out" : U"search: the budget ran out";
   if (!p.outcome.analyses.empty()) {
@@ -109,11 +118,13 @@ void run_stages(Parsing& p, const Request& request) {
 }
 
 // Time ran out in a stage that comes before the search, or in the lexical filters.
-void give_up(Parsing& p) {
+void give_up(Parsing& p, const Request& request) {
   if (!p.outcome.analyses.empty()) return p.finish_parsed_or_repaired();
   p.outcome.set_error(Cause::kSearch, U"search: the time ran out");
   if (p.options.strict || p.options.stop != Stop::kAtTheEnd || p.outcome.words.empty()) return;
   p.lattice = TokenMapper::plain_lattice(p.outcome.words);
+  for (const Verbatim& part : request.verbatim)
+    part.reveal(p.model.characters, p.worker.workspace, p.lattice);
   p.finish_with_fragments({});
 }
 
@@ -127,12 +138,13 @@ Outcome parse(Worker& worker, const Options& options, const Request& request) {
   try {
     run_stages(parsing, request);
   } catch (const TimeoutError&) {
-    give_up(parsing);
+    give_up(parsing, request);
   } catch (const LimitError& error) {
     outcome.status = Status::kRejected;
     outcome.set_error(Cause::kInput, ascii(error.what()));
     outcome.analyses.clear();
   }
+  for (const Verbatim& part : request.verbatim) part.reveal(worker.model.characters, outcome.words);
   outcome.look_ups = worker.cfg.look_ups;
   outcome.misses = worker.cfg.misses;
   return outcome;

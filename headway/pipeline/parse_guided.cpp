@@ -64,6 +64,16 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   disambiguate(chart.forest(margin), -std::ranges::min(analyses, {}, &Analysis::score).score);
 }
 
+void lengthen_list(Parsing& p, const Pass& pass, Budget& budget) {
+  // A chart that ran out of work still has trees, so listing them has a budget of its own.
+  Budget listing = p.budget(pass);
+  Chart chart = p.chart(p.worker.cfg, pass, budget);
+  const float margin = 2 * pass.pruning.cell;
+  chart.parse(margin);
+  p.lap(kEnumeration);
+  Disambiguator(p, Conditions::kRootAndIdioms).add_cheapest(chart.forest(margin), listing);
+}
+
 void fall_back(Parsing& p, bool may_repair) {
   p.start_falling_back();
   for (const Pass* pass : {&p.options.fallback, &p.options.last_resort}) {
@@ -74,8 +84,7 @@ void fall_back(Parsing& p, bool may_repair) {
     Budget budget = p.budget(*pass);
     Chart chart = p.chart(p.worker.cfg, *pass, budget);
     // Keep the margin below the cost of a repair, so that all trees in the forest have equally
-    // many.
-    // The perceptron has no features for repairs.
+    // many. The perceptron has no features for repairs.
     const float margin = std::min(p.options.margin, pass->pruning.repair / 2);
     if (chart.parse(margin))
       Disambiguator(p, Conditions::kIdioms)(chart.forest(margin), chart.best_cost());

@@ -89,6 +89,9 @@ void parse_exhaustively(Parsing& parsing, const Pass& pass, Budget& budget);
 // This one has fallbacks of its own, and sets the status too.
 void parse_unguided(Parsing& parsing, Span<Decision> decided);
 
+// Adds to the analyses that there are, from the whole of a chart. They rank below the others.
+void lengthen_list(Parsing& parsing, const Pass& pass, Budget& budget);
+
 // Parses again, letting default unification join what does not fit (Ninomiya et al. 2009). If that
 // cannot work or does not, a narrow search gives one more tree, or else fragments.
 void fall_back(Parsing& parsing, bool may_repair);

@@ -4,7 +4,7 @@ Costs and margins are in natural-log units. A million units of work take about 0
 """
 
 from math import log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from headway import _core
 from headway._core import Check, Method, Pass, Search, Semantic, Templates
@@ -100,10 +100,10 @@ _PRESETS = {
 PRESETS = tuple(_PRESETS)
 
 # With no fallback to turn to, the search goes on widening for as long as it stays within its work.
-_BEFORE_GIVING_UP = (
-    Pass(beta=log(1e7), step=20, cell=20, cell_edges=80, work=10_000_000),
-    Pass(work=20_000_000),
-)
+_WIDE: dict[str, Any] = {"beta": log(1e7), "step": 20, "cell": 20, "cell_edges": 80}
+_BEFORE_GIVING_UP = (Pass(**_WIDE, work=10_000_000), Pass(work=20_000_000))
+# So it does while a list of results is shorter than was asked for.
+_WORK_FOR_A_RESULT, _USUAL_LIST, _LONGEST_LIST = 100_000, 20, 200
 
 # The parser learns from wider forests than it usually meets, so that every preset can use it.
 _TRAINING = _Preset(
@@ -130,8 +130,9 @@ def options(
     *,
     network: bool = False,
     strict: bool = False,
+    n: int = 1,
 ) -> _core.Options:
-    """Return the options of a strategy, for a model that has a network or not."""
+    """Return the options of a strategy, for `n` results from a model that has a network or not."""
     _check_name("strategy", strategy, tuple(STRATEGIES))
     _check_name("preset", preset or "balanced", PRESETS)
     if width is not None and not 1 <= width <= 1e6:
@@ -151,6 +152,9 @@ def options(
         chosen.width = int(width or usual)
         if strict and preset != "fast":
             chosen.passes = [*chosen.passes, *_BEFORE_GIVING_UP]
+        if n != 1 and parts.is_joint and parts.semantic is None:
+            work = _WORK_FOR_A_RESULT * min(n or _USUAL_LIST, _LONGEST_LIST)
+            chosen.longer_list = [Pass(**_WIDE, work=work), Pass(work=work)]
     return chosen
 
 

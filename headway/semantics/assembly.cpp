@@ -38,9 +38,10 @@ Ref Assembly::combine(const Step& step, const Extent& extent) {
     const Ref slot = grammar_.daughter(unifier_, step.rule, loaded, place);
     const Ref sign = signs[place == 0 ? step.left : step.right];
     const auto unify = [&] { return unifier_.unify(slot, sign); };
-    if (step.forced ? !unifier_.attempt(unify) &&
-                          !force(grammar_.rules[grammar_.last_step(step.rule)], extent, slot, sign)
-                    : !unify())
+    if (step.forced || (forces_all && turn > 0)
+            ? !unifier_.attempt(unify) &&
+                  !force(grammar_.rules[grammar_.last_step(step.rule)], extent, slot, sign)
+            : !unify())
       return kNone;
   }
   return grammar_.mother(unifier_, step.rule, loaded);

@@ -30,6 +30,10 @@ class Assembly {
   // The characters that each relation came from, by its node.
   std::unordered_map<Ref, Extent> origins() const;
 
+  // Lets default unification mend any step. A restrictor hides some clashes from the chart, which
+  // then does not mark the step as forced.
+  bool forces_all = false;
+
   StepId failed_step = kNone;
   std::vector<Ref> signs;  // Of each step of the last tree.
   std::vector<Repair> repairs;

@@ -62,7 +62,7 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
     const Ref value = unifier_.get(relation, feature);
     if (value != kNone) *offset = parse_offset(unifier_.name(unifier_.type(value)));
   }
-  open_relation(unifier_.name(unifier_.type(predicate)), extent);
+  open_relation(unifier_.authored_name(unifier_.type(predicate)), extent);
   const Ref label = unifier_.get(relation, semantics_.label);
   if (label != kNone) labels_.insert(unifier_.find(label));
   rels_ += variable(label);

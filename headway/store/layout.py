@@ -290,6 +290,19 @@ class Regex(Record):
     code: Numbers
 
 
+class TextRule(Record):
+    pattern: str  # As Python's `re` reads it.
+    replacement: str
+    is_verbatim: bool
+
+
+@section("text-rules")
+class TextRules(Record):
+    """Rules that prepare everyday text for the preprocessor. Optional."""
+
+    rules: list[TextRule]
+
+
 class ReppKind(IntEnum):
     REWRITE = 0
     CALL_ONCE = 1
@@ -467,6 +480,14 @@ class TwinRules(Record):
     """Pairs of rules. The first of a pair never costs more than the second."""
 
     rules: Numbers
+
+
+@section("override-costs")
+class OverrideCosts(Record):
+    """What default unification pays to override a value below some features. Optional."""
+
+    features: Numbers
+    costs: Floats
 
 
 @section("guide-paths")

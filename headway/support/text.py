@@ -2,24 +2,27 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 # White space, controls, and the marks that are only about layout.
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b\ufeff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def clean(text: str, composes_accents: bool) -> tuple[str, list[tuple[int, int]]]:
+def clean(
+    text: str, composes_accents: bool, moved: Sequence[tuple[int, int]] = ()
+) -> tuple[str, Sequence[tuple[int, int]]]:
     """Give the core one form of each character.
 
     Returns the text, and the offsets in the line as given of each of its characters. The list is
-    empty if no character has moved.
+    empty if no character has moved. `moved` is such a list for `text` itself.
     """
     text = _SPACE.sub(" ", text)
     if text.isascii():
-        return text, []
+        return text, moved
     text = _SURROGATE.sub("\ufffd", text)
     if not composes_accents or unicodedata.is_normalized("NFC", text):
-        return text, []
+        return text, moved
     pieces, origins, start = [], [], 0
     for end in range(1, len(text) + 1):
         piece = unicodedata.normalize("NFC", text[start:end])
@@ -30,7 +33,7 @@ def clean(text: str, composes_accents: bool) -> tuple[str, list[tuple[int, int]]
         ):
             continue
         pieces.append(piece)
-        origins += [(start, end)] * len(piece)
+        origins += [(moved[start][0], moved[end - 1][1]) if moved else (start, end)] * len(piece)
         start = end
     return "".join(pieces), origins
 

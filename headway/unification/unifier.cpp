@@ -28,6 +28,19 @@ TextView Unifier::name(Type type) const {
   return *strings_[index - types.strings.size()];
 }
 
+TextView Unifier::authored_name(Type type) const {
+  const auto is_added = [&](Type t) { return t < type_count_ && name(t).starts_with(U"glbtype"); };
+  if (!is_added(type)) return name(type);
+  Type nearest = kTop;
+  for (Type above = 0; above < type; ++above) {
+    const Span<Type> below = types.descendants[above];
+    if (below.size() < types.descendants[nearest].size() && !is_added(above) &&
+        std::ranges::binary_search(below, type))
+      nearest = above;
+  }
+  return name(nearest);
+}
+
 void Unifier::forget_strings() {
   string_types_.clear();
   strings_.clear();

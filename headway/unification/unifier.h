@@ -43,6 +43,8 @@ class Unifier {
   // The type of a string. Those that the grammar lacks last until `forget_strings`.
   Type string(TextView text);
   TextView name(Type type) const;
+  // The same, but a greatest lower bound that compiling added goes by its nearest named supertype.
+  TextView authored_name(Type type) const;
   void forget_strings();
 
   // Forgets all that is in scratch space.

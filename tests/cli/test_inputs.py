@@ -118,3 +118,17 @@ def test_an_unknown_language_gets_a_warning(run, small_file, tmp_path):
         "parse", "-m", small_file, tmp_path / "in.txt", "--split", "--language", "xx"
     )
     assert (code, "no rules for splitting the language xx" in err) == (0, True)
+
+
+def test_splitting_keeps_a_citation_and_cuts_a_long_quotation(parse):
+    cited = "Kim et al. [2011] saw the dog."
+    long = [
+        f"The {word} dog saw the old cat in the park with the telescope."
+        for word in ("big", "old", "red")
+    ]
+    quoted = [f'Kim said: "{long[0]}', long[1], f'{long[2]}"']
+    short = 'Sandy said "Stop. Sit." to the dog.'
+    wanted = [cited, *quoted, short]
+    assert [
+        record["text"] for record in parse("\n\n".join([cited, " ".join(quoted), short]), "--split")
+    ] == wanted

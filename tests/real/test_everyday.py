@@ -1,0 +1,55 @@
+"""Ordinary sentences whose right analysis is known.
+
+A check is a relation such as `chop ARG2 onion`, or `~` and a pattern that the MRS matches. `!`
+before either asks for the opposite.
+"""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import headway
+
+# The kinds that the shipped weights still get wrong. Mending one fails its test, as a reminder.
+WRONG = {
+    *("negation", "lemma", "relative", "command", "coordination", "rare lemma", "headline"),
+    *("progressive", "passive"),
+}
+
+
+def cases():
+    for line in (
+        (Path(__file__).parents[1] / "data/everyday.tsv").read_text("utf-8").splitlines()[1:]
+    ):
+        kind, model, sentence, checks = line.split("\t")
+        marks = pytest.mark.xfail(kind in WRONG, reason="needs new weights or entries", strict=True)
+        yield pytest.param(model, sentence, checks.split("; "), marks=marks, id=sentence)
+
+
+def holds(check, result):
+    match check.split(" ", 1):
+        case "!", rest:
+            return not holds(rest, result)
+        case "~", pattern:
+            return bool(re.search(pattern, result.analyses[0].simplemrs))
+    heads, role, arguments = (part.split("|") for part in check.split())
+    return any(
+        relation.role in role
+        and {relation.predicate.word.lower(), relation.predicate.type} & {*heads}
+        and {relation.argument.word.lower(), relation.argument.type} & {*arguments}
+        for relation in result.relations
+    )
+
+
+@pytest.mark.parametrize(("model", "sentence", "checks"), list(cases()))
+def test_the_best_analysis(erg, model, sentence, checks):
+    result = (headway.Parser(erg) if model == "erg" else headway.load()).parse(sentence)
+    assert [check for check in checks if not holds(check, result)] == []
+
+
+@pytest.mark.parametrize("text", ["Chop onions.", "Open file.", "Dogs bark.", "She is singing."])
+def test_a_long_list_has_the_chart_parsers_readings(erg, text):
+    parser = headway.Parser(erg)
+    wanted = {a.simplemrs for a in parser.parse(text, n=0, strategy="chart", strict=True).analyses}
+    assert {a.simplemrs for a in parser.parse(text, n=200).analyses} >= wanted
