@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 import store_examples
+from delphin import mrs
+from delphin.codecs import simplemrs
 from support import preferred, sentences, write_profile
 
 import headway
@@ -44,6 +46,13 @@ def test_the_model_gives_the_stored_analyses(stored, saved_again):
         Store.open(model).save(model := stored / "again.hw", compress=True)
     wanted, found = records(stored / "analyses.jsonl"), store_examples.analyses(model)
     for old, new in zip(wanted, found, strict=True):
+        # A list that was shorter than was asked for may have grown.
+        for name in ("results", "trees"):
+            new[name] = new[name][: len(old[name])]
+        # A repaired MRS that fell apart was wrong, and its parts are now linked.
+        for result in old["results"]:
+            if "repairs" in result and not mrs.is_connected(simplemrs.decode(result["mrs"])):
+                del result["mrs"]
         assert is_within(old, new), (old, new)
 
 
