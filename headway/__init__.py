@@ -13,6 +13,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from headway.explanation import explain
 from headway.incremental import IncrementalParse
 from headway.parser import Parser, load
+from headway.realizations import Generation, Realization
 from headway.results import Analysis, Repair, Result
 from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence, Supertag, Token
@@ -31,6 +32,7 @@ __version__ = VERSION
 
 __all__ = [
     "Analysis",
+    "Generation",
     "GrammarError",
     "GrammarWarning",
     "GuessWarning",
@@ -39,6 +41,7 @@ __all__ = [
     "ModelError",
     "Parser",
     "Predicate",
+    "Realization",
     "Relation",
     "Repair",
     "Result",

@@ -75,6 +75,7 @@ def train(
     dev: Sequence[StrPath] = (),
     strategies: Sequence[str] = (),
     network: bool = False,
+    only_generator: bool = False,
     jobs: int = 1,
     encoding: str | None = None,
     progress: bool = False,
@@ -82,7 +83,7 @@ def train(
     """Train a model on gold profiles, and write it to `output`. After an interruption it resumes.
 
     `dev` profiles choose the best epoch. `strategies` names those that need scorers of their own,
-    and `network` needs PyTorch.
+    and `network` needs PyTorch. `only_generator` keeps the weights for parsing as they are.
 
     >>> headway.train("grammar.hw", ["gold"], "trained.hw")
     >>> headway.load("trained.hw").info.is_trained
@@ -91,7 +92,13 @@ def train(
     from headway.training import stages
 
     gold, held_out = _profiles(profiles, encoding), _profiles(dev, encoding)
-    stages.train(model, gold, output, held_out, stages.Plan(strategies, network, jobs, progress))
+    stages.train(
+        model,
+        gold,
+        output,
+        held_out,
+        stages.Plan(strategies, network, jobs, progress, only_generator),
+    )
 
 
 def acquire(

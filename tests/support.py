@@ -1,12 +1,18 @@
 """Small grammars, sentences and profiles for the tests."""
 
+import os
 import random
 import shutil
+import sysconfig
+from importlib.util import find_spec
 from pathlib import Path
 
 from delphin import tsdb
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+SCRIPTS = Path(sysconfig.get_path("scripts"))
+ACE = str(SCRIPTS / "headway-ace")
 
 RELATIONS = """\
 item:
@@ -23,6 +29,14 @@ result:
   derivation :string
   mrs :string
 """
+
+
+def needs(name):
+    """Skip a test that needs a package or a program which is absent. In CI that is a failure."""
+    import pytest
+
+    if not (shutil.which(name) or (name.isidentifier() and find_spec(name))):
+        (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)(f"needs {name}")
 
 
 def small_grammar(folder, **additions):

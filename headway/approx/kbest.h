@@ -10,6 +10,14 @@
 
 namespace headway {
 
+// The policy that admits all subtrees.
+struct EveryTree {
+  static constexpr u64 kWork = 0;
+  using Value = bool;
+
+  std::optional<bool> admit(u32, const Branch&, const bool*, const bool*) { return true; }
+};
+
 // `Policy` decides which subtrees count. Its `admit(node, branch, left, right)` gets the values of
 // a subtree's daughters, null where it has none, and returns the subtree's value or nothing.
 template <class Policy>

@@ -13,14 +13,15 @@ class Restrictor {
     top_types_ = given.top_types;
   }
 
-  // Valid until the next copy. Null if `sign` is kNone or cyclic.
-  Graph operator()(Workspace& workspace, Ref sign) const {
+  // Valid until the next copy. Null if `sign` is kNone or cyclic. Strings from `first_kept` on
+  // are not generalized.
+  Graph operator()(Workspace& workspace, Ref sign, Type first_kept = kNone) const {
     if (sign == kNone) return {};
     Unifier& unifier = workspace.unifier;
     const Type top = top_types_[unifier.type(sign)];
     const Ref general = unifier.project(
         sign, top, [&](Feature feature) { return unifier.types.has_feature(top, feature); });
-    return workspace.copier.restrict(general, deleted_);
+    return workspace.copier.restrict(general, deleted_, first_kept);
   }
 
  private:

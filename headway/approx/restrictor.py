@@ -22,7 +22,7 @@ def restrictor_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
             message = f"cfg-restrictor names {name}, which is no feature of the grammar"
             raise GrammarError(message, grammar.config.place("cfg-restrictor"))
     packing = grammar.setting_features("parsing-packing-restrictor", "RELS HCONS ICONS")
-    tops = _top_types(grammar, rules)
+    tops = top_types(grammar, rules)
     coarser = packing + grammar.setting_features("cfg-restrictor", _DEFAULT)
     return {
         "packing-restrictor": pack(layout.Restrictor(deleted=packing, top_types=tops)),
@@ -30,13 +30,13 @@ def restrictor_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
     }
 
 
-def _top_types(grammar: Expansion, rules: list[Rule]) -> list[int]:
+def top_types(grammar: Expansion, rules: list[Rule], setting: str = "parsing-roots") -> list[int]:
     """Map each type to its most general ancestor that every daughter and root takes the same way.
 
     A sign's own type mostly tells which rule or entry made it, which would keep equal signs apart.
     """
     hierarchy, core = grammar.hierarchy, grammar.core
-    roots = [grammar.expand(root) for root in grammar.instances["parsing-roots"]]
+    roots = [grammar.expand(root) for root in grammar.instances[setting]]
     slots = {core.type_at(rule.graph, path) for rule in rules for path in rule.daughters}
     slots |= {core.type_at(root, []) for root in roots}
     demanded = [slot for slot in slots if slot is not None and slot < len(hierarchy)]

@@ -1,6 +1,7 @@
 """Reads sentences from files, streams and profiles."""
 
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
@@ -18,6 +19,7 @@ _LINE_READERS: dict[str, Callable[[str], Sentence]] = {
     "text": Sentence,
     "tagged": from_tagged,
 }
+_RECORD = re.compile(r'\{"id": "([^"\\]*)"')  # How a line of `-f jsonl` starts.
 INPUTS = (*_LINE_READERS, "yy", "stage")
 
 
@@ -41,6 +43,19 @@ def read_input(
         lines = read_lines(file, "standard input" if path == "-" else path, encoding)
         for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
             yield read_line(line, kind, str(number), yy_rules)
+
+
+def read_meanings(path: str, encoding: str | None) -> Iterator[Input]:
+    """Yield the lines to generate from. A record keeps its identifier. A profile gives MRSs."""
+    if Path(path).is_dir() and path != "-":
+        from headway.treebank.profiles import Profile, read_gold, warn_and_skip
+
+        golds = read_gold(Profile(Path(path), encoding), warn_and_skip)
+        yield from ((gold.id, Sentence(gold.simplemrs)) for gold in golds)
+        return
+    for number, line in read_input(path, "text", encoding, None):
+        own = _RECORD.match(line.text)
+        yield own[1] if own else number, line
 
 
 def read_line(line: Line, kind: str, identifier: str, yy_rules: bool | None = None) -> Input:

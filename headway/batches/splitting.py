@@ -32,7 +32,7 @@ def _language(code: str) -> str:
     return language
 
 
-def _sentences(language: str, text: str) -> list[str]:
+def sentences_of(language: str, text: str) -> list[str]:
     """Split a paragraph as sentencex does, but for citations and long quotations."""
     from sentencex import segment
 
@@ -55,7 +55,7 @@ def _sentences(language: str, text: str) -> list[str]:
 
 def split_sentences(lines: Iterable[Line], code: str) -> Iterator[Line]:
     """Yield the sentences of paragraphs. A blank line ends one; other line ends are spaces."""
-    sentences = partial(_sentences, _language(code))
+    sentences = partial(sentences_of, _language(code))
     paragraph, last = "", None
     for last in lines:
         if last.error or not last.text.strip():

@@ -11,8 +11,14 @@ import headway
 from headway.batches.inputs import read_input
 from headway.cli.ace_options import read_options
 from headway.cli.running import run
-from headway.output.ace_notes import RunNotes
-from headway.output.ace_replies import Reply, plain_reply, tokens_reply, tsdb_reply
+from headway.output.ace_notes import RunNotes, generation_notes
+from headway.output.ace_replies import (
+    Reply,
+    generation_reply,
+    plain_reply,
+    tokens_reply,
+    tsdb_reply,
+)
 from headway.support.errors import HeadwayError, Place
 
 # ACE gives every reading unless told otherwise. With weights, only the best few are of use.
@@ -36,6 +42,8 @@ def _run(args: Namespace) -> None:
         _note(f"NOTE: -L is ignored, so {args.disabled} may still be used\n")
 
     parser = headway.load(args.grammar, roots=None if args.roots is None else args.roots.split())
+    if args.e:
+        return _generate(parser, args)
     inputs = read_input(args.file, args.input, args.encoding, None, args.yy_rules)
     sentences = (_without_transfer(sentence) for _, sentence in inputs)
     if args.E:
@@ -54,7 +62,7 @@ def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: 
         n=_RANKED_RESULTS * is_ranked if args.n is None else args.n,
         strategy=strategy,
         preset=os.environ.get("HEADWAY_PRESET") or None,
-        strict=os.environ.get("HEADWAY_FALLBACK", "").lower() in ("", "0", "no", "false", "off"),
+        strict=_is_strict(),
         text_rules=False,
         labels=args.report_labels,
         timeout=args.timeout or None,
@@ -69,6 +77,35 @@ def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: 
         _note("" if args.tsdb_stdout else remarks)
         _write(tsdb_reply(reply) if args.tsdb_stdout else plain_reply(reply))
     _note(notes.summary())
+
+
+def _generate(parser: headway.Parser, args: Namespace) -> None:
+    answers = parser.generate_each(
+        _whole_mrss(line.text for _, line in read_input(args.file, "text", args.encoding, None)),
+        n=_RANKED_RESULTS * parser.info.ranks_sentences if args.n is None else args.n,
+        strict=_is_strict(),
+        timeout=args.timeout or None,
+    )
+    for number, answer in enumerate(answers):
+        _write(generation_reply(answer, args, is_first=number == 0))
+        _note("" if args.tsdb_stdout else generation_notes(answer))
+
+
+def _whole_mrss(lines: Iterator[str]) -> Iterator[str]:
+    """Like ACE, take an MRS on several lines, and pass over the rest of a parser's output."""
+    waiting = ""
+    for line in lines:
+        if waiting or (line.strip() and not re.match("(SENT|SKIP|NOTE|WARNING):", line)):
+            waiting += f" {line}"
+        bare = re.sub(r'"(?:[^"\\]|\\.)*"', "", waiting)
+        if waiting and (bare.count("[") <= bare.count("]") or not line.strip()):
+            yield re.sub(r"\] ;\s+\(.*", "]", waiting)
+            waiting = ""
+    yield from filter(None, [waiting])
+
+
+def _is_strict() -> bool:
+    return os.environ.get("HEADWAY_FALLBACK", "").lower() in ("", "0", "no", "false", "off")
 
 
 def _without_transfer(sentence: headway.Sentence) -> headway.Sentence:

@@ -13,8 +13,7 @@ ACE_VERSION = "0.9.34"
 
 # What each option asks for. Those that take a value end with "=".
 _REFUSED = {
-    "-e": "generation",
-    "--generation-server=": "generation",
+    "--generation-server=": "a generation server",
     "--transfer-config=": "transfer",
     "--itsdb-forest": "full forests",
     "-O": "full forests",
@@ -28,11 +27,11 @@ _REFUSED = {
     "-F": "adding forms to relations",
     "--gen-qc": "making a quick check",
 }
-# These tune ACE's own search, models or generator.
+# These tune ACE's own search and models.
 _IGNORED = (
     "-p -X -s -i --disable-subsumption-test --disable-generalization --equivalence-packing "
-    "--packed-edge-ids --improve-characterization --show-gen-chart --show-realization-trees "
-    "--show-realization-mrses --tnt-model= --tnt-max-tags="
+    "--packed-edge-ids --improve-characterization --show-gen-chart "
+    "--tnt-model= --tnt-max-tags="
 )
 # These take a value only after "=", or else a number in the next argument.
 _IGNORED_WITH_ANY_VALUE = (
@@ -45,6 +44,9 @@ _IGNORED_WITH_ANY_VALUE = (
     "--maxent",
 )
 _FLAGS = {
+    "-e": "generate from MRSs, one a line",
+    "--show-realization-trees": "give the derivation of each generated sentence",
+    "--show-realization-mrses": "give the MRS of each generated sentence",
     "-f": "write each relation of an MRS on a line of its own",
     "-q": "leave out the SENT: lines",
     "-R": "give no results, only the notes",

@@ -2,21 +2,22 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from itertools import tee
 from pathlib import Path
 from typing import Any
 
 import headway
-from headway.batches.inputs import Input, read_input
+from headway.batches.inputs import Input, read_input, read_meanings
 from headway.batches.jobs import Job
 from headway.batches.outputs import ResumableFile, Write, to_standard_output
 from headway.integrations.cluster import run_on_cluster
-from headway.output.formats import FORMATS, Format
-from headway.output.reports import BatchReport, write_report
+from headway.output.formats import FORMATS, GENERATION_FORMATS, Format
+from headway.output.reports import BatchReport, GenerationReport, write_report
 from headway.output.tables import tables
 from headway.parser import Parser, Settings
+from headway.realizations import Generation
 from headway.results import Result
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError, Place
@@ -28,9 +29,7 @@ def parse(args: Namespace) -> None:
         raise HeadwayError("--stop-after writes only jsonl, and no report")
     if args.yy_rules and args.input == "text" and not Path(args.file).is_dir():
         raise HeadwayError("--yy-rules needs --input yy")
-    if args.resume and not args.output:
-        raise HeadwayError("--resume needs the file that was being written: -o FILE")
-    _check_targets([args.file, args.model], args.output, args.report)
+    _check_batch(args)
     parser = headway.load(args.model)
     format = _format("jsonl" if args.stop_after else args.format, args.output, parser)
     settings = Settings(n=args.n, strategy=args.strategy, preset=args.preset, strict=args.strict)
@@ -41,24 +40,45 @@ def parse(args: Namespace) -> None:
         args.file, args.input, args.encoding, args.language if args.split else None, args.yy_rules
     )
     identity = (parser.info.checksum, settings, args.stop_after, args.format)
-    output = _output(args.output, format, identity, inputs if args.resume else None)
-    inputs, ahead = tee(inputs)
-    sentences = (sentence for _, sentence in ahead)
-    if args.scheduler:
-        results = run_on_cluster(args.scheduler, job, sentences)
-    else:
-        results = job.run(parser, sentences, args.jobs)
 
-    report = BatchReport() if args.report else None
-    # With several analyses to a sentence, a blank line tells where the next sentence starts.
-    between = "\n" * (format.is_one_a_line and args.n != 1)
-    with output as write:
-        for result, given in zip(_counted(results, args.output), inputs, strict=False):
-            write(given, format.render(given[0], result) + between)
-            if report and isinstance(result, Result):
-                report.add(given[0], result)
-    if report:
-        write_report(args.report, "parse", report.figures())
+    def results(sentences: Iterator[Sentence]) -> Iterator[Result | Sentence]:
+        if args.scheduler:
+            return run_on_cluster(args.scheduler, job, sentences)
+        return job.run(parser, sentences, args.jobs)
+
+    _run_batch("parse", args, inputs, results, format, identity, BatchReport())
+
+
+def generate(args: Namespace) -> None:
+    _check_batch(args)
+    parser = headway.load(args.model)
+    settings = {"n": args.n, "strict": args.strict, "timeout": args.timeout}
+
+    def results(lines: Iterator[Sentence]) -> Iterator[Generation]:
+        lines, ahead = tee(lines)
+        answers = parser.generate_each((line.text for line in ahead), jobs=args.jobs, **settings)
+        pairs = zip(answers, lines, strict=False)
+        return (
+            Generation("rejected", line.error) if line.error else answer for answer, line in pairs
+        )
+
+    _check_plain_file(args.output)
+    name = args.format or ("text" if sys.stdout.isatty() and not args.output else "jsonl")
+    inputs, identity = (
+        read_meanings(args.file, args.encoding),
+        (parser.info.checksum, settings, name),
+    )
+    _run_batch(
+        "generate", args, inputs, results, GENERATION_FORMATS[name], identity, GenerationReport()
+    )
+
+
+def serve(args: Namespace) -> None:
+    try:
+        from headway.integrations.server import serve
+    except ModuleNotFoundError as error:
+        raise HeadwayError(f"serving needs {error.name}: pip install '.[serve]'") from None
+    serve(headway.load(args.model), args.host, args.port)
 
 
 def explain(args: Namespace) -> None:
@@ -78,7 +98,13 @@ def compile(args: Namespace) -> None:
 
 
 def train(args: Namespace) -> None:
-    headway.train(args.model, args.profiles, args.output, **_training(args))
+    headway.train(
+        args.model,
+        args.profiles,
+        args.output,
+        only_generator=args.only_generator,
+        **_training(args),
+    )
 
 
 def acquire(args: Namespace) -> None:
@@ -127,6 +153,35 @@ def fetch(args: Namespace) -> None:
     print(f"Wrote {path}. Use it with -m {args.name}.", file=sys.stderr)
 
 
+def _check_batch(args: Namespace) -> None:
+    if args.resume and not args.output:
+        raise HeadwayError("--resume needs the file that was being written: -o FILE")
+    _check_targets([args.file, args.model], args.output, args.report)
+
+
+def _run_batch(
+    command: str,
+    args: Namespace,
+    inputs: Iterator[Input],
+    results: Callable[[Iterator[Sentence]], Iterator[Any]],
+    format: Format,
+    identity: object,
+    report: BatchReport | GenerationReport,
+) -> None:
+    output = _output(args.output, format, identity, inputs if args.resume else None)
+    inputs, ahead = tee(inputs)
+    found = _counted(results(sentence for _, sentence in ahead), args.output, command)
+    # With several results to a line, a blank line tells where those of the next one start.
+    between = "\n" * (format.is_one_a_line and args.n != 1)
+    with output as write:
+        for result, given in zip(found, inputs, strict=False):
+            write(given, format.render(given[0], result) + between)
+            if args.report:
+                report.add(given[0], result)
+    if args.report:
+        write_report(args.report, command, report.figures())
+
+
 def _training(args: Namespace) -> dict[str, Any]:
     return {
         "dev": args.dev,
@@ -149,6 +204,11 @@ def _check_targets(sources: list[str | None], *targets: str | None) -> None:
         taken.add(target.resolve())
 
 
+def _check_plain_file(output: str | None) -> None:
+    if output and Path(output).exists() and not Path(output).is_file():
+        raise HeadwayError("this is not a plain file; leave -o out and redirect", Place(output))
+
+
 def _format(name: str | None, output: str | None, parser: Parser) -> Format:
     if name and parser.info.formalism not in (fitting := FORMATS[name].formalisms):
         raise HeadwayError(f"-f {name} needs a model of the formalism {' or '.join(fitting)}")
@@ -158,8 +218,8 @@ def _format(name: str | None, output: str | None, parser: Parser) -> Format:
         if not output:
             raise HeadwayError("-f profile needs a folder to write: -o FOLDER")
         check_target(Path(output))
-    elif output and Path(output).exists() and not Path(output).is_file():
-        raise HeadwayError("this is not a plain file; leave -o out and redirect", Place(output))
+    else:
+        _check_plain_file(output)
     return FORMATS[name or ("text" if sys.stdout.isatty() and not output else "jsonl")]
 
 
@@ -174,11 +234,13 @@ def _output(
     return file.open()
 
 
-def _counted(
-    results: Iterable[Result | Sentence], output: str | None
-) -> Iterator[Result | Sentence]:
+def _counted(results: Iterable[Any], output: str | None, command: str) -> Iterator[Any]:
     """Show a progress bar on a terminal, unless the results are going there too."""
-    bar = Stage("Parsing", None, sys.stderr.isatty() and bool(output or not sys.stdout.isatty()))
+    bar = Stage(
+        command[:-1].capitalize() + "ing",
+        None,
+        sys.stderr.isatty() and bool(output or not sys.stdout.isatty()),
+    )
     bar.expect(0)
     try:
         for result in results:

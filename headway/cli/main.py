@@ -9,7 +9,7 @@ import headway
 from headway.batches.inputs import INPUTS
 from headway.cli import commands
 from headway.cli.running import run
-from headway.output.formats import FORMATS
+from headway.output.formats import FORMATS, GENERATION_FORMATS
 from headway.parser import PRESETS, STOPS, STRATEGIES
 from headway.tasks import FORMALISMS, GRAMMARS
 
@@ -43,6 +43,8 @@ def _arguments() -> ArgumentParser:
         return parser
 
     parse = command(commands.parse, "parse sentences, one a line")
+    generate = command(commands.generate, "generate sentences from MRSs, one a line")
+    serve = command(commands.serve, "serve a web page and DELPH-IN's web API")
     compile = command(commands.compile, "compile a grammar into a model")
     train = command(commands.train, "train a model on gold profiles")
     replay = command(commands.replay, "rebuild gold derivations, and print their MRSs")
@@ -56,7 +58,7 @@ def _arguments() -> ArgumentParser:
             parser.add_argument(*names, **settings)
 
     option(
-        [parse],
+        [parse, generate],
         "file",
         nargs="?",
         default="-",
@@ -68,7 +70,7 @@ def _arguments() -> ArgumentParser:
     option([train, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
     option([fetch], "name", choices=GRAMMARS)
     option(
-        [parse, evaluate, explain],
+        [parse, generate, evaluate, explain, serve],
         "-m",
         "--model",
         help="a file, or erg; default: the built-in model",
@@ -79,7 +81,16 @@ def _arguments() -> ArgumentParser:
     option(
         [parse, replay], "-f", "--format", choices=FORMATS, help="default: text, or jsonl to a file"
     )
-    option([parse], "-n", type=_at_least(0), default=1, help="analyses to give, or 0 for all")
+    option(
+        [generate],
+        "-f",
+        "--format",
+        choices=GENERATION_FORMATS,
+        help="default: text, or jsonl to a file",
+    )
+    option(
+        [parse, generate], "-n", type=_at_least(0), default=1, help="results to give, or 0 for all"
+    )
     option(
         [parse, evaluate],
         "--strategy",
@@ -97,11 +108,21 @@ def _arguments() -> ArgumentParser:
         help="train what this strategy needs; it may be repeated, or be `all`",
     )
     option([train, acquire], "--network", action="store_true", help="train it too; needs PyTorch")
+    option([train], "--only-generator", action="store_true", help="keep the weights for parsing")
     option([parse, evaluate], "--width", type=float, help="of the search; default: by strategy")
     option([parse, evaluate], "--preset", choices=PRESETS, help="default: balanced")
-    option([parse], "--strict", action="store_true", help="turn the fallbacks off")
-    option([parse], "--timeout", type=float, metavar="SECONDS", help="the most for one sentence")
-    for parsers, jobs in (([parse, evaluate], 1), ([train, acquire], min(os.cpu_count() or 1, 4))):
+    option([parse, generate], "--strict", action="store_true", help="turn the fallbacks off")
+    option(
+        [parse, generate],
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="the most for one sentence",
+    )
+    for parsers, jobs in (
+        ([parse, generate, evaluate], 1),
+        ([train, acquire], min(os.cpu_count() or 1, 4)),
+    ):
         option(
             parsers,
             "-j",
@@ -146,15 +167,31 @@ def _arguments() -> ArgumentParser:
     option(
         [parse], "--stop-after", choices=STOPS, help="write this stage's result, for --input stage"
     )
-    option([parse, replay], "-o", "--output", metavar="FILE", help="default: standard output")
-    option([parse], "--resume", action="store_true", help="go on with an unfinished output file")
+    option(
+        [parse, generate, replay], "-o", "--output", metavar="FILE", help="default: standard output"
+    )
+    option(
+        [parse, generate],
+        "--resume",
+        action="store_true",
+        help="go on with an unfinished output file",
+    )
     option([parse], "--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     option(
-        [parse, compile, evaluate],
+        [parse, generate, compile, evaluate],
         "--report",
         metavar="PATH",
         help="write JSON, or a page to .html",
     )
-    readers = [parse, compile, train, replay, evaluate, acquire]
+    option(
+        [serve],
+        "--port",
+        type=_at_least(0),
+        default=8000,
+        metavar="N",
+        help="default: 8000; 0 takes a free one",
+    )
+    option([serve], "--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1")
+    readers = [parse, generate, compile, train, replay, evaluate, acquire]
     option(readers, "--encoding", help="of input that is not Unicode; default: Windows-1252")
     return top

@@ -17,7 +17,7 @@ from headway.tdl.syntax import Definition
 MAX_FEATURES = 2048
 MAX_FEATURES_OF_A_TYPE = 255
 
-# The kinds of instance that parsing uses. Roots are named one by one.
+# The kinds of instance that are used. Roots are named one by one.
 _RULES = (
     "rule",
     "rule-step",
@@ -27,7 +27,8 @@ _RULES = (
     "idiom-rule",
 )
 _ENTRIES = ("lex-entry", "generic-lex-entry")
-_OTHERS = ("label", "instance")
+_OTHERS = ("label", "instance", "trigger-rule")
+_POST_MAPPING = "post-generation-mapping-rule"
 
 
 class Expansion:
@@ -47,6 +48,10 @@ class Expansion:
         }
 
         self.instances: dict[str, list[Description]] = {}
+        self.instances[_POST_MAPPING] = list(
+            self._spare(describer, source.instances(_POST_MAPPING))
+        )
+
         for status in (*_RULES, *_ENTRIES):
             definitions, is_entry = source.instances(status), status in _ENTRIES
             self.instances[status] = self._described(describer, definitions, is_entry=is_entry)
@@ -54,8 +59,12 @@ class Expansion:
                 self._first_free_string = len(self.hierarchy) + len(describer.strings)
         for status in _OTHERS:
             self.instances[status] = list(self._spare(describer, source.instances(status)))
-        for key in ("parsing-roots", "non-idiom-root"):
+        for key in ("parsing-roots", "non-idiom-root", "generation-roots"):
             self.instances[key] = self._described(describer, self._named_instances(key))
+
+        self.instances["generation-roots"] = (
+            self.instances["generation-roots"] or self.instances["parsing-roots"]
+        )
 
         self.list_types = describer.list_types
         self.features = describer.features

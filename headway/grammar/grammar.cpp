@@ -66,9 +66,9 @@ Ref Grammar::mother(Unifier& unifier, RuleId rule, Ref loaded) const {
                          [&](Feature feature) { return !contains(deleted_daughters, feature); });
 }
 
-Ref Grammar::apply(Unifier& unifier, RuleId rule, Graph left, Graph right) const {
+Ref Grammar::apply(Unifier& unifier, RuleId rule, Graph left, Graph right, Graph instance) const {
   unifier.reset();
-  const Ref loaded = unifier.load(rules[rule].graph);
+  const Ref loaded = unifier.load(instance ? instance : rules[rule].graph);
   const std::array signs{left, right};
   for (u32 index = 0; index < rules[rule].arity; ++index) {
     const Ref slot = daughter(unifier, rule, loaded, index);
@@ -77,7 +77,7 @@ Ref Grammar::apply(Unifier& unifier, RuleId rule, Graph left, Graph right) const
   return mother(unifier, rule, loaded);
 }
 
-RootId Grammar::first_root(Unifier& unifier, Ref sign) const {
+RootId first_met(Unifier& unifier, Span<NamedGraph> roots, Ref sign) {
   for (RootId root = 0; root < roots.size(); ++root) {
     // A root only tests a sign: what it would add is no part of the analysis.
     if (unifier.test([&] { return unifier.unify(sign, unifier.load(roots[root].graph)); }))

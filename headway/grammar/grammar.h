@@ -39,6 +39,9 @@ struct NamedGraph {
   Graph graph;
 };
 
+// The first of some conditions that a sign meets, or kNone. The sign is left as it was.
+RootId first_met(Unifier& unifier, Span<NamedGraph> roots, Ref sign);
+
 struct Grammar {
   explicit Grammar(const Sections& sections);
 
@@ -70,9 +73,10 @@ struct Grammar {
   Ref daughter(Unifier& unifier, RuleId rule, Ref loaded, u32 index) const;
   Ref mother(Unifier& unifier, RuleId rule, Ref loaded) const;
   // The first root condition that a sign meets, or kNone.
-  RootId first_root(Unifier& unifier, Ref sign) const;
+  RootId first_root(Unifier& unifier, Ref sign) const { return first_met(unifier, roots, sign); }
   // Starts afresh and applies a rule to stored signs. Returns the mother, or kNone.
-  Ref apply(Unifier& unifier, RuleId rule, Graph left, Graph right = {}) const;
+  // `instance` may be a more specific graph to use for the rule.
+  Ref apply(Unifier& unifier, RuleId rule, Graph left, Graph right = {}, Graph instance = {}) const;
   // An entry's sign, with no tokens yet.
   Ref instantiate(Unifier& unifier, EntryId entry) const;
   // Unifies the structures of tokens into an entry's sign. False if they do not fit.

@@ -25,6 +25,7 @@ struct Token : Extent {
   Graph graph;  // Null in a grammar without token structures.
   // The names of its spelling rules, where the input gave them and not an inflected form.
   const std::vector<Text>* rules = nullptr;
+  u32 shape = kNone;  // Tokens with one shape differ only in strings; see `mapping_cache.h`.
 };
 
 // A lexical item: an entry over some tokens, with its lexical rules, innermost first.
@@ -33,10 +34,11 @@ struct Item : Extent {
   // Kept in an arena, since a lattice has hundreds of items.
   Span<RuleId> rules;
   Span<TokenId> tokens;
-  Graph sign;             // Null until `build` is called. Most items are never built.
-  Graph restricted = {};  // The sign under the packing restrictor, where that is known.
-  bool admitted = false;  // The lexical filters have let it pass.
-  bool refused = false;   // It failed to build, or was filtered out.
+  Graph sign;               // Null until `build` is called. Most items are never built.
+  Graph restricted = {};    // The sign under the packing restrictor, where that is known.
+  bool admitted = false;    // The lexical filters have let it pass.
+  bool refused = false;     // It failed to build, or was filtered out.
+  ItemId replaces = kNone;  // For a generic entry that is offered as a repair: the word's own item.
 
   // The rule that made it, for the rule filter; kNone for a bare entry.
   RuleId producer() const { return rules.empty() ? kNone : rules.back(); }

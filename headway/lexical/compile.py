@@ -15,8 +15,8 @@ from headway.store.packing import as_sections, pack
 from headway.support.errors import GrammarError
 
 
-def lexical_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
-    regexes = Regexes()
+def lexical_sections(grammar: Expansion, rules: list[Rule], regexes: Regexes) -> Sections:
+
     preprocessor = compile_repp(grammar.config, regexes)
     mappings = {
         name: pack(compile_mapping(grammar, f"{name}-rule", regexes))
@@ -31,7 +31,6 @@ def lexical_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
         compile_morphology(grammar, rules),
         _chart_dependencies(grammar),
         *_lexicon(grammar),
-        regexes.characters(),
     )
 
 

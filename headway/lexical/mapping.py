@@ -1,4 +1,4 @@
-"""Compiles chart-mapping rules, which map tokens and filter lexical items, for `mapping.h`."""
+"""Compiles chart-mapping rules, for tokens, lexical items and generated words, for `mapping.h`."""
 
 import re
 from itertools import pairwise
@@ -14,10 +14,10 @@ _SUBSTITUTION = re.compile(r"\$\{(?:(lc|uc)\()?([IC]\d+):([^:}]+):(\d+)\)?\}")
 
 
 def compile_mapping(grammar: Expansion, status: str, regexes: Regexes) -> layout.Mapping:
-    rules = []
+    rules, names = [], [rule.definition.name for rule in grammar.instances[status]]
     for rule in grammar.instances[status]:
         with grammar.faults:
-            rules.append(_Rule(grammar, rule, regexes).record())
+            rules.append(_Rule(grammar, rule, regexes).record(names))
     return layout.Mapping(rules=rules)
 
 
@@ -35,7 +35,7 @@ class _Rule:
         self.patterns = [(grammar.path(path) or [], text) for path, text in rule.regexes]
         self.positions = self._positions()
 
-    def record(self) -> layout.MappingRule:
+    def record(self, names: list[str]) -> layout.MappingRule:
         if not self.matched:
             raise self._error("it has no input and no context")
         place = self.rule.definition.place
@@ -69,7 +69,15 @@ class _Rule:
             positions=constraints,
             templates=templates,
             outputs=outputs,
+            jump=self._jump(names),
         )
+
+    def _jump(self, names: list[str]) -> int | None:
+        path = self.grammar.setting_path("lattice-mapping-jump-path", "+JUMP")
+        target = self.grammar.string_at(self.graph, path) if path else None
+        if target is not None and target.lower() not in names:
+            raise self._error(f"it jumps to {target}, which is no rule of its kind")
+        return None if target is None else names.index(target.lower())
 
     def _path(self, kind: str) -> list[int]:
         path = self.grammar.setting_path(f"lattice-mapping-{kind}-path", f"+{kind}")

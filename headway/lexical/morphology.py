@@ -24,11 +24,11 @@ def compile_morphology(grammar: Expansion, rules: list[Rule]) -> layout.Morpholo
         kind: defaultdict(list) for kind in ("word", "suffix", "prefix")
     }
     for number, rule in enumerate(rules):
-        for before, after in _spellings(rule.definition, grammar.source.letter_sets):
+        for before, after in spellings(rule.definition, grammar.source.letter_sets):
             sources[str(rule.definition.affix)][after].append((number, before))
     numbers = {rule.definition.name: n for n, rule in enumerate(rules) if rule.lexical}
     irregular, unknown = defaultdict(list), set()
-    for form, name, stem, place in _irregular_forms(grammar):
+    for form, name, stem, place in irregular_forms(grammar):
         if name in numbers:
             sources["word"][form].append((numbers[name], stem))
             irregular[stem].append(numbers[name])
@@ -57,7 +57,7 @@ def _table(sources: dict[str, list[tuple[int, str]]]) -> layout.SpellingTable:
     )
 
 
-def _spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[str, str]]:
+def spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[str, str]]:
     """Yield what each pattern rewrites. A letter set stands for one letter throughout a pattern."""
     for pattern in rule.patterns:
         sides = [[] if side == "*" else re.findall(r"\\.|[!?].|.", side) for side in pattern]
@@ -80,18 +80,24 @@ def _spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[
             yield before, after
 
 
-def _irregular_forms(grammar: Expansion) -> Iterator[tuple[str, str, str, Place]]:
+def irregular_forms(
+    grammar: Expansion, quietly: bool = False
+) -> Iterator[tuple[str, str, str, Place]]:
     """Yield each form with its rule and its stem. ACE finds `irregs.tab` without being told."""
     config = grammar.config
     named_at, suffix = config.place("irregular-forms"), config.value("irregular-form-rule-suffix")
     beside = config.files("grammar-top")[0].with_name("irregs.tab")
     usual = [path for path in (beside, config.path.parent / "../irregs.tab") if path.is_file()]
     for path in config.files("irregular-forms") or usual[:1]:
-        for line, place in config.lines(path, named_at) if config.has_file(path, named_at) else ():
+        for line, place in (
+            config.lines(path, named_at)
+            if (path.exists() if quietly else config.has_file(path, named_at))
+            else ()
+        ):
             # The LKB reads the whole table as one string, so it is usually in quotes.
             match [] if line.lstrip().startswith('"') else lower(line.partition(";")[0]).split():
                 case [form, rule, stem, *_]:
                     yield form, rule + lower(suffix), stem, place
-                case [_, *_]:
+                case [_, *_] if not quietly:
                     message = "expected: form, rule, stem; this line is ignored"
                     grammar.faults.warn("irregular line", message, place)

@@ -8,14 +8,17 @@ from pathlib import Path
 
 from headway.approx.closure import approximate
 from headway.approx.restrictor import restrictor_sections
+from headway.generation.compile import generation_sections
 from headway.grammar.labels import label_sections
 from headway.grammar.rules import expand_grammar, rule_sections
 from headway.guide.settings import guide_sections
 from headway.lexical.compile import lexical_sections
+from headway.lexical.regex import Regexes
 from headway.models.checks import check_config
 from headway.models.weights import add_settings, open_weights, shipped_weights
 from headway.semantics.settings import semantic_sections
 from headway.store.file import Store
+from headway.store.packing import as_sections
 from headway.supertag.settings import cost_sections
 from headway.support.files import StrPath
 from headway.support.progress import Progress
@@ -62,13 +65,18 @@ def compile_grammar(
         stage.say(f"{len(grammar.hierarchy):,} types, {added:,} of them greatest lower bounds")
     with progress.stage("Expanding rules and lexicon") as stage:
         sections = dict(grammar.sections)
-        for compile_part in (rule_sections, lexical_sections, restrictor_sections, cost_sections):
+        for compile_part in (rule_sections, restrictor_sections, cost_sections):
             with config.faults:
                 sections |= compile_part(grammar, rules)
         for compile_setting in (semantic_sections, guide_sections, label_sections):
             with config.faults:
                 sections |= compile_setting(grammar)
+        regexes = Regexes()
+        with config.faults:
+            sections |= lexical_sections(grammar, rules, regexes)
         config.faults.raise_any()
+        sections |= generation_sections(grammar, rules, regexes, sections)
+        sections |= as_sections(regexes.characters())
         stage.say(f"{len(rules):,} rules, {len(grammar.instances['lex-entry']):,} entries")
     with progress.stage("Approximating by a CFG") as stage:
         cfg, size = approximate(config, sections, lambda size: stage.say(str(size)))

@@ -80,7 +80,7 @@ def add_settings(config: Config, settings: Config, source: Source) -> None:
             values = [name for name in values if name in features]
         elif key == "rule-heads":
             values = [name for name in values if (config.path.parent / name).is_file()]
-        elif key == "text-rules":
+        elif key.endswith("text-rules"):
             values = [str(path.resolve()) for path in settings.files(key)]
         config.set(key, values)
 
@@ -92,5 +92,6 @@ def _shipped_folders() -> Iterator[Path]:
 
 def _open_shipped(folder: Path) -> Weights:
     settings = read_config(folder / "settings.tdl")
-    sections = Store.open(folder / "weights.hw").sections
+    parts = (Store.open(path).sections for path in sorted(folder.glob("*.hw")))
+    sections = {name: section for part in parts for name, section in part.items()}
     return Weights(settings.value("grammar-version"), sections, settings)

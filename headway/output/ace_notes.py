@@ -3,6 +3,7 @@
 import resource
 import sys
 
+from headway.realizations import Generation
 from headway.results import STAGES, Result
 from headway.support.text import printable
 
@@ -10,6 +11,14 @@ from headway.support.text import printable
 def _peak_kilobytes() -> int:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak // 1024 if sys.platform == "darwin" else peak
+
+
+def generation_notes(answer: Generation) -> str:
+    counts = (
+        f"{answer.edges} passive, 0 active edges in final generation chart; "
+        f"built {answer.edges} passives total. [{len(answer.results)} results]"
+    )
+    return "".join(f"NOTE: {printable(line)}\n" for line in (answer.error, counts) if line)
 
 
 class RunNotes:

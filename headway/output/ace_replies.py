@@ -1,4 +1,4 @@
-"""ACE's two ways to answer a line. Each reply ends with two blank lines, and has no others."""
+"""ACE's answers to a line. A parser's reply ends with two blank lines, and has no others."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from headway.parser import ModelInfo
+from headway.realizations import Generation
 from headway.results import Analysis, Result
 from headway.sentences import Sentence
 from headway.support.text import quoted
@@ -49,9 +50,7 @@ class Reply:
 
     def derivation(self, analysis: Analysis) -> str:
         udf = self._udx(analysis.derivation) if self.args.udx else analysis.udf
-        if self.args.rooted_derivations or udf[1].isdigit():
-            return udf
-        return udf[udf.index(" ") + 1 : -1]
+        return _rooted(udf, self.args.rooted_derivations)
 
     def _udx(self, top: Any) -> str:
         heads = self.grammar.heads()
@@ -82,7 +81,11 @@ def plain_reply(reply: Reply) -> str:
     if args.tsdb_notes:
         lines += [f"ERROR: {reply.problem}"] * bool(reply.problem)
         lines.append(f"NOTE: {len(result.analyses)} readings")
-        lines = [*_run_note(reply), *lines, f"NOTE: tsdb parse: {_pairs(_parse_fields(reply))}"]
+        lines = [
+            *_run_note(reply.is_first),
+            *lines,
+            f"NOTE: tsdb parse: {_pairs(_parse_fields(reply))}",
+        ]
     return "".join(f"{line}\n" for line in lines) + "\n\n" * (not args.R)
 
 
@@ -108,7 +111,42 @@ def tsdb_reply(reply: Reply) -> str:
     }
     line = _pairs(tokens | _parse_fields(reply))
     line += f" (:results . ({' '.join(results)}))" if results else ""
-    return "\n".join([*_run_note(reply), line, *_warnings(reply)]) + "\n\n\n"
+    return "\n".join([*_run_note(reply.is_first), line, *_warnings(reply)]) + "\n\n\n"
+
+
+def generation_reply(answer: Generation, args: Namespace, is_first: bool) -> str:
+    """PyDelphin reads up to the last of the notes, or to the results if they are s-expressions."""
+    warning = [f"WARNING: this result is approximate: {_BREAKS.sub(' ', answer.error or '')}"]
+    lines = _run_note(is_first) * (args.tsdb_notes or args.tsdb_stdout)
+    lines += warning * (answer.status == "approximate")
+    fields = _pairs(
+        {
+            "readings": len(answer.results),
+            "pedges": answer.edges,
+            **dict.fromkeys(("total", "treal", "tcpu"), round(1000 * answer.seconds)),
+            "error": answer.error and _BREAKS.sub(" ", answer.error),
+        }
+    )
+    results = []
+    for rank, result in enumerate(answer.results):
+        text, udf, mrs = (
+            _BREAKS.sub(" ", part or "") for part in (result.text, result.udf, result.simplemrs)
+        )
+        udf = _rooted(udf, args.rooted_derivations)
+        own = {"result-id": rank, "surface": text, "derivation": udf, "mrs": mrs or None}
+        results.append(f"({_pairs(own)})")
+        if not (args.tsdb_stdout or args.R):
+            lines += [text, *[f"DTREE = {udf}"] * args.show_realization_trees]
+            lines += [f"MRS = {mrs}"] * args.show_realization_mrses
+    if args.tsdb_stdout:
+        lines.append(f"{fields} (:results . ({' '.join(results)}))")
+    elif args.tsdb_notes:
+        lines.append(f"NOTE: tsdb parse: {fields}")
+    return "".join(f"{line}\n" for line in lines) + "\n"
+
+
+def _rooted(udf: str, has_root: bool) -> str:
+    return udf if has_root or udf[1].isdigit() else udf[udf.index(" ") + 1 : -1]
 
 
 def _in_lines(simplemrs: str) -> str:
@@ -134,9 +172,9 @@ def _parse_fields(reply: Reply) -> dict[str, Any]:
     }
 
 
-def _run_note(reply: Reply) -> list[str]:
+def _run_note(is_first: bool) -> list[str]:
     run = _pairs({"application": "Headway", "run-comment": f"Headway {VERSION}"})
-    return [f"NOTE: tsdb run: {run}"] * reply.is_first
+    return [f"NOTE: tsdb run: {run}"] * is_first
 
 
 def _warnings(reply: Reply) -> list[str]:

@@ -12,6 +12,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from headway.realizations import Generation
 from headway.results import Analysis, Result
 from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence
@@ -21,10 +22,9 @@ from headway.support.text import printable, quoted, unescape
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 
 
-def _jsonl(identifier: str, result: Result | Sentence) -> str:
+def _jsonl(identifier: str, result: Result | Sentence | Generation) -> str:
     line = json.dumps({"id": identifier, **result.to_dict()}, ensure_ascii=False)
-    # Only the text can have them, since analyses are made of it cleaned.
-    if _LINE_BREAKS.search(identifier + result.text):
+    if not line.isascii():
         line = _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
     return line + "\n"
 
@@ -190,3 +190,18 @@ FORMATS = {
     "html": Format(_html, _html_header, "</body></html>\n"),
     "profile": Format(_profile_record, publish=_publish_profile, has_labels=True),
 }
+
+
+def _sentences(identifier: str, answer: Generation) -> str:
+    """A line for each sentence, or a blank one. What went wrong is said on standard error."""
+    if answer.error:
+        print(
+            f"headway: line {identifier} is {answer.status}: {printable(answer.error)}",
+            file=sys.stderr,
+        )
+    return (
+        "\n".join(_LINE_BREAKS.sub(" ", printable(result.text)) for result in answer.results) + "\n"
+    )
+
+
+GENERATION_FORMATS = {"text": Format(_sentences, is_one_a_line=True), "jsonl": Format(_jsonl)}

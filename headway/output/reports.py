@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
+from headway import realizations
 from headway.output.report_page import report_page
 from headway.results import ENDINGS, STAGES, STATUSES, Result
 from headway.support.files import StrPath, replacing
@@ -49,16 +50,61 @@ class _Times:
         return 0
 
 
+class _Lengths:
+    """Times by the length of the input, and the slowest inputs."""
+
+    def __init__(self) -> None:
+        self._by_length: dict[int, _Times] = defaultdict(_Times)
+        self._slowest: list[tuple[float, str, int, str]] = []
+
+    def add(self, seconds: float, identifier: str, length: int, text: str) -> None:
+        self._by_length[-(-length // _LENGTH_STEP) * _LENGTH_STEP].add(seconds)
+        heapq.heappush(self._slowest, (seconds, identifier, length, text))
+        if len(self._slowest) > _LISTED:
+            heapq.heappop(self._slowest)
+
+    def times(self, unit: str) -> list[dict[str, Any]]:
+        return [
+            {f"max_{unit}": limit, "sentences": times.count, **times.summary()}
+            for limit, times in sorted(self._by_length.items())
+        ]
+
+    def slowest(self, unit: str) -> list[dict[str, Any]]:
+        return [
+            {"id": identifier, "ms": round(1000 * seconds, 3), unit: length, "text": text}
+            for seconds, identifier, length, text in sorted(self._slowest, reverse=True)
+        ]
+
+
+class GenerationReport:
+    def __init__(self) -> None:
+        self._statuses = Counter(dict.fromkeys(realizations.STATUSES, 0))
+        self._total, self._lengths = _Times(), _Lengths()
+
+    def add(self, identifier: str, answer: realizations.Generation) -> None:
+        self._statuses[answer.status] += 1
+        self._total.add(answer.seconds)
+        if answer.status != "rejected":
+            self._lengths.add(answer.seconds, identifier, answer.relations, answer.text or "")
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "status": [{"status": status, "sentences": n} for status, n in self._statuses.items()],
+            "stages": [{"stage": "total", **self._total.summary()}],
+            "lengths": self._lengths.times("relations"),
+            "slowest": self._lengths.slowest("relations"),
+        }
+
+
 class BatchReport:
     def __init__(self) -> None:
         self._stages = {stage: _Times() for stage in (*STAGES, "total")}
-        self._by_length: dict[int, _Times] = defaultdict(_Times)
+        self._lengths = _Lengths()
         self._statuses: Counter[str] = Counter()
         self._sequences: Counter[int] = Counter()
         self._search = Counter(dict.fromkeys((*ENDINGS.values(), "states", "backtracks"), 0))
         self._unknown: Counter[str] = Counter()
         self._overridden: Counter[str] = Counter()
-        self._slowest: list[tuple[float, str, int, str]] = []
         self._look_ups = self._misses = 0
 
     def add(self, identifier: str, result: Result) -> None:
@@ -70,11 +116,7 @@ class BatchReport:
         if result.status != "rejected":
             self._search.update([counts.ending] if counts.ending else [])
             self._search.update(states=counts.states, backtracks=counts.backtracks)
-            limit = -(-counts.tokens // _LENGTH_STEP) * _LENGTH_STEP
-            self._by_length[limit].add(total)
-            heapq.heappush(self._slowest, (total, identifier, counts.tokens, result.text))
-            if len(self._slowest) > _LISTED:
-                heapq.heappop(self._slowest)
+            self._lengths.add(total, identifier, counts.tokens, result.text)
         if result.status == "parsed" and counts.sequences:
             self._sequences[counts.sequences] += 1
         self._look_ups += counts.look_ups
@@ -94,10 +136,7 @@ class BatchReport:
             "stages": [
                 {"stage": stage, **times.summary()} for stage, times in self._stages.items()
             ],
-            "lengths": [
-                {"max_tokens": limit, "sentences": times.count, **times.summary()}
-                for limit, times in sorted(self._by_length.items())
-            ],
+            "lengths": self._lengths.times("tokens"),
             "sequences": [
                 {"tried": n, "sentences": count} for n, count in sorted(self._sequences.items())
             ],
@@ -106,10 +145,7 @@ class BatchReport:
                 {"outcome": "hit", "look_ups": hits},
                 {"outcome": "miss", "look_ups": self._misses},
             ],
-            "slowest": [
-                {"id": identifier, "ms": round(1000 * seconds, 3), "tokens": tokens, "text": text}
-                for seconds, identifier, tokens, text in sorted(self._slowest, reverse=True)
-            ],
+            "slowest": self._lengths.slowest("tokens"),
             "unknown_words": [
                 {"word": w, "count": n} for w, n in self._unknown.most_common(_LISTED)
             ],

@@ -1,31 +1,36 @@
 """Reads a variable property mapping, for `vpm.h`."""
 
 import re
+from collections.abc import Iterator
 
 from headway.grammar.expansion import Expansion
 from headway.store import layout
 from headway.store.layout import VpmTestKind
 from headway.store.packing import NONE
 from headway.support.errors import GrammarError, Place
+from headway.tdl.config import Config
 
 _LINE = re.compile(r"(.+?)\s+(<>|>>|<<|==|=>|<=|:)\s+(.+)")
 _DEFAULT = "event <> e\nref-ind <> x\nindividual <> i\nhandle <> h\n* >> u"
 
 
-def compile_vpm(grammar: Expansion) -> layout.Vpm:
+def vpm_lines(config: Config) -> Iterator[tuple[list[str], str, list[str], Place]]:
+    """Yield the left side of each line, its operator and its right side."""
     key = "variable-property-mapping"
-    given = grammar.config.listed_lines(key) or [
-        (line, Place(key)) for line in _DEFAULT.split("\n")
-    ]
-    sorts: list[layout.VpmLine] = []
-    blocks: list[layout.VpmBlock] = []
-    lines, widths = sorts, (1, 1)
+    given = config.listed_lines(key) or [(line, Place(key)) for line in _DEFAULT.split("\n")]
     for line, place in given:
         if not (line := line.partition(";")[0].strip()):
             continue
         if not (match := _LINE.fullmatch(line)):
             raise GrammarError("expected 'PATHS : NAMES' or 'values <> values'", place)
-        left, operator, right = match[1].split(), match[2], match[3].split()
+        yield match[1].split(), match[2], match[3].split(), place
+
+
+def compile_vpm(grammar: Expansion) -> layout.Vpm:
+    sorts: list[layout.VpmLine] = []
+    blocks: list[layout.VpmBlock] = []
+    lines, widths = sorts, (1, 1)
+    for left, operator, right, place in vpm_lines(grammar.config):
         if operator == ":":
             lines, widths = [], (len(left), len(right))
             paths = [grammar.path(source.split(".")) or [NONE] for source in left]

@@ -412,9 +412,10 @@ class MappingRule(Record):
     positions: list[MappingPosition]
     templates: list[MappingTemplate]
     outputs: list[MappingOutput]
+    jump: Annotated[int | None, Since(2)] = None  # The rule to go on with, if this one applied.
 
 
-@section("token-mapping", "lexical-filtering")
+@section("token-mapping", "lexical-filtering", "post-generation-mapping", version=2)
 class Mapping(Record):
     """Chart-mapping rules, in the order that they apply."""
 
@@ -448,10 +449,110 @@ class Morphology(Record):
     max_rules: int
 
 
+# Generation. A model has all of these sections, or none.
+
+
+class Mark(Record):
+    """A punctuation mark after a phrase, or a pair around it. They are entries."""
+
+    opening: int | None
+    closing: int
+
+
+@section("generation")
+class Generation(Record):
+    """What the generator's chart needs."""
+
+    skolem: int  # The feature of a variable that holds its Skolem constant.
+    carg: int | None
+    orth: Path
+    token_tag: Path  # From an entry to the POS tag that it wants of its token.
+    lexical_hcons: Path  # The constraints that an entry adds, and that a rule adds.
+    rule_hcons: Path
+    lexical_icons: Path
+    rule_icons: Path
+    roots: list[NamedGraph]
+    opening_rules: Numbers  # Those that attach punctuation to a word.
+    closing_rules: Numbers
+    marks: list[Mark]
+
+
+@section("semantic-index")
+class SemanticIndex(Record):
+    """The entries that may express each predicate, or each constant."""
+
+    keys: Names  # A constant's starts with a quotation mark. That of no meaning is empty.
+    entries: Table
+
+
+class ReverseLine(Record):
+    values: list[str]  # Of the MRS, with `*`, `!` and `[e]` as in a VPM.
+    types: list[str]  # Of the grammar, with `*` and `!`.
+
+
+class ReverseBlock(Record):
+    names: list[str]
+    paths: list[Path]
+    lines: list[ReverseLine]
+
+
+class TypeTest(Record):
+    path: Path  # From a relation. Its first feature is a role.
+    type: int
+    must_subsume: bool  # Otherwise it is enough that the input's type is compatible.
+
+
+class RelationPattern(Record):
+    predicate: str  # A name, `~` and a regular expression, or nothing.
+    tests: Numbers  # Into `Realization.tests`.
+    roles: Numbers
+    variables: Numbers  # For each role. They are numbered within one rule.
+
+
+class Trigger(Record):
+    entry: int
+    context: list[RelationPattern]
+    filter: list[RelationPattern]
+
+
+class Affix(Record):
+    rule: int
+    is_prefix: bool
+    before: list[str]  # In the order of the rule's patterns, with letter sets spelled out.
+    after: list[str]
+
+
+class IrregularForm(Record):
+    stem: str
+    rule: int
+    form: str
+
+
+@section("realization")
+class Realization(Record):
+    """What Python needs on the way to the generator's chart and back."""
+
+    sorts: list[ReverseLine]  # The VPM, from the MRS to the grammar.
+    properties: list[ReverseBlock]
+    predicates: Names  # The SEM-I's.
+    predicate_parents: Table
+    tests: list[TypeTest]
+    triggers: list[Trigger]
+    ignored_entries: Numbers
+    ignored_rules: Numbers
+    generics: Numbers  # All the generic entries, and those that the settings offer for names.
+    name_generics: Numbers
+    parts_of_speech: list[str]  # Each is the letter of a predicate, a space and a generic entry.
+    affixes: list[Affix]
+    irregular_forms: list[IrregularForm]
+    spelling_families: Table  # Rules of which each should respect the others' irregular forms.
+    text_rules: TextRules  # They tidy a sentence that the ranked search found.
+
+
 # The CFG
 
 
-@section("cfg-restrictor", "packing-restrictor")
+@section("cfg-restrictor", "packing-restrictor", "generation-restrictor", "deferring-restrictor")
 class Restrictor(Record):
     """What a sign loses on becoming a symbol."""
 
@@ -522,6 +623,28 @@ class RuleWeights(Record):
     roots: Names
     root_counts: Numbers
     weights: Weights
+
+
+@section("weights/generation")
+class GenerationWeights(Record):
+    """The counts of events in gold trees, by which the generator ranks."""
+
+    slots: Numbers  # A hash table; see `generation/counts.h`.
+
+
+@section("weights/confidence")
+class Confidence(Record):
+    """A logistic regression from what the guided parser saw to whether an analysis is right."""
+
+    coefficients: Floats  # For the features of `guide/confidence.py`.
+
+
+@section("weights/tags")
+class TagShares(Record):
+    """Which POS tags go with each supertag, for obeying the tags that a user gives."""
+
+    pairs: Names  # A supertag, a tab and a tag.
+    shares: Floats  # How common each pair is, beside the supertag's commonest.
 
 
 @section("weights/productions")

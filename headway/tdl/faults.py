@@ -38,6 +38,12 @@ class Faults:
         if self._warned[kind] <= _MOST_WARNINGS_OF_A_KIND:
             warnings.warn(f"{place}: {message}" if place else message, GrammarWarning, 1)
 
+    def warn_of_errors(self) -> None:
+        """Make warnings of the errors so far."""
+        for error in self._errors:
+            self.warn("left out", f"{error}; it is left out")
+        self._errors.clear()
+
     def raise_any(self) -> None:
         """Raise one error with a line for each fault so far. Later stages would trip over them."""
         lines = list(dict.fromkeys(map(str, self._errors)))

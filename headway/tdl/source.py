@@ -89,4 +89,14 @@ def read_grammar(config: Config) -> Source:
     source.add(config.statements)
     source.check_addenda()
     config.faults.raise_any()
+    _add_triggers(config, source)
     return source
+
+
+def _add_triggers(config: Config, source: Source) -> None:
+    """Parsing does without trigger rules, so a fault in them is only a warning."""
+    key = "generation-trigger-rules"
+    for path in (path for path in config.files(key) if config.has_file(path, config.place(key))):
+        with config.faults:
+            source.add(config.statements_of(path, "trigger-rule", config.place(key)), 1)
+    config.faults.warn_of_errors()

@@ -27,7 +27,7 @@ Outcome replay(Worker& worker, const NodeRecords& records, bool with_labels) {
   outcome.error = with_gold(worker, records, [&](const GoldTree& gold) {
     Failure failure;
     auto analysis =
-        analyze(worker, gold.lattice, gold.tree, Conditions::kRoot, with_labels, failure);
+        analyze(worker, gold.lattice, gold.tree, Conditions::kRoot, {with_labels}, failure);
     if (!analysis) throw GoldError{failure.reason};
     outcome.analyses.push_back(std::move(*analysis));
     outcome.status = Status::kParsed;

@@ -118,6 +118,12 @@ Inspection inspect(Worker& worker, const GoldTree& gold,
   return found;
 }
 
+bool is_instance(const Item& item, const Item& wanted) {
+  const bool is_there = wanted.from >= 0 ? item.from == wanted.from && item.to == wanted.to
+                                         : item.start == wanted.start && item.end == wanted.end;
+  return is_there && item.entry == wanted.entry && std::ranges::equal(item.rules, wanted.rules);
+}
+
 // One gold item may be in the lattice several times, with different tokens, of which only some
 // fit the tree. So each gold step gets the list of all its distinct instances.
 std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice) {
@@ -141,11 +147,7 @@ std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice
       const Item& wanted = gold.lattice.items[step.item];
       for (u32 number = 0; number < lattice.items.size(); ++number) {
         const Item& item = lattice.items[number];
-        const bool is_there = wanted.from >= 0
-                                  ? item.from == wanted.from && item.to == wanted.to
-                                  : item.start == wanted.start && item.end == wanted.end;
-        if (is_there && item.entry == wanted.entry &&
-            std::ranges::equal(item.rules, wanted.rules)) {
+        if (is_instance(item, wanted)) {
           add({cfg.terminal(item), item.start, item.end, kNone, kNone, number});
         }
       }

@@ -46,6 +46,9 @@ struct Inspection {
 Inspection inspect(Worker& worker, const GoldTree& gold,
                    const std::vector<std::vector<Text>>& paths);
 
+// Whether an item of a sentence's lattice is the one that a gold tree has.
+bool is_instance(const Item& item, const Item& wanted);
+
 // The gold tree over the items of `lattice`, if they are there and the CFG has it.
 std::optional<Tree> align(Cfg& cfg, const GoldTree& gold, const Lattice& lattice);
 

@@ -74,7 +74,7 @@ u32 Copier::write(Ref node, bool is_root) {
         Type atom = unifier_.type(value);
         if (restricts_) {
           is_shared = is_shared && !types_.is_atom(atom);
-          if (types_.is_string(atom)) atom = types_.string;
+          if (types_.is_string(atom) && atom < first_kept_) atom = types_.string;
         }
         nodes_[node_count_++] = {atom, 0};
       } else {

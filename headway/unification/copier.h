@@ -12,8 +12,12 @@ class Copier {
 
   // The structure at `root` in canonical form, valid until the next copy; null if it is cyclic.
   Graph copy(Ref root) { return run(root, nullptr); }
-  // The same without the features that `deleted` flags, at any depth, and with strings generalized.
-  Graph restrict(Ref root, Span<u8> deleted) { return run(root, deleted.data()); }
+  // The same without the features that `deleted` flags, at any depth, and with the strings
+  // before `first_kept` generalized.
+  Graph restrict(Ref root, Span<u8> deleted, Type first_kept = kNone) {
+    first_kept_ = first_kept;
+    return run(root, deleted.data());
+  }
   bool acyclic(Ref root);
 
  private:
@@ -34,6 +38,7 @@ class Copier {
   std::vector<u8> none_deleted_;
   const u8* deleted_ = nullptr;
   bool restricts_ = false;
+  Type first_kept_ = kNone;
   u32 epoch_ = 0;
   std::size_t arcs_seen_ = 0;
   u32 node_count_ = 0, arc_count_ = 0, pending_count_ = 0;

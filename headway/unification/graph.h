@@ -93,4 +93,13 @@ inline Graph keep(Arena& arena, Graph graph) {
   return graph ? Graph(arena.keep(graph.words()).data()) : graph;
 }
 
+// A copy of a graph in `words`, with `change` applied to the type of each node.
+template <class Change>
+Graph retyped(Graph graph, std::vector<u32>& words, Change change) {
+  words.assign(graph.words().begin(), graph.words().end());
+  for (u32 node = 0; node < graph.size(); ++node)
+    words[Graph::type_index(node)] = change(words[Graph::type_index(node)]);
+  return Graph(words.data());
+}
+
 }  // namespace headway

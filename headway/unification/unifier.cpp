@@ -172,6 +172,15 @@ Ref Unifier::reach(Ref node, Path path) {
   return node;
 }
 
+Ref Unifier::fill(Ref list, const std::vector<Text>& texts) {
+  for (const Text& text : texts) {
+    const Ref member = reach(list, types.first);
+    if (member == kNone || !constrain(member, string(text))) return kNone;
+    list = get(list, types.rest);
+  }
+  return list;
+}
+
 std::vector<Ref> Unifier::members(Ref list) {
   Ref end = kNone;
   if (const Ref inner = get(list, types.list); inner != kNone) {

@@ -104,6 +104,8 @@ class Unifier {
   Ref attach(Ref node, Feature feature);
   // The members of a list, or of a difference list or append-list up to its end.
   std::vector<Ref> members(Ref list);
+  // Fills the front of a list with strings, and returns its rest, or kNone.
+  Ref fill(Ref list, const std::vector<Text>& texts);
   // A new node of the given type, with those arcs of `node` whose feature passes `keep`.
   template <class Keep>
   Ref project(Ref node, Type type, Keep keep);

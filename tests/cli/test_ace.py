@@ -5,10 +5,8 @@ import os
 import re
 import subprocess
 import sys
-import sysconfig
 import threading
 import urllib.request
-from pathlib import Path
 from wsgiref.simple_server import make_server
 
 import falcon
@@ -16,10 +14,8 @@ import pytest
 from delphin import ace, itsdb
 from delphin.codecs import simplemrs
 from delphin.web import server
-from support import small_grammar
+from support import ACE, SCRIPTS, small_grammar
 
-SCRIPTS = Path(sysconfig.get_path("scripts"))
-ACE = str(SCRIPTS / "headway-ace")
 AMBIGUOUS = "Kim saw the dog in the park"
 
 
@@ -93,9 +89,7 @@ def test_every_line_gets_one_whole_reply(small_file, mode):
     assert ("subject-head" in replies[1]) == (mode != ["-T"])
 
 
-def test_generation_and_transfer_are_refused_by_name(small_file, small):
-    done = run("-g", small_file, "-e")
-    assert (done.returncode, "generation" in done.stderr) == (1, True)
+def test_transfer_is_refused_by_name(small_file, small):
     with ace.ACETransferer(small_file, executable=ACE) as transferer:
         response = transferer.interact(small.parse("Kim slept").analyses[0].simplemrs)
     assert (response.results(), "transfer" in response["ERRORS"][0]) == ([], True)

@@ -55,9 +55,11 @@ def test_a_fault_is_named_with_its_file_and_line(tmp_path, stem, text, cause):
     assert not (tmp_path / "out.hw").exists()
 
 
-def test_settings_for_generation_and_their_files_are_ignored(tmp_path):
+def test_a_missing_file_for_generation_does_not_stop_parsing(tmp_path):
     config = small_grammar(tmp_path, config='generation-trigger-rules := "absent.mtr".')
-    assert headway.Parser(compiled(config)).parse("Kim slept").status == "parsed"
+    with pytest.warns(headway.GrammarWarning, match=r"absent\.mtr"):
+        model = compiled(config)
+    assert headway.Parser(model).parse("Kim slept").status == "parsed"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

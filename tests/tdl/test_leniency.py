@@ -144,4 +144,4 @@ def test_many_faults_are_reported_in_one_run(tmp_path):
 def test_the_configuration_is_checked_before_the_grammar_is_read(tmp_path):
     settings = "cfg-max-tries := many.\nvariable-property-mapping := absent.vpm."
     config = small_grammar(tmp_path, config=settings, types="a := [ .")
-    assert lines_of_error(config) == ["config.tdl:20", "config.tdl:21"]
+    assert lines_of_error(config) == ["config.tdl:21", "config.tdl:22"]

@@ -1,0 +1,1 @@
+"""From an MRS back to text."""

@@ -1,0 +1,69 @@
+// The part of a model that generates.
+#pragma once
+
+#include "headway/generation/chart.h"
+#include "headway/generation/realizer.h"
+#include "headway/lexical/lexicon.h"
+
+namespace headway {
+
+// One search of the chart.
+struct GenerationPass {
+  Limits limits;
+  u64 work;
+};
+
+struct GenerationOptions {
+  std::vector<GenerationPass> passes;  // Tried in turn, until one gives a result.
+  u32 results;                         // The most trees to give.
+  bool strict;                         // Only the roots for generation count.
+  double seconds;                      // Zero sets no deadline.
+};
+
+struct Generated {
+  std::vector<Realization> sentences;
+  // These stand in where there is no sentence. The nearest lacks only some of the properties.
+  std::optional<Realization> nearest;
+  std::vector<Realization> pieces;
+  bool is_cut_short = false;  // The work or the time ran out.
+  u32 edges = 0;
+};
+
+// What an entry or a rule adds to an MRS. Variables are numbered within it.
+struct Contribution {
+  using Roles = std::vector<std::pair<Feature, u32>>;
+
+  // Each has its predicate's type and name, its constant's type and name, and its roles.
+  std::vector<std::tuple<Type, Text, std::optional<Type>, Text, Roles>> relations;
+  std::vector<std::pair<Type, Roles>> constraints;
+  std::vector<Text> words;  // An entry's, as the lexicon writes them.
+  Text tag;                 // That which a generic entry wants of its token.
+};
+
+class Generator {
+ public:
+  Generator(const Sections& sections, const Grammar& grammar, const NameKeys& keys,
+            const Semantics& semantics, const Characters& characters, const Lexicon& lexicon);
+
+  Span<EntryId> entries_for(TextView key) const;
+  Contribution describe(Unifier& unifier, bool is_rule, u32 id) const;
+  Generated generate(Workspace& workspace, const Meaning& meaning, std::vector<Seed> seeds,
+                     const GenerationOptions& options) const;
+  // Applies the post-generation mapping to the words of each lexical item. Nothing if the grammar
+  // has no such rules.
+  std::optional<std::vector<Text>> map_words(LexicalSpace& workspace,
+                                             const std::vector<std::vector<Text>>& items) const;
+
+ private:
+  const Grammar& grammar_;
+  const Semantics& semantics_;
+  stored::Generation settings_;
+  stored::SemanticIndex index_;
+  Restrictor packing_, deferring_;
+  Mapping mapping_;
+
+ public:
+  const Ranking ranking;
+};
+
+}  // namespace headway

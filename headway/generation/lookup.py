@@ -1,0 +1,305 @@
+"""Finds the entries and the rules that may express each part of a meaning."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from headway import _core
+from headway.generation.meanings import Meaning, Part, ancestors, normalized
+from headway.generation.spelling import Speller
+from headway.generation.triggers import Triggers
+from headway.store import layout
+from headway.store.file import as_words
+
+# These are added to a seed's cost. The first is for an entry or a rule that the grammar keeps out
+# of generation, and the second for a rule that adds an individual constraint which the input lacks.
+_IGNORED, _UNASKED = 2.5, 5.0
+# A generic entry is common, but says nothing of which word it is. A native one pays for that.
+_GENERIC = 9.0
+# A word with no meaning that costs less than this is kept spare, whatever the trigger rules say.
+_SPARE = 9.0
+_MOST_SEEDS = 20_000
+
+_Narrowed = tuple[int, int | None, str | None]  # A part, and a type or a string for its predicate.
+_Narrow = Callable[[int | None, str, str, bool], tuple[int | None, str | None] | None]
+_Bound = dict[int, int]  # The input's variable for each of a sign's own.
+
+
+class Seed(NamedTuple):
+    """All but the last field are as in `meaning.h`."""
+
+    is_rule: bool
+    id: int
+    relations: list[_Narrowed]
+    constraints: list[int | None]
+    penalty: float
+    blocked: list[int]
+    initial: int
+    is_spare: bool
+
+    words: list[str]
+
+
+class _Relation(NamedTuple):
+    type: int | None  # Of its predicate, unless that is a string.
+    predicate: str
+    has_constant: bool
+    constant: str  # Empty if it may be any.
+    roles: list[tuple[int, int]]
+
+
+class _Sign(NamedTuple):
+    relations: list[_Relation]
+    constraints: list[tuple[int, list[tuple[int, int]]]]
+    words: list[str]
+    tag: str
+
+
+class Lookup:
+    def __init__(
+        self,
+        stored: layout.Realization,
+        core: _core.Generator,
+        worker: _core.Worker,
+    ) -> None:
+        self._core, self._triggers = core, Triggers(stored, core)
+        self._string = core.find_type("string") or 0
+        self._ignored_entries, self._ignored_rules, self._name_generics = (
+            set(as_words(bytes(numbers)))
+            for numbers in (
+                stored.ignored_entries,
+                stored.ignored_rules,
+                stored.name_generics,
+            )
+        )
+        self._by_letter = [line.split() for line in stored.parts_of_speech]
+        names = list(stored.predicates)
+        rows = zip(names, stored.predicate_parents, strict=True)
+        self._semi = {name: [names[p] for p in as_words(bytes(row))] for name, row in rows}
+        self._rules = [
+            self._read(core.describe(worker, True, r)) for r in range(len(core.rule_names()))
+        ]
+        self._entries: dict[int, _Sign] = {}
+        self._narrowing = lru_cache(200_000)(self._narrow)
+        self._type_of = lru_cache(50_000)(
+            lambda name: core.find_type(f"{name}_rel") or core.find_type(name)
+        )
+        self._above = lru_cache(50_000)(partial(ancestors, self._semi))
+        self._generics = {
+            entry: self._entry(worker, entry) for entry in as_words(bytes(stored.generics))
+        }
+        self._spares = [
+            entry for entry in core.entries_for("") if 0 < core.entry_cost(entry) < _SPARE
+        ]
+
+    def seeds(
+        self,
+        meaning: Meaning,
+        worker: _core.Worker,
+        speller: Speller,
+        is_ranked: bool,
+        strict: bool,
+    ) -> list[Seed]:
+        """Also marks as required the parts that some seed covers."""
+        aligner = _Aligner(self._core, self._narrowing, self._above, meaning, is_ranked)
+        may_ignore, found = is_ranked and not strict, []
+
+        def add(
+            is_rule: bool,
+            number: int,
+            sign: _Sign,
+            anchor: int | None = None,
+            word: str | None = None,
+            is_spare: bool = False,
+        ) -> None:
+            is_ignored = number in (self._ignored_rules if is_rule else self._ignored_entries)
+            if is_ignored and not may_ignore:
+                return
+            words = sign.words if word is None else [word]
+            for relations, constraints in aligner.alignments(sign, anchor, word is not None):
+                penalty = (
+                    _IGNORED * is_ignored
+                    + _GENERIC * (word is not None)
+                    + _UNASKED * is_rule * constraints.count(None)
+                )
+                blocked = speller.blocked(words[-1]) if words else []
+                initial = ord(("".join(words).lower() or "\0")[0])
+                found.append(
+                    Seed(
+                        is_rule,
+                        number,
+                        relations,
+                        constraints,
+                        penalty * is_ranked,
+                        blocked,
+                        initial,
+                        is_spare,
+                        words,
+                    )
+                )
+                if len(found) > _MOST_SEEDS:
+                    raise _core.LimitError("the MRS matches too many entries and rules")
+
+        keys = (key for part in meaning.relations for key in (part.predicate, f'"{part.constant}'))
+        listed = [entry for key in dict.fromkeys(keys) for entry in self._core.entries_for(key)]
+        for entry in dict.fromkeys(listed):
+            add(False, entry, self._entry(worker, entry))
+        triggered = self._triggers.entries(meaning)
+        for entry in dict.fromkeys(triggered + self._spares * is_ranked):
+            if not (sign := self._entry(worker, entry)).relations:
+                add(False, entry, sign, is_spare=entry not in triggered)
+        for rule, sign in enumerate(self._rules):
+            add(True, rule, sign)
+
+        covered = {part for seed in found for part, _, _ in seed.relations}
+        for at, part in enumerate(meaning.relations):
+            if (word := part.word) and (at not in covered or (is_ranked and part.constant)):
+                for entry in self._generics_for(part, is_ranked):
+                    add(False, entry, self._generics[entry], at, word)
+        for seed in found:
+            for number in (*(part for part, _, _ in seed.relations), *seed.constraints):
+                if number is not None:
+                    meaning.parts[number].is_required = True
+        return found
+
+    def _generics_for(self, part: Part, is_ranked: bool) -> list[int]:
+        signs = self._generics
+        if part.constant:
+            offered = self._generics if is_ranked else self._name_generics
+            return [
+                e
+                for e, sign in signs.items()
+                if e in offered
+                and any(
+                    r.has_constant and self._narrowing(r.type, r.predicate, part.predicate, True)
+                    for r in sign.relations
+                )
+            ]
+        if match := re.search(r"/([^_/]+)_u_unknown$", part.predicate):
+            return [entry for entry, sign in signs.items() if sign.tag.lower() == match[1]]
+        letter = part.predicate.split("_")[2:3]
+        named = (self._core.find_entry(name) for own, name in self._by_letter if [own] == letter)
+        return [entry for entry in named if entry in signs and entry is not None]
+
+    def _entry(self, worker: _core.Worker, entry: int) -> _Sign:
+        if entry not in self._entries:
+            self._entries[entry] = self._read(self._core.describe(worker, False, entry))
+        return self._entries[entry]
+
+    def _read(self, given: _core.Contribution) -> _Sign:
+        relations = [
+            _Relation(
+                None if self._core.is_string(type_) else type_,
+                normalized(name),
+                carg is not None,
+                constant,
+                roles,
+            )
+            for type_, name, carg, constant, roles in given.relations
+        ]
+        return _Sign(relations, given.constraints, given.words, given.tag)
+
+    def _narrow(
+        self, own: int | None, name: str, given: str, is_generic: bool
+    ) -> tuple[int | None, str | None] | None:
+        """Return what a sign's predicate is narrowed to, or None if it is not the given one."""
+        core = self._core
+        if name == given:
+            return None, None
+        wanted = self._type_of(given)
+        if own is not None and wanted is not None and core.meet(own, wanted) in (own, wanted):
+            return wanted, None
+        if given in self._above(name):
+            return None, None
+        is_open = own is not None and core.meet(own, self._string) == self._string
+        return (None, f"{given}_rel") if is_open and is_generic and given.startswith("_") else None
+
+
+class _Aligner:
+    """Matches a sign's relations with parts of one meaning, so that their variables agree."""
+
+    def __init__(
+        self,
+        core: _core.Generator,
+        narrow: _Narrow,
+        above: Callable[[str], set[str]],
+        meaning: Meaning,
+        with_constraints: bool,
+    ) -> None:
+        self._core, self._narrow, self._above = core, narrow, above
+        self._meaning, self._with_constraints = meaning, with_constraints
+        self._fitting: dict[tuple[object, ...], list[_Narrowed]] = {}
+        self._named: dict[str, list[tuple[int, Part]]] = {}
+        for at, part in enumerate(meaning.relations):
+            self._named.setdefault(part.predicate, []).append((at, part))
+
+    def alignments(
+        self, sign: _Sign, anchor: int | None, is_generic: bool
+    ) -> Iterator[tuple[list[_Narrowed], list[int | None]]]:
+        """With an `anchor`, that part must be among them, and be the only one with a constant."""
+        choices = []
+        for relation in sign.relations:
+            own = self._parts_for(relation, is_generic)
+            if anchor is not None:
+                own = [c for c in own if c[0] == anchor or not self._meaning.relations[c[0]].word]
+            if not own:
+                return
+            choices.append(own)
+        ways: list[tuple[list[_Narrowed], _Bound]] = [([], {})]
+        for relation, own in zip(sign.relations, choices, strict=True):
+            ways = [
+                ([*chosen, choice], more)
+                for chosen, bound in ways[:_MOST_SEEDS]
+                for choice in own
+                if (more := self._bind(relation.roles, choice[0], bound)) is not None
+                and all(choice[0] != other[0] for other in chosen)
+            ]
+        for chosen, bound in ways:
+            if anchor is None or any(part == anchor for part, _, _ in chosen):
+                yield from ((chosen, each) for each in self._constraints(sign, bound))
+
+    def _parts_for(self, relation: _Relation, is_generic: bool) -> list[_Narrowed]:
+        key = (relation[:4], is_generic)
+        if key not in self._fitting:
+            # A string matches only itself, unless the SEM-I puts it below another predicate.
+            is_exact = relation.type is None and self._named.keys().isdisjoint(
+                self._above(relation.predicate)
+            )
+            self._fitting[key] = [
+                (at, *narrowed)
+                for at, part in (
+                    self._named.get(relation.predicate, ())
+                    if is_exact
+                    else enumerate(self._meaning.relations)
+                )
+                if part.constant is None
+                or (relation.has_constant and relation.constant in ("", part.constant))
+                if (
+                    narrowed := self._narrow(
+                        relation.type, relation.predicate, part.predicate, is_generic
+                    )
+                )
+            ]
+        return self._fitting[key]
+
+    def _bind(self, roles: list[tuple[int, int]], part: int, bound: _Bound) -> _Bound | None:
+        given, more = self._meaning.parts[part].roles, dict(bound)
+        for role, node in roles:
+            if role in given and more.setdefault(node, given[role]) != given[role]:
+                return None
+        return more
+
+    def _constraints(self, sign: _Sign, bound: _Bound) -> Iterator[list[int | None]]:
+        """Only a sign's first individual constraint is matched. It may also stand for none."""
+        if not (self._with_constraints and sign.constraints):
+            yield []
+            return
+        yield [None]
+        own, roles = sign.constraints[0]
+        for at, part in enumerate(self._meaning.constraints, len(self._meaning.relations)):
+            if (
+                self._core.meet(own, part.constraint or 0) is not None
+                and self._bind(roles, at, bound) is not None
+            ):
+                yield [at]
