@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 from headway.drawing.arcs import draw_arcs
 from headway.drawing.pages import escape
+from headway.drawing.trees import draw_tree
 from headway.semantics.relations import relations
-from headway.support.text import unescape
 
 STYLE = """
 .hw { font: 14px system-ui, sans-serif; color: #1c2430; background: #fff; padding: 8px 12px }
@@ -24,8 +24,10 @@ STYLE = """
 .hw-row > .hw-node:first-child::before { left: 50% }
 .hw-row > .hw-node:last-child::before { right: 50% }
 .hw-rule { font-size: 11px; color: #2457a6; white-space: nowrap; text-align: center }
+.hw-label { font-weight: 600; color: #2457a6; text-align: center }
 .hw-form { font-weight: 600; white-space: nowrap }
-.hw-repaired-node { color: #fff; background: #c0392b; padding: 0 4px; border-radius: 3px }
+.hw-repaired-node { background: #c0392b; padding: 0 4px; border-radius: 3px }
+.hw-repaired-node > div { color: #fff }
 .hw svg { font: 13px monospace; text-anchor: middle; fill: #1c2430; max-width: none }
 .hw path { fill: none; stroke: #2457a6 }
 .hw path.hw-head { fill: #2457a6 }
@@ -54,33 +56,12 @@ def draw(result: Drawable, identifier: str = "") -> str:
     ]
     if result.error:
         parts.append(f"<p>{escape(result.error)}</p>")
-    for analysis in result.analyses:
-        tree = _tree(analysis.derivation, analysis.repairs)
-        arcs = draw_arcs(relations(analysis.mrs, result.text))
-        parts += [f'<div class="hw-scroll">{picture}</div>' for picture in (tree, arcs) if picture]
-        if analysis.repairs:
-            lines = (
-                f"<li>{escape(repair.describe(result.text))}</li>" for repair in analysis.repairs
-            )
-            parts.append(f"<ul>{''.join(lines)}</ul>")
+    parts += (draw_analysis(analysis, result.text) for analysis in result.analyses)
     return "".join(parts) + "</section>\n"
 
 
-def _tree(node: Any, repairs: Sequence[Any]) -> str:
-    """A chain of single daughters is stacked in one box."""
-    names = []
-    while hasattr(node, "daughters"):
-        is_repaired = any(
-            repair.vertices == (node.start, node.end) and repair.rule == node.entity
-            for repair in repairs
-        )
-        names.append(f"<div{' class=hw-repaired-node' * is_repaired}>{escape(node.entity)}</div>")
-        if len(node.daughters) != 1:
-            below = (
-                f'<div class="hw-row">{"".join(_tree(d, repairs) for d in node.daughters)}</div>'
-            )
-            break
-        node = node.daughters[0]
-    else:
-        below = f'<bdi class="hw-form">{escape(unescape(node.form))}</bdi>'
-    return f'<div class="hw-node"><div class="hw-rule">{"".join(names)}</div>{below}</div>'
+def draw_analysis(analysis: Any, text: str) -> str:
+    pictures = draw_tree(analysis), draw_arcs(relations(analysis.mrs, text), text)
+    repairs = "".join(f"<li>{escape(repair.describe(text))}</li>" for repair in analysis.repairs)
+    boxes = (f'<div class="hw-scroll">{picture}</div>' for picture in pictures if picture)
+    return "".join(boxes) + f'<ul class="hw-repairs">{repairs}</ul>' * bool(repairs)

@@ -1,58 +1,105 @@
-"""Draws predicate-argument relations as arcs, in SVG."""
+"""Draws predicate-argument relations as arcs over a sentence's own words, in SVG."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from unicodedata import east_asian_width
 
 from headway.drawing.pages import escape
 from headway.semantics.relations import Predicate, Relation
 
-# In pixels.
-_LETTER, _SMALL_LETTER, _LEVEL = 8, 6.2, 22
+# In pixels. A port is where one arc meets a predicate.
+_LETTER, _SMALL_LETTER, _LEVEL, _PORT, _GAP = 8, 6.2, 20, 9, 12
+
+_Arc = tuple[float, float, Relation]
 
 
-def draw_arcs(relations: Sequence[Relation]) -> str:
-    ends = {end for relation in relations for end in (relation.predicate, relation.argument)}
-    if not ends:
+def draw_arcs(relations: Sequence[Relation], text: str) -> str:
+    """The last row is the sentence. Each predicate stands above its words, or before its phrase."""
+    if not relations:
         return ""
-    centres: dict[Predicate, float] = {}
-    width = 0.0
-    for predicate in sorted(ends, key=lambda p: (p.start, -p.end, p.type)):
-        letters = sum(1 + (east_asian_width(c) in "WF") for c in predicate.word)
-        room = max(letters * _LETTER, len(predicate.type) * _SMALL_LETTER, 40) + 14
-        centres[predicate], width = width + room / 2, width + room
+    ends: dict[Predicate, list[tuple[int, Predicate]]] = defaultdict(list)
+    for number, relation in enumerate(relations):
+        ends[relation.predicate].append((number, relation.argument))
+        ends[relation.argument].append((~number, relation.predicate))
+    centres, words, width = _lay_out({p: len(own) for p, own in ends.items()}, text)
 
-    spans = [(centres[r.predicate], centres[r.argument], r.role) for r in relations]
-    placed = list(_stack(spans))
+    ports = {}
+    for predicate, own in ends.items():
+        # Arcs to the left come first, and on each side the shortest is outermost, so none cross.
+        here = centres[predicate]
+        own.sort(key=lambda end: (centres[end[1]] > here, -centres[end[1]]))
+        for place, (end, _) in enumerate(own):
+            ports[end] = here + _PORT * (place - (len(own) - 1) / 2)
+
+    placed = list(_stack([(ports[n], ports[~n], r) for n, r in enumerate(relations)]))
     base = (max(level for level, _ in placed) + 1) * _LEVEL + 8
     shapes, labels = [], []
-    for level, (source, target, role) in placed:
-        # Arcs leave a word beside its centre and arrive at the centre, so they can be told apart.
-        start, top = source + (7 if target > source else -7), base - (level + 1) * _LEVEL
+    for level, (source, target, relation) in placed:
+        top, marks = base - (level + 1) * _LEVEL, _marks(relation.predicate, relation.argument)
         shapes.append(
-            f'<path d="M{start:.0f} {base}V{top}H{target:.0f}V{base}"/>'
-            f'<path class="hw-head" d="M{target:.0f} {base}l-2.5 -6h5z"/>'
+            f'<g {marks}><path d="M{source:.0f} {base}V{top}H{target:.0f}V{base}"/>'
+            f'<path class="hw-head" d="M{target:.0f} {base}l-2.5 -6h5z"/></g>'
         )
-        labels.append(_label((start + target) / 2, top + 3, role, "hw-small"))
-    for predicate, centre in centres.items():
-        labels.append(_label(centre, base + 16, predicate.word, "hw-word"))
-        if predicate.type != predicate.word:
-            labels.append(_label(centre, base + 30, predicate.type, "hw-small"))
+        labels.append(_label((source + target) / 2, top + 3, relation.role, "hw-small", marks))
+    labels += (_label(x, base + 13, p.type, "hw-small", _marks(p)) for p, x in centres.items())
+    labels += (
+        _label(x, base + 32, text[start:end].strip(), "hw-word", f'data-word="{start} {end}"')
+        for x, start, end in words
+    )
     return (
-        f'<svg width="{width:.0f}" height="{base + 36}" role="img">{"".join(shapes + labels)}</svg>'
+        f'<svg width="{width:.0f}" height="{base + 40}" role="img">{"".join(shapes + labels)}</svg>'
     )
 
 
-def _stack(spans: list[tuple[float, float, str]]) -> Iterator[tuple[int, tuple[float, float, str]]]:
+def _lay_out(
+    ports: dict[Predicate, int], text: str
+) -> tuple[dict[Predicate, float], list[tuple[float, int, int]], float]:
+    """Return the centre of each predicate, that of each stretch of the text, and the width."""
+    centres, words, width, written = {}, [], 0.0, 0
+
+    def add(predicates: list[Predicate], start: int, end: int) -> None:
+        nonlocal width
+        rooms = [max(len(p.type) * _SMALL_LETTER, ports[p] * _PORT, 30) + _GAP for p in predicates]
+        letters = sum(1 + (east_asian_width(c) in "WF") for c in text[start:end].strip())
+        room = max(sum(rooms), letters * _LETTER + _GAP * bool(letters))
+        left = width + (room - sum(rooms)) / 2
+        for predicate, own in zip(predicates, rooms, strict=True):
+            centres[predicate], left = left + own / 2, left + own
+        words.extend([(width + room / 2, start, end)] * bool(letters))
+        width += room
+
+    in_order = sorted(ports, key=lambda p: (p.start, -p.end, p.type))
+    for (start, end), group in groupby(in_order, lambda p: (p.start, p.end)):
+        if start > written:
+            add([], written, start)
+            written = start
+        is_phrase = any(
+            start <= p.start < end and (p.start, p.end) != (start, end) and p.end <= end
+            for p in ports
+        )
+        end = written if is_phrase else max(end, written)
+        add(list(group), written, end)
+        written = end
+    add([], written, len(text))
+    return centres, words, width
+
+
+def _stack(arcs: list[_Arc]) -> Iterator[tuple[int, _Arc]]:
     """Give each arc the lowest level above all the shorter ones that it overlaps."""
     levels: dict[int, list[tuple[float, float]]] = defaultdict(list)
-    for span in sorted(spans, key=lambda span: abs(span[0] - span[1])):
-        low, high = sorted(span[:2])
+    for arc in sorted(arcs, key=lambda arc: abs(arc[0] - arc[1])):
+        low, high = sorted(arc[:2])
         below = (n for n, taken in levels.items() if any(low < b and a < high for a, b in taken))
         level = max(below, default=-1) + 1
         levels[level].append((low, high))
-        yield level, span
+        yield level, arc
 
 
-def _label(x: float, y: float, text: str, style: str) -> str:
-    return f'<text class="{style}" x="{x:.0f}" y="{y:.0f}">{escape(text)}</text>'
+def _marks(*predicates: Predicate) -> str:
+    """Say which characters to mark when something is pointed at."""
+    return f'data-marks="{" ".join(f"{p.start} {p.end}" for p in predicates)}"'
+
+
+def _label(x: float, y: float, text: str, style: str, attributes: str) -> str:
+    return f'<text class="{style}" x="{x:.0f}" y="{y:.0f}" {attributes}>{escape(text)}</text>'

@@ -1,13 +1,14 @@
 """Reports and drawings, as data and as a real browser builds them."""
 
 import json
-import os
-import shutil
+import re
 import subprocess
 from html.parser import HTMLParser
 
 import pytest
-from support import small_grammar
+from support import needs, small_grammar
+
+import headway
 
 HOSTILE = "Kim <script>alert</script> <img/src=x> &amp slept"
 TEXT = f"the dogs barks\nKim saw the dog in the park\n\n{HOSTILE}"
@@ -33,8 +34,7 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def browse(tmp_path):
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)("needs Chromium")
+    needs("chromium")
 
     def browse(path):
         flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
@@ -42,7 +42,7 @@ def browse(tmp_path):
             "--host-resolver-rules=MAP * ~NOTFOUND",
             f"--user-data-dir={tmp_path / 'browser'}",
         ]
-        command = [chromium, *flags, "--dump-dom", path.as_uri()]
+        command = ["chromium", *flags, "--dump-dom", path.as_uri()]
         page = Page(
             subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
         )
@@ -98,3 +98,14 @@ def test_each_command_writes_a_report_page(run, output, browse, trained_file, pr
         page = browse(tmp_path / f"{name}.html")
         assert wanted in page.texts
         assert page.count("rect") >= 4
+
+
+@pytest.mark.parametrize("text", ["Hello world!", "The report, which nobody had read, was leaked."])
+def test_the_arcs_keep_the_words_in_order_and_their_ends_apart(text):
+    html = headway.load().parse(text)._repr_html_()
+    words = re.findall(r'class="hw-word" x="(\d+)"[^>]*>([^<]*)', html)
+    assert "".join(word for _, word in sorted(words, key=lambda w: int(w[0]))).replace(
+        " ", ""
+    ) == text.replace(" ", "")
+    heads = re.findall(r'hw-head" d="M(\d+)', html)
+    assert len(set(heads)) == len(heads) > 0

@@ -1,0 +1,162 @@
+import shutil
+import socket
+import subprocess
+from urllib.parse import urlsplit
+
+import falcon.testing
+import pytest
+from delphin.web import client
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
+from support import SCRIPTS, needs
+
+from headway.integrations import server
+
+AMBIGUOUS = "Kim saw the dog in the park"
+HOSTILE = 'Kim <img/src=x/onerror=alert(1)> "><b>bold</b> slept'
+
+
+@pytest.fixture(scope="module")
+def url(trained_file):
+    command = [SCRIPTS / "headway", "serve", "-m", trained_file, "--port", "0"]
+    with (
+        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        yield process.stderr.readline().split()[-1]
+        process.kill()
+
+
+@pytest.fixture
+def api(trained):
+    return falcon.testing.TestClient(server.application(trained))
+
+
+def test_pydelphins_client(url, trained):
+    assert urlsplit(url).hostname == "127.0.0.1"
+    forms = dict.fromkeys(("derivation", "mrs", "eds", "dmrs", "tokens"), "json")
+    response = client.parse(AMBIGUOUS, server=url, params={"results": 5, **forms})
+    best, wanted = response.result(0), trained.parse(AMBIGUOUS)
+    assert (response["status"], response["readings"], best.mrs()) == ("parsed", 2, wanted.mrs)
+    assert (best.derivation().entity, len(best.eds().nodes), len(best.dmrs().nodes)) == (
+        "root",
+        8,
+        8,
+    )
+    assert [token.form for token in response.tokens("initial").tokens] == AMBIGUOUS.split()
+    assert client.parse("the dogs barks", server=url)["status"] == "repaired"
+    generated = client.generate(client.parse("Kim sleeps", server=url).result(0)["mrs"], server=url)
+    assert generated.result(0)["surface"] == "Kim sleeps"
+
+
+@pytest.mark.parametrize(
+    ("path", "request_", "status", "cause"),
+    [
+        ("/parse", {}, 400, "input is missing"),
+        ("/parse", {"params": {"input": "a", "results": "-1"}}, 400, "results must be"),
+        ("/parse", {"params": {"input": "a", "mrs": "latex"}}, 400, "mrs must be"),
+        ("/parse", {"params": {"input": ["a", "b"]}}, 400, "one string"),
+        ("/parse", {"json": {"input": "a " * 3000}}, 413, "the limit is 5000"),
+        ("/parse", {"json": [1]}, 400, "JSON object"),
+        ("/parse", {"body": "{", "content_type": "application/json"}, 400, "JSON"),
+        ("/generate", {"params": {"input": "Kim"}}, 400, "not an MRS"),
+    ],
+)
+def test_a_bad_request_is_told_why(api, path, request_, status, cause):
+    response = api.simulate_post(path, **request_)
+    assert (response.status_code, cause in response.json["description"]) == (status, True)
+
+
+def test_any_code_point_comes_back(api):
+    response = api.simulate_post(
+        "/parse", body='{"input": "Kim \\ud800"}', content_type="application/json"
+    )
+    assert response.json["input"] == "Kim \ud800"
+
+
+def test_a_full_queue_answers_503(trained):
+    queue = server.Queue(1, 0)
+    api = falcon.testing.TestClient(server.application(trained, queue))
+    with queue.turn():
+        assert [api.simulate_get(path).status_code for path in ("/parse?input=Kim", "/")] == [
+            503,
+            200,
+        ]
+    assert api.simulate_get("/parse?input=Kim").status_code == 200
+
+
+def test_stalled_and_oversized_requests_hold_up_nobody(url):
+    address = urlsplit(url).hostname, urlsplit(url).port
+    stalled = [socket.create_connection(address) for _ in range(80)]
+    for connection in stalled:
+        connection.sendall(b"GET /parse?input=Kim HTT")
+    with socket.create_connection(address, timeout=30) as large:
+        large.sendall(b"POST /parse HTTP/1.1\r\nHost: x\r\nContent-Length: 99999999\r\n\r\n")
+        assert b" 413 " in large.recv(100)
+    assert client.parse("Kim slept", server=url)["readings"] == 1
+    for connection in stalled:
+        connection.close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    needs("chromedriver")
+    options = webdriver.ChromeOptions()
+    for flag in (
+        "--headless",
+        "--no-sandbox",
+        "--disable-background-networking",
+        "--no-proxy-server",
+        "--window-size=1300,1100",
+    ):
+        options.add_argument(flag)
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as opened:
+        yield opened
+
+
+def wait_for(browser, selector):
+    return WebDriverWait(browser, 30).until(lambda b: b.find_elements(By.CSS_SELECTOR, selector))
+
+
+def submit(browser, url, text):
+    browser.get(url)
+    browser.find_element(By.NAME, "input").send_keys(text + "\n")
+    return wait_for(browser, "#status")[0].text
+
+
+def test_studying_a_sentence_in_a_browser(url, browser):
+    assert submit(browser, url, AMBIGUOUS) == "parsed"
+    assert {change.text for change in wait_for(browser, "#ranking ins, #ranking del")} == {
+        "in ARG1 see",
+        "in ARG1 dog",
+    }
+    assert [word.text for word in wait_for(browser, ".hw-word")] == AMBIGUOUS.split()
+    assert AMBIGUOUS in [li.text for li in wait_for(browser, "#paraphrases:not([hidden]) li")]
+    assert "subject-head" not in wait_for(browser, ".hw-node")[0].text
+
+    row = next(row for row in wait_for(browser, "#mrs tr") if "_dog_" in row.text)
+    webdriver.ActionChains(browser).move_to_element(row).perform()
+    assert "".join(letter.text for letter in wait_for(browser, "#sentence .marked")) == "dog"
+
+    wait_for(browser, '[data-rank="1"]')[0].click()
+    wait_for(browser, '[data-rank="1"][aria-pressed=true]')
+    browser.find_element(By.NAME, "rules").click()
+    wait_for(browser, '[data-node="0 7 subject-head"]')[0].click()
+    sign = wait_for(browser, ".hw-sign")[0].get_attribute("textContent")
+    assert wait_for(browser, ".hw-sign details:not([open]) .hw-tag")
+
+    browser.get(browser.find_element(By.ID, "link").get_attribute("href"))
+    assert wait_for(browser, ".hw-sign")[0].get_attribute("textContent") == sign
+    assert "subject-head" in wait_for(browser, ".hw-node")[0].text
+
+
+def test_a_repair_is_explained_and_text_stays_text(url, browser):
+    assert submit(browser, url, "the dogs barks") == "repaired"
+    assert len(wait_for(browser, ".hw-repaired-node")) == 1
+    assert "sg clashes with pl" in wait_for(browser, "#explanation:not([hidden])")[0].text
+    assert submit(browser, url, HOSTILE) == "fragments"
+    assert wait_for(browser, "#sentence")[0].text == HOSTILE
+    assert not browser.find_elements(By.CSS_SELECTOR, "main img, main b")
