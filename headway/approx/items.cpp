@@ -9,34 +9,51 @@ constexpr u32 kMaxStepsPerStem = 50'000, kMaxRulesPerItem = 64, kStepsWorthSavin
 
 void ItemFinder::add_items(Lattice& lattice) {
   std::vector<Symbol> tokens;
-  for (const Token& token : lattice.tokens)
-    tokens.push_back(token.graph ? cfg_.symbol(token.graph) : kNone);
+  for (const Token& token : lattice.tokens) tokens.push_back(token_symbol(token));
   const Stems found = lexicon_.look_up(workspace_, lattice);
   lattice.items.reserve(2 * found.stems.size());
   TokenId token = kNone;
   std::vector<Item> natives;  // An item of each native entry that takes the token alone.
   for (const Stem& stem : found.stems) {
-    if (std::exchange(token, stem.tokens.back()) != stem.tokens.back()) {
-      natives.clear();
-      if (!dead_ends_.empty()) dead_ends_ = {};
-    }
+    if (std::exchange(token, stem.tokens.back()) != stem.tokens.back()) natives.clear();
     const bool is_generic = lexicon_.is_generic(stem.entry);
     const Symbol symbol = with_tokens(stem, tokens);
     if (symbol == kNone || (is_generic && is_doubled(stem.entry, natives, lattice))) continue;
 
     const std::size_t first = lattice.items.size();
-    const Span<Spelling> spellings = found.spellings[token];
-    chain_.clear();
-    steps_ = 0;
-    for (u32 spelling = 0; spelling < spellings.size(); ++spelling) {
-      if (stem.spelling == kNone || stem.spelling == spelling)
-        add_chains(stem, symbol, spellings, spelling, 0, lattice);
-    }
+    const bool is_given = lattice.tokens[token].rules != nullptr;
+    for (const auto& [rules, sign] : chains(stem, symbol, *found.spellings[token], is_given))
+      lattice.items.push_back({stem, stem.entry, rules, stem.tokens, {}, sign});
     if (!is_generic && stem.tokens.size() == 1 && lattice.items.size() > first)
       natives.push_back(lattice.items[first]);
   }
   if (!std::ranges::is_sorted(lattice.items, {}, &Item::start))
     std::ranges::stable_sort(lattice.items, {}, &Item::start);
+}
+
+Symbol ItemFinder::token_symbol(const Token& token) {
+  if (!token.graph) return kNone;
+  const Symbol known = tokens_.find(token.shape);
+  return known != Memo::kAbsent ? known : tokens_.insert(token.shape, cfg_.symbol(token.graph));
+}
+
+// They depend only on the stem's symbol and the token's endings, so most words find theirs made.
+Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol,
+                                           const Spellings& spellings, bool is_given) {
+  const u64 key = mix(mix(spellings.pattern, symbol), stem.spelling);
+  if (const auto known = chains_.find(key); known != chains_.end()) return known->second;
+  std::vector<Chain> found;
+  chain_.clear();
+  steps_ = 0;
+  if (!dead_ends_.empty()) dead_ends_ = {};
+  // Rules that the input names count against no limit.
+  const u32 most =
+      is_given ? 2 * kMaxRulesPerItem + size32(spellings.all) : lexicon_.max_spelling_rules();
+  for (u32 spelling = 0; spelling < spellings.all.size(); ++spelling) {
+    if (stem.spelling == kNone || stem.spelling == spelling)
+      add_chains(symbol, spellings.all, spelling, most, found);
+  }
+  return chains_[key] = std::move(found);
 }
 
 // Symbols leave out strings, so only the real token shows whether the native entry takes it.
@@ -81,36 +98,30 @@ Span<ItemFinder::Change> ItemFinder::plain_changes(Symbol symbol) {
   return plain_changes_[symbol] = std::move(changes);
 }
 
-bool ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spellings, u32 spelling,
-                            u32 spelling_rules, Lattice& lattice) {
-  const u64 point = u64{symbol} << 32 | spelling << 16 | spelling_rules;
+bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spelling, u32 rules_left,
+                            std::vector<Chain>& out) {
+  const u64 point = u64{symbol} << 32 | spelling << 16 | (rules_left & 0xFFFF);
   if (spelling != 0 && dead_ends_.contains(point)) return false;
   if (++steps_ > kMaxStepsPerStem)
     throw LimitError("the grammar's lexical rules made too many items");
   workspace_.deadline.check();
   const u32 steps_before = steps_;
   bool found = spelling == 0;
-  if (found)
-    lattice.items.push_back(
-        {stem, stem.entry, workspace_.arena.keep(chain_), stem.tokens, {}, cfg_.graph(symbol)});
+  if (found) out.push_back({arena_.keep(chain_), cfg_.graph(symbol)});
   if (chain_.size() == kMaxRulesPerItem) return found;
 
-  const auto follow = [&](RuleId rule, Symbol result, u32 next_spelling, u32 next_count) {
+  const auto follow = [&](RuleId rule, Symbol result, u32 next_spelling, u32 next_left) {
     chain_.push_back(rule);
-    found |= add_chains(stem, result, spellings, next_spelling, next_count, lattice);
+    found |= add_chains(result, spellings, next_spelling, next_left, out);
     chain_.pop_back();
   };
   for (const Change change : plain_changes(symbol))
-    follow(change.rule, change.result, spelling, spelling_rules);
+    follow(change.rule, change.result, spelling, rules_left);
   for (const Spelling::Change change : spellings[spelling].changes) {
-    // Rules that the input names count against no limit.
-    const bool is_given = lattice.tokens[stem.tokens.back()].rules != nullptr;
-    if (!is_given &&
-        spelling_rules + 1 + spellings[change.result].depth > lexicon_.max_spelling_rules())
-      continue;
+    if (1 + spellings[change.result].depth > rules_left) continue;
     const Symbol result =
         cfg_.may_fill(symbol, change.rule, 0) ? cfg_.mother(change.rule, symbol) : kNone;
-    if (result != kNone) follow(change.rule, result, change.result, spelling_rules + 1);
+    if (result != kNone) follow(change.rule, result, change.result, rules_left - 1);
   }
   // A point that leads nowhere at once is not worth remembering.
   if (!found && steps_ > steps_before + kStepsWorthSaving) dead_ends_.insert(point);
@@ -118,7 +129,10 @@ bool ItemFinder::add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spel
 }
 
 void ItemFinder::forget() {
+  tokens_.clear();
   stems_.clear();
+  chains_.clear();
+  arena_.clear();
   plain_changes_.clear();
 }
 

@@ -27,6 +27,7 @@ class ItemFinder {
   void add_items(Lattice& lattice);
   // The restricted sign of an entry with its lexical rules but no tokens, or null.
   Graph restricted_sign(const Item& item);
+  std::size_t bytes() const { return arena_.bytes() + 200 * chains_.size(); }
   // Must go with each `forget` of the CFG.
   void forget();
 
@@ -36,12 +37,20 @@ class ItemFinder {
     Symbol result;
   };
 
+  // Some lexical rules, innermost first, and the restricted sign that they leave.
+  struct Chain {
+    Span<RuleId> rules;
+    Graph sign;
+  };
+
+  Symbol token_symbol(const Token& token);
+  Span<Chain> chains(const Stem& stem, Symbol symbol, const Spellings& spellings, bool is_given);
   bool is_doubled(EntryId generic, Span<Item> natives, const Lattice& lattice);
   Symbol with_tokens(const Stem& stem, Span<Symbol> tokens);
   Span<Change> plain_changes(Symbol symbol);
-  // Adds the items that a stem becomes from here on. False if there are none.
-  bool add_chains(const Stem& stem, Symbol symbol, Span<Spelling> spellings, u32 spelling,
-                  u32 spelling_rules, Lattice& lattice);
+  // Adds the chains that lead from here to the token's form. False if there are none.
+  bool add_chains(Symbol symbol, Span<Spelling> spellings, u32 spelling, u32 rules_left,
+                  std::vector<Chain>& out);
 
   const Lexicon& lexicon_;
   const Grammar& grammar_;
@@ -49,8 +58,10 @@ class ItemFinder {
   Span<Symbol> entries_;
   LexicalSpace& workspace_;
   Unifier& unifier_;
-  Memo stems_;
-  // The points of the search for the current token's chains that led to no item. Many orders of
+  Memo tokens_, stems_;  // Their symbols: by a token's shape; and by an entry's and its tokens'.
+  std::unordered_map<u64, std::vector<Chain>> chains_;
+  Arena arena_;
+  // The points of the search for one stem's chains that led to none. Many orders of
   // rules reach the same point, so without this the time would be exponential in their number.
   std::unordered_set<u64> dead_ends_;
   std::unordered_map<Symbol, std::vector<Change>> plain_changes_;

@@ -54,7 +54,7 @@ Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, Graph token) const {
 
 // Where the input names a token's rules, its spellings are a chain with the stem at its far end.
 // Those before it have no text, so that nothing is looked up under them.
-std::vector<Spelling> Lexicon::spellings(const Token& token) const {
+std::vector<Spelling> Lexicon::analyze(const Token& token) const {
   const Text form = characters_.lower(token.form);
   if (!token.rules) return morphology_.analyze(form);
   std::vector<Spelling> chain(1);
@@ -65,6 +65,23 @@ std::vector<Spelling> Lexicon::spellings(const Token& token) const {
   }
   chain.back().text = form;
   return chain;
+}
+
+const Spellings& Lexicon::spellings(LexicalSpace& workspace, const Token& token) const {
+  Text key = token.form;
+  if (token.rules) key += U'\0';
+  for (const Text& rule : token.rules ? Span<Text>(*token.rules) : Span<Text>())
+    key += rule + U'\0';
+  if (const auto known = workspace.spellings.find(key); known != workspace.spellings.end())
+    return known->second;
+  Spellings found{analyze(token), {}, token.rules != nullptr};
+  for (const Spelling& spelling : found.all) {
+    found.words.push_back(spelling.text.empty() ? kNone : words_.find(spelling.text));
+    found.pattern = mix(mix(found.pattern, spelling.depth), spelling.changes.size());
+    for (const auto [rule, result] : spelling.changes)
+      found.pattern = mix(mix(found.pattern, rule), result);
+  }
+  return workspace.spellings[key] = std::move(found);
 }
 
 Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
@@ -91,14 +108,12 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
 
   for (u32 number = 0; number < lattice.tokens.size(); ++number) {
     const Token& token = lattice.tokens[number];
-    const bool repeats = number > 0 && token.form == lattice.tokens[number - 1].form &&
-                         token.rules == lattice.tokens[number - 1].rules;
-    found.spellings.push_back(repeats ? found.spellings.back() : spellings(token));
+    found.spellings.push_back(&spellings(workspace, token));
     workspace.deadline.check();
-    const std::vector<Spelling>& own = found.spellings.back();
+    const std::vector<u32>& own = found.spellings.back()->words;
     tokens = {number};
     for (u32 spelling = 0; spelling < own.size(); ++spelling) {
-      const u32 word = own[spelling].text.empty() ? kNone : words_.find(own[spelling].text);
+      const u32 word = own[spelling];
       if (word == kNone) continue;
       if (spelling == 0 || token.rules) ending[token.end].emplace_back(number, word);
       for (const EntryId entry : entries_by_last_word_[word]) match(match, entry, spelling);
@@ -133,11 +148,11 @@ bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> item
   std::vector<Item*> involved;
   for (u32 number = 0; number < lattice.items.size(); ++number) {
     Item& item = lattice.items[number];
-    if (!is_involved[number]) continue;
+    if (!is_involved[number] || item.replaces != kNone) continue;
     workspace.deadline.check();
     if (!build(grammar_, workspace, lattice, item)) continue;
     involved.push_back(&item);
-    mapped.edges.push_back({item.sign, item.start, item.end});
+    mapped.edges.push_back({workspace.split(item.sign), item.start, item.end});
   }
   filters_.apply(workspace, mapped, 4 * size32(involved));
   for (std::size_t i = 0; i < involved.size(); ++i) involved[i]->refused = !mapped.edges[i].alive;

@@ -16,7 +16,7 @@ struct Stem : Extent {
 
 struct Stems {
   std::vector<Stem> stems;
-  std::vector<std::vector<Spelling>> spellings;  // Of each token.
+  std::vector<const Spellings*> spellings;  // Of each token.
 };
 
 class Lexicon {
@@ -40,7 +40,8 @@ class Lexicon {
  private:
   using Dependency = stored::ChartDependency;
 
-  std::vector<Spelling> spellings(const Token& token) const;
+  const Spellings& spellings(LexicalSpace& workspace, const Token& token) const;
+  std::vector<Spelling> analyze(const Token& token) const;
   void build_all(LexicalSpace& workspace, Lattice& lattice) const;
   Span<u32> generic_entries(LexicalSpace& workspace, Graph token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;

@@ -1,27 +1,28 @@
 #include "headway/lexical/mapping.h"
 
 namespace headway {
-namespace {
-
-using Edge = MappingLattice::Edge;
 
 // Applies rules in turn, each until it no longer matches. Edges are taken in order of age, and each
 // is tried with all that are older, so every combination is tried once and outputs get their turn.
-class Application {
+class Mapping::Application {
+  using Edge = MappingLattice::Edge;
+
  public:
-  Application(const std::vector<std::vector<Feature>>& paths, const Characters& characters,
-              LexicalSpace& workspace, MappingLattice& lattice)
-      : paths_(paths),
-        characters_(characters),
+  Application(const Mapping& mapping, LexicalSpace& workspace, MappingLattice& lattice)
+      : mapping_(mapping),
+        characters_(mapping.characters_),
         workspace_(workspace),
         unifier_(workspace.unifier),
         matcher_(workspace.matcher),
         mapping_cache_(workspace.mapping_cache),
+        verdicts_(mapping_cache_.verdicts(&mapping)),
         lattice_(lattice) {
     note_new_edges();
   }
 
-  void run(const MappingRule& rule, u32 max_edges) {
+  // True if the rule added an edge.
+  bool run(const MappingRule& rule, u32 max_edges) {
+    const std::size_t edges = lattice_.edges.size();
     workspace_.deadline.check();
     rule_ = &rule;
     chosen_.assign(rule.slots.size(), kNone);
@@ -39,36 +40,80 @@ class Application {
         fillers_[slot].push_back(edge);
       }
     }
+    return lattice_.edges.size() > edges;
   }
 
  private:
-  static constexpr Type kUnread = kNone - 1;
+  // A longer string is matched each time, so that a limit on the steps never depends on the cache.
+  static constexpr std::size_t kLongestRemembered = 24;
 
   void note_new_edges() {
     for (; noted_ < lattice_.edges.size(); ++noted_) living_.push_back(noted_);
-    types_.resize(noted_ * paths_.size(), kUnread);
+    const std::size_t shapes = mapping_cache_.shape_count();
+    verdicts_.types.resize(shapes * mapping_.paths_.size(), Verdicts::kUnread);
+    verdicts_.slots.resize(shapes * mapping_.slot_count_);
   }
 
-  Type type_at(u32 edge, u32 path) {
-    Type& type = types_[edge * paths_.size() + path];
-    if (type == kUnread) type = unifier_.types.type_at(lattice_.edges[edge].graph, paths_[path]);
+  Type type_at(ShapeId shape, u32 path) {
+    Type& type = verdicts_.types[shape * mapping_.paths_.size() + path];
+    if (type == Verdicts::kUnread)
+      type = unifier_.types.type_at(mapping_cache_.shape(shape), mapping_.paths_[path]);
     return type;
   }
 
-  bool matches(u32 pattern, u32 edge) {
-    const Type type = type_at(edge, rule_->pattern_paths[pattern]);
-    return type != kNone && unifier_.types.is_string(type) &&
-           matcher_.search(rule_->regexes[pattern], unifier_.name(type));
+  // The string that a pattern is to match in an edge, or kNone.
+  Type subject(u32 pattern, u32 edge) {
+    const Shaped& value = lattice_.edges[edge].value;
+    const Type type =
+        mapping_cache_.actual(value, type_at(value.shape, rule_->pattern_paths[pattern]));
+    return unifier_.types.is_string(type) ? type : kNone;
+  }
+
+  bool search(u32 pattern, Type string) {
+    return matcher_.search(rule_->regexes[pattern], unifier_.name(string));
+  }
+
+  // Where a string's verdicts start, or kNone if they are not kept.
+  u32 row_of(Type string) {
+    if (const u32 row = rows_.find(string); row != Memo::kAbsent) return row;
+    const TextView text = unifier_.name(string);
+    if (text.size() > kLongestRemembered) return rows_.insert(string, kNone);
+    u32 row = verdicts_.rows.find(hash_text(text));
+    if (row == Memo::kAbsent) {
+      row = verdicts_.rows.insert(hash_text(text), size32(verdicts_.patterns));
+      verdicts_.patterns.resize(row + mapping_.pattern_count_);
+    }
+    return rows_.insert(string, row);
+  }
+
+  template <class Test>
+  static bool remembered(u8& verdict, Test test) {
+    if (verdict == Verdicts::kUnknown) verdict = test() ? Verdicts::kPasses : Verdicts::kFails;
+    return verdict == Verdicts::kPasses;
   }
 
   // Tests a slot's probes and its regular expressions, but does not unify.
   bool may_fill(u32 slot, u32 edge) {
-    for (const auto& [path, wanted] : rule_->tests[slot].numbered) {
-      const Type found = type_at(edge, path);
-      if (found != kNone && unifier_.meet(found, wanted) == kNone) return false;
-    }
+    const ShapeId shape = lattice_.edges[edge].value.shape;
+    const auto passes_probes = [&] {
+      return std::ranges::all_of(rule_->tests[slot].numbered, [&](const auto& probe) {
+        const Type found = type_at(shape, probe.first);
+        return found == kNone || unifier_.meet(found, probe.second) != kNone;
+      });
+    };
+    if (!remembered(verdicts_.slots[shape * mapping_.slot_count_ + rule_->first_slot + slot],
+                    passes_probes))
+      return false;
     for (u32 pattern = 0; pattern < rule_->patterns.size(); ++pattern) {
-      if (rule_->patterns[pattern].slot == slot && !matches(pattern, edge)) return false;
+      if (rule_->patterns[pattern].slot != slot) continue;
+      const Type string = subject(pattern, edge);
+      if (string == kNone) return false;
+      const auto matches = [&] { return search(pattern, string); };
+      const u32 row = row_of(string);
+      if (row == kNone
+              ? !matches()
+              : !remembered(verdicts_.patterns[row + rule_->first_pattern + pattern], matches))
+        return false;
     }
     return true;
   }
@@ -114,7 +159,7 @@ class Application {
     for (const stored::MappingPiece& piece : form.pieces) {
       text += piece.literal;
       if (piece.pattern == kNone) continue;
-      matches(piece.pattern, chosen_[rule_->patterns[piece.pattern].slot]);
+      search(piece.pattern, subject(piece.pattern, chosen_[rule_->patterns[piece.pattern].slot]));
       for (const char32_t c : matcher_.group(piece.group)) {
         text += piece.casing == stored::Casing::kLower   ? characters_.lower(c)
                 : piece.casing == stored::Casing::kUpper ? characters_.upper(c)
@@ -129,16 +174,14 @@ class Application {
     const Ref rule = unifier_.load(Graph(rule_->graph.data()));
     for (u32 slot = 0; slot < inputs_.size(); ++slot) {
       const Ref place = unifier_.get(rule, rule_->slots[slot].path);
-      if (!unifier_.unify(place, unifier_.load(inputs_[slot]))) return false;
+      if (!unifier_.unify(place, unifier_.load(mapping_cache_.join(inputs_[slot])))) return false;
     }
     for (u32 i = 0; i < strings_.size(); ++i) {
       if (!unifier_.constrain(unifier_.get(rule, rule_->templates[i].path), strings_[i]))
         return false;
     }
     for (const stored::MappingOutput& output : rule_->outputs) {
-      const Graph graph = workspace_.keep(unifier_.get(rule, output.path));
-      if (!graph) return false;
-      graphs_.push_back(graph);
+      if (!values_.emplace_back(workspace_.split(unifier_.get(rule, output.path)))) return false;
     }
     return true;
   }
@@ -147,22 +190,21 @@ class Application {
     workspace_.deadline.check();
     inputs_.clear();
     strings_.clear();
-    graphs_.clear();
-    for (const u32 edge : chosen_) inputs_.push_back(lattice_.edges[edge].graph);
+    for (const u32 edge : chosen_) inputs_.push_back(lattice_.edges[edge].value);
     for (const auto& form : rule_->templates) strings_.push_back(unifier_.string(fill_in(form)));
-    if (!mapping_cache_.recall(rule_, inputs_, strings_, workspace_.arena, graphs_,
+    if (!mapping_cache_.recall(rule_, inputs_, strings_, workspace_.arena, values_,
                                [&] { return unify(); })) {
       return;
     }
     outputs_.clear();
-    for (std::size_t i = 0; i < graphs_.size(); ++i)
-      outputs_.push_back(place(rule_->outputs[i], graphs_[i], outputs_));
+    for (std::size_t i = 0; i < values_.size(); ++i)
+      outputs_.push_back(place(rule_->outputs[i], values_[i], outputs_));
 
     // An edge that comes out as it went in stays the same edge, or the rule would never stop.
     for (u32 slot = 0; slot < chosen_.size(); ++slot) {
       Edge& edge = lattice_.edges[chosen_[slot]];
       const auto is_same = [&](const Edge& output) {
-        return output.start == edge.start && output.end == edge.end && output.graph == edge.graph;
+        return output.start == edge.start && output.end == edge.end && output.value == edge.value;
       };
       if (std::erase_if(outputs_, is_same) == 0 && rule_->slots[slot].is_consumed)
         edge.alive = false;
@@ -171,10 +213,10 @@ class Application {
     note_new_edges();
   }
 
-  Edge place(const stored::MappingOutput& output, Graph graph, std::vector<Edge>& earlier) {
+  Edge place(const stored::MappingOutput& output, const Shaped& value, std::vector<Edge>& earlier) {
     std::vector<double>& offsets = lattice_.offsets;
     Edge edge = lattice_.edges[chosen_[output.anchors[0]]];
-    edge.graph = graph;
+    edge.value = value;
     for (const u32 slot : output.anchors) {
       const Edge& anchor = lattice_.edges[chosen_[slot]];
       if (offsets[anchor.start] < offsets[edge.start]) edge.start = anchor.start;
@@ -188,26 +230,25 @@ class Application {
     return edge;
   }
 
-  const std::vector<std::vector<Feature>>& paths_;
+  const Mapping& mapping_;
   const Characters& characters_;
   LexicalSpace& workspace_;
   Unifier& unifier_;
   Matcher& matcher_;
   MappingCache& mapping_cache_;
+  Verdicts& verdicts_;
   MappingLattice& lattice_;
   u32 noted_ = 0;
   std::vector<u32> living_;
-  std::vector<Type> types_;  // Of each edge, at each path.
+  Memo rows_;  // As in `Verdicts`, but by the type that a string has in this sentence.
 
   const MappingRule* rule_ = nullptr;
   std::vector<std::vector<u32>> fillers_;  // For each slot, the edges so far that may fill it.
   std::vector<u32> chosen_;
-  std::vector<Graph> inputs_, graphs_;
+  std::vector<Shaped> inputs_, values_;
   std::vector<Type> strings_;
   std::vector<Edge> outputs_;
 };
-
-}  // namespace
 
 Mapping::Mapping(const Types& types, const Characters& characters, const stored::Mapping& given)
     : characters_(characters), rules_(given.rules.begin(), given.rules.end()) {
@@ -218,6 +259,8 @@ Mapping::Mapping(const Types& types, const Characters& characters, const stored:
     return static_cast<u32>(std::ranges::find(paths_, own) - paths_.begin());
   };
   for (MappingRule& rule : rules_) {
+    rule.first_slot = std::exchange(slot_count_, slot_count_ + size32(rule.slots));
+    rule.first_pattern = std::exchange(pattern_count_, pattern_count_ + size32(rule.patterns));
     const auto ties = std::ranges::count(rule.positions, stored::MappingRelation::kSameSpan,
                                          &stored::MappingPosition::relation);
     is_local_ &= ties + 1 >= std::ssize(rule.slots);
@@ -246,8 +289,11 @@ bool Mapping::may_consume(Unifier& unifier, Graph graph) const {
 }
 
 void Mapping::apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const {
-  Application application(paths_, characters_, workspace, lattice);
-  for (const MappingRule& rule : rules_) application.run(rule, max_edges);
+  Application application(*this, workspace, lattice);
+  for (u32 next = 0; next < rules_.size();) {
+    const MappingRule& rule = rules_[next];
+    next = application.run(rule, max_edges) && rule.jump != kNone ? rule.jump : next + 1;
+  }
 }
 
 }  // namespace headway

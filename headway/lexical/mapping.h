@@ -2,6 +2,7 @@
 #pragma once
 
 #include "headway/lexical/mapping_cache.h"
+#include "headway/lexical/morphology.h"
 #include "headway/lexical/probes.h"
 #include "headway/lexical/regex.h"
 
@@ -12,15 +13,21 @@ struct LexicalSpace : Workspace {
   LexicalSpace(const Types& types, const Characters& characters)
       : Workspace(types), matcher(characters), mapping_cache(types.first_free_string) {}
 
+  // Each of these gives what lasts for the rest of the sentence.
+  Shaped split(Graph graph) { return mapping_cache.split(graph, arena); }
+  Shaped split(Ref node) { return split(node == kNone ? Graph() : copier.copy(node)); }
+  Graph join(const Shaped& value) { return headway::keep(arena, mapping_cache.join(value)); }
+
   Deadline deadline;  // Of the sentence in hand.
   Matcher matcher;
   MappingCache mapping_cache;
   std::unordered_map<u64, std::vector<u32>> generics;  // The entries that each kind of token takes.
+  std::unordered_map<Text, Spellings> spellings;       // Of each form.
 };
 
 struct MappingLattice {
   struct Edge {
-    Graph graph;
+    Shaped value;
     u32 start, end;
     bool alive = true;
     u32 word = kNone;  // The input token that it was made from, or the first of several.
@@ -45,6 +52,7 @@ struct MappingRule : stored::MappingRule {
   // For each pattern.
   std::vector<Regex> regexes;
   std::vector<u32> pattern_paths;
+  u32 first_slot = 0, first_pattern = 0;  // Among those of all the rules.
 };
 
 class Mapping {
@@ -55,13 +63,17 @@ class Mapping {
   void apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const;
   // False if no rule can consume an edge that this graph subsumes.
   bool may_consume(Unifier& unifier, Graph graph) const;
+  bool empty() const { return rules_.empty(); }
   // True if every rule looks only at edges that share one span.
   bool is_local() const { return is_local_; }
 
  private:
+  class Application;
+
   const Characters& characters_;
   bool is_local_ = true;
   std::vector<MappingRule> rules_;
+  u32 slot_count_ = 0, pattern_count_ = 0;
   std::vector<std::vector<Feature>> paths_;  // All that the rules test.
 };
 

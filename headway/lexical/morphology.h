@@ -19,6 +19,13 @@ struct Spelling {
   std::vector<Change> changes;
 };
 
+// All that one form may be spelled from.
+struct Spellings {
+  std::vector<Spelling> all;
+  std::vector<u32> words;  // The number of each among the lexicon's words, or kNone.
+  u64 pattern = 0;         // A hash of the changes alone, which forms with the same endings share.
+};
+
 class Morphology {
   using Sources = stored::SpellingTable;
 

@@ -7,16 +7,6 @@ namespace {
 
 constexpr u32 kMaxEdgesPerWord = 500;
 
-// Fills the front of a list with strings, and returns its rest.
-Ref fill(Unifier& unifier, Ref list, const std::vector<Text>& texts) {
-  for (const Text& text : texts) {
-    const Ref member = unifier.reach(list, unifier.types.first);
-    if (member == kNone || !unifier.constrain(member, unifier.string(text))) return kNone;
-    list = unifier.get(list, unifier.types.rest);
-  }
-  return list;
-}
-
 Text probability_text(float probability) {
   const long thousandths = std::lround(probability * 1000);
   return thousandths >= 1000 ? U"1.0" : U"0." + decimal(1000 + thousandths).substr(1);
@@ -55,8 +45,26 @@ TokenMapper::TokenMapper(const Sections& sections, const Types& types, const Cha
       lemmas_(sections.read<stored::Lemmas>()),
       layout_(sections.read<stored::Tokens>()) {}
 
-Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
+Shaped TokenMapper::make(LexicalSpace& workspace, const Word& word, u32 id) const {
   Unifier& unifier = workspace.unifier;
+  const Type form = unifier.string(word.form);
+  std::vector<Type> strings{
+      form, layout_.paths.lemma.empty() ? form : unifier.string(lemmas_(characters_, word))};
+  for (const int number : {word.from, word.to, static_cast<int>(id)})
+    strings.push_back(unifier.string(decimal(number)));
+  for (const Tag& tag : word.tags)
+    strings.insert(strings.end(),
+                   {unifier.string(tag.name), unifier.string(probability_text(tag.probability))});
+  std::vector<Shaped> made;
+  workspace.mapping_cache.recall(this, {}, strings, workspace.arena, made, [&] {
+    made.push_back(workspace.split(build(unifier, strings)));
+    return true;
+  });
+  return made[0];
+}
+
+// The strings are a form, a lemma, two offsets and a number, and then each tag and its probability.
+Ref TokenMapper::build(Unifier& unifier, Span<Type> strings) const {
   const Types& types = unifier.types;
   unifier.reset();
   const Ref token = unifier.make(layout_.type);
@@ -64,24 +72,23 @@ Graph TokenMapper::make(Workspace& workspace, const Word& word, u32 id) const {
   const auto set = [&](Ref node, Type type) {
     if (node != kNone) unifier.constrain(node, type);
   };
+  const auto text = [&](std::size_t place) { return Text(unifier.name(strings[place])); };
 
-  set(at(layout_.paths.form), unifier.string(word.form));
-  if (!layout_.paths.lemma.empty())
-    set(at(layout_.paths.lemma), unifier.string(lemmas_(characters_, word)));
-  set(at(layout_.paths.cfrom), unifier.string(decimal(word.from)));
-  set(at(layout_.paths.cto), unifier.string(decimal(word.to)));
-  const Ref rest = fill(unifier, unifier.get(at(layout_.paths.id), types.list), {decimal(id)});
-  const Ref last = unifier.get(at(layout_.paths.id), types.last);
+  const stored::TokenPaths& paths = layout_.paths;
+  for (std::size_t place = 0; const Path path : {paths.form, paths.lemma, paths.cfrom, paths.cto})
+    set(at(path), strings[place++]);
+  const Ref rest = unifier.fill(unifier.get(at(paths.id), types.list), {text(4)});
+  const Ref last = unifier.get(at(paths.id), types.last);
   if (rest != kNone && last != kNone) unifier.unify(rest, last);
 
   std::vector<Text> tags, probabilities;
-  for (const Tag& tag : word.tags) {
-    tags.push_back(tag.name);
-    probabilities.push_back(probability_text(tag.probability));
+  for (std::size_t place = 5; place < strings.size(); place += 2) {
+    tags.push_back(text(place));
+    probabilities.push_back(text(place + 1));
   }
-  set(fill(unifier, at(layout_.paths.tags), tags), types.null);
-  set(fill(unifier, at(layout_.paths.probabilities), probabilities), types.null);
-  return workspace.keep(token);
+  set(unifier.fill(at(paths.tags), tags), types.null);
+  set(unifier.fill(at(paths.probabilities), probabilities), types.null);
+  return token;
 }
 
 void TokenMapper::read(const Unifier& unifier, Token& token) const {
@@ -102,8 +109,8 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
   for (u32 vertex = 0; vertex <= mapped.last_vertex; ++vertex) mapped.offsets.push_back(vertex);
   for (u32 i = 0; i < words.size(); ++i) {
     const auto [start, end] = vertices_of(words, i);
-    const Graph graph = layout_.type == kNone ? Graph() : make(workspace, words[i], i);
-    mapped.edges.push_back({graph, start, end, true, i});
+    const Shaped value = layout_.type == kNone ? Shaped() : make(workspace, words[i], i);
+    mapped.edges.push_back({value, start, end, true, i});
   }
   if (layout_.type != kNone) mapping_.apply(workspace, mapped, kMaxEdgesPerWord * size32(words));
   std::erase_if(mapped.edges, [](const auto& edge) { return !edge.alive; });
@@ -127,14 +134,15 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
     const Word& word = words[edge.word];
     Token token{{start, end, word.from, word.to},
                 word.form,
-                edge.graph,
-                word.rules ? &*word.rules : nullptr};
-    if (edge.graph) {
+                workspace.join(edge.value),
+                word.rules ? &*word.rules : nullptr,
+                edge.value.shape};
+    if (token.graph) {
       // Unless its structure says otherwise, it has the characters of all the words that it spans.
       token.from = words[row[lattice.places[start] / 2]].from;
       token.to = words[row[(lattice.places[end] - 1) / 2]].to;
+      read(workspace.unifier, token);
     }
-    if (edge.graph) read(workspace.unifier, token);
     lattice.tokens.push_back(std::move(token));
   }
   std::ranges::stable_sort(lattice.tokens, {},

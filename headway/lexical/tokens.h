@@ -29,7 +29,8 @@ class TokenMapper {
   void read(const Unifier& unifier, Token& token) const;
 
  private:
-  Graph make(Workspace& workspace, const Word& word, u32 id) const;
+  Shaped make(LexicalSpace& workspace, const Word& word, u32 id) const;
+  Ref build(Unifier& unifier, Span<Type> strings) const;
 
   const Characters& characters_;
   Mapping mapping_;

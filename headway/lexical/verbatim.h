@@ -34,13 +34,12 @@ struct Verbatim {
       if (!overlaps(token.from, token.to)) continue;
       token.form = revealed(characters, token.form);
       if (!token.graph) continue;
-      const std::span<u32> words = workspace.arena.keep(token.graph.words());
-      for (u32 node = 0; node < token.graph.size(); ++node) {
-        Type& type = words[Graph::type_index(node)];
-        if (unifier.types.is_string(type))
-          type = unifier.string(revealed(characters, unifier.name(type)));
-      }
-      token.graph = Graph(words.data());
+      std::vector<u32> words;
+      token.graph = keep(workspace.arena, retyped(token.graph, words, [&](Type type) {
+                           return unifier.types.is_string(type)
+                                      ? unifier.string(revealed(characters, unifier.name(type)))
+                                      : type;
+                         }));
     }
   }
 
