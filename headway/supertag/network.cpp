@@ -52,7 +52,7 @@ Network::Network(const stored::Network& given)
       hidden_(given.hidden),
       output_(given.output) {}
 
-std::vector<float> Network::embed(const Observation& seen) const {
+HEADWAY_VECTORIZED std::vector<float> Network::embed(const Observation& seen) const {
   std::vector<float> rows(seen.places.size() * inputs_.size);
   std::vector<int> sums;
   auto out = rows.begin();
@@ -68,7 +68,8 @@ std::vector<float> Network::embed(const Observation& seen) const {
 }
 
 // Fills one half of each row of `states`.
-void Network::recur(u32 direction, Span<float> inputs, std::span<float> states) const {
+HEADWAY_VECTORIZED void Network::recur(u32 direction, Span<float> inputs,
+                                       std::span<float> states) const {
   const auto& [input, memory] = directions_[direction];
   const std::size_t size = memory.inputs(), count = inputs.size() / input.inputs();
   std::vector<float> given(count * 4 * size), gates(4 * size), cell(size), state(size);
@@ -89,10 +90,24 @@ void Network::recur(u32 direction, Span<float> inputs, std::span<float> states) 
 std::vector<float> Network::outputs(const Observation& seen) const {
   const std::size_t count = seen.places.size(), width = hidden_.inputs() / 2;
   std::vector<float> states = embed(seen);
+  const std::size_t hint_size = inputs_.size + directions_.size() / 2 * width;
+  if (!seen.hints.empty() && seen.hints.size() != seen.sentence.words.size() * hint_size)
+    throw std::invalid_argument("the hints do not fit the words and the network");
+  std::size_t hinted = 0;
+  const auto add_hints = [&] {
+    const std::size_t size = states.size() / count;
+    for (Vertex vertex = 0; !seen.hints.empty() && vertex + 1 < count; ++vertex) {
+      const float* row = &seen.hints[seen.places[vertex] / 2 * hint_size + hinted];
+      for (std::size_t i = 0; i < size; ++i) states[vertex * size + i] += row[i];
+    }
+    hinted += size;
+  };
+  add_hints();
   for (u32 direction = 0; direction < directions_.size(); direction += 2) {
     const std::vector<float> inputs = std::exchange(states, std::vector<float>(count * width));
     recur(direction, inputs, states);
     recur(direction + 1, inputs, states);
+    add_hints();
   }
   // The hidden layer sees the states on both sides of a vertex.
   std::vector<float> pairs(2 * count * width + width);
@@ -105,7 +120,8 @@ std::vector<float> Network::outputs(const Observation& seen) const {
   return rows;
 }
 
-std::vector<float> Network::supertags(const Observation& seen, Span<float> rows) const {
+HEADWAY_VECTORIZED std::vector<float> Network::supertags(const Observation& seen,
+                                                         Span<float> rows) const {
   std::vector<float> scores(seen.candidates.size());
   std::vector<std::int16_t> query(labels_.size);
   for (u32 first = 0, last = 0; first < scores.size(); first = last) {
@@ -134,7 +150,7 @@ std::vector<float> Network::supertags(const Observation& seen, Span<float> rows)
 
 // Prices the left or the right boundary of a phrase, for a split at each vertex. The score of a
 // boundary is the split's query times the boundary's key, plus a score for their distance.
-void Network::point(Span<float> rows, u32 side, RuleCosts& costs) const {
+HEADWAY_VECTORIZED void Network::point(Span<float> rows, u32 side, RuleCosts& costs) const {
   const u32 width = output_.outputs(), count = size32(rows) / width;
   const float* pointers = &rows[labels_.size + side * (2 * pointer_size_ + distances_)];
   std::vector<float> scores;

@@ -23,16 +23,29 @@ class Shape(NamedTuple):
     pointers: int
     distances: int
 
+    @property
+    def hints(self) -> int:
+        """The size of what a teacher adds to the embedding and to the states of each layer."""
+        return self.inputs + 2 * self.layers * self.memory
+
 
 SHAPE = Shape(inputs=96, layers=2, memory=128, hidden=256, labels=96, pointers=48, distances=8)
 
 
-class Encoder(NamedTuple):
-    """The part of a network that does not depend on the grammar."""
-
+class Vectors(NamedTuple):
     keys: NDArray[np.uint32]
-    vectors: Floats
-    layers: list[tuple[Floats, Floats]]  # Matrices and their biases.
+    rows: Floats  # The first is for any other key.
+
+
+class Parameters(NamedTuple):
+    """A stored network, as nearly as rounding has left it."""
+
+    tables: list[Vectors]  # Of the inputs, the labels and the entries.
+    layers: list[tuple[Floats, Floats]]  # Matrices and their biases, with the output's last.
+
+    def encoder(self) -> "Parameters":
+        """Return the part that does not depend on the grammar."""
+        return Parameters(self.tables[:1], self.layers[:-1])
 
 
 def quantize_embedding(keys: NDArray[np.integer], rows: Floats) -> layout.Embedding:
@@ -46,11 +59,15 @@ def quantize_embedding(keys: NDArray[np.integer], rows: Floats) -> layout.Embedd
     )
 
 
-def read_encoder(section: Section) -> Encoder:
-    """Read back the encoder of a stored network."""
+def read_parameters(section: Section) -> Parameters:
+    def restore(table: layout.Embedding) -> Vectors:
+        keys = np.frombuffer(bytes(table.keys), np.uint32)
+        values = np.frombuffer(table.values, np.int8)[: table.size * (len(keys) + 1)]
+        return Vectors(keys, values.reshape(-1, table.size) * np.float32(table.scale))
+
     network = unpack(layout.Network, section)
-    keys, size = np.frombuffer(bytes(network.inputs.keys), np.uint32), network.inputs.size
-    values = np.frombuffer(network.inputs.values, np.int8)[size : size * (len(keys) + 1)]
     layers = [layer for each in network.directions for layer in (each.input, each.memory)]
-    vectors = values.reshape(-1, size) * np.float32(network.inputs.scale)
-    return Encoder(keys, vectors, list(map(restore_layer, [*layers, network.hidden])))
+    return Parameters(
+        list(map(restore, (network.inputs, network.labels, network.entries))),
+        list(map(restore_layer, [*layers, network.hidden, network.output])),
+    )

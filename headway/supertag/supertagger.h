@@ -42,6 +42,7 @@ struct Observation {
   std::vector<u32> places;
   std::vector<Candidate> candidates;  // Sorted by span.
   std::vector<u32> candidate_of;      // For each item.
+  Span<float> hints;  // For a teacher: a row for each word, which is added to the network's states.
 };
 
 // Table 1 of the paper. `i` and `j` are the first and last word of the item, `w` is its spelling.

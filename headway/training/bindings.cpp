@@ -1,5 +1,6 @@
 #include "headway/treebank/bindings.h"
 
+#include "headway/pipeline/parse.h"
 #include "headway/supertag/network_inputs.h"
 #include "headway/training/learners.h"
 
@@ -17,10 +18,10 @@ nb::bytes without_gil(Make make) {
 }
 
 std::pair<nb::bytes, bool> make_lattice_example(Worker& worker, const WordRecords& words,
-                                                const NodeRecords& nodes) {
+                                                const NodeRecords& nodes, bool is_checked) {
   bool has_tree = false;
   const nb::bytes bytes = without_gil([&] {
-    LatticeExample example = lattice_example(worker, to_words(words), to_nodes(nodes));
+    LatticeExample example = lattice_example(worker, to_words(words), to_nodes(nodes), is_checked);
     has_tree = !example.candidates.empty();
     return encode(std::move(example));
   });
@@ -113,8 +114,9 @@ std::vector<nb::bytes> network_example(const nb::bytes& bytes, const std::vector
     if (const u32 label = rule_label(rules, phrase.rule); label != kNone)
       phrases.insert(phrases.end(), {label, phrase.start, phrase.split, phrase.end});
   }
-  return {to_bytes<u32>(sizes), to_bytes<u32>(inputs), to_bytes<u32>(candidates),
-          to_bytes<u32>(example.candidates), to_bytes<u32>(phrases)};
+  return {to_bytes<u32>(sizes),      to_bytes<u32>(inputs),
+          to_bytes<u32>(candidates), to_bytes<u32>(example.candidates),
+          to_bytes<u32>(phrases),    to_bytes<u32>(example.seen.places)};
 }
 
 // What a model's taggers make of an example: the score of each candidate, the rows of rule costs at
@@ -132,6 +134,22 @@ std::vector<nb::bytes> estimates(const BoundModel& model, const nb::bytes& bytes
   return {to_bytes<float>(supertags), to_bytes<float>(rows), to_bytes<float>(reaches)};
 }
 
+Outcome parse_with_hints(Worker& worker, const Options& options, const WordRecords& words,
+                         const nb::ndarray<const float, nb::c_contig, nb::device::cpu>& hints) {
+  return parse(worker, options,
+               {{}, {}, to_words(words), {}, {}, {}, {hints.data(), hints.size()}});
+}
+
+// The key and the spelling of each entry of one word.
+std::vector<std::pair<Key, Text>> entry_stems(const BoundModel& model) {
+  std::vector<std::pair<Key, Text>> stems;
+  for (EntryId entry = 0; entry < model.keys.entries.size(); ++entry) {
+    if (const std::vector<Text> words = model.lexicon.spelling(entry); words.size() == 1)
+      stems.emplace_back(model.keys.entries[entry], words[0]);
+  }
+  return stems;
+}
+
 }  // namespace
 
 void bind_training(nb::module_& module) {
@@ -139,7 +157,10 @@ void bind_training(nb::module_& module) {
     const Features own = keys(names);
     return production(own.at(0), own.at(1), own.size() > 2 ? own[2] : 0);
   });
-  module.def("lattice_example", &make_lattice_example);
+  module.def("lattice_example", &make_lattice_example, nb::arg("worker"), nb::arg("words"),
+             nb::arg("nodes"), nb::arg("is_checked") = true);
+  module.def("parse_with_hints", &parse_with_hints, WithoutGil());
+  module.def("entry_stems", &entry_stems);
   module.def("tree_example", &make_example<tree_example>);
   module.def("forest_example", &make_example<forest_example>);
   module.def("gold_actions", &gold_actions);

@@ -5,8 +5,25 @@
 namespace headway {
 namespace {
 
+// The gold tree over the first items of the lattice that match its own and make a path.
+std::optional<Tree> align_items(const GoldTree& gold, const Lattice& lattice) {
+  Tree tree = gold.tree;
+  Vertex reached = 0;
+  for (Step& step : tree) {
+    if (!step.is_leaf()) continue;
+    const auto found = std::ranges::find_if(lattice.items, [&](const Item& item) {
+      return item.start == reached && is_instance(item, gold.lattice.items[step.item]);
+    });
+    if (found == lattice.items.end()) return std::nullopt;
+    step.item = static_cast<ItemId>(found - lattice.items.begin());
+    reached = found->end;
+  }
+  return reached == lattice.last_vertex() ? std::optional(tree) : std::nullopt;
+}
+
 struct Aligned {
-  Aligned(Worker& worker, std::vector<Word>& words, const std::vector<GoldNode>& nodes) {
+  Aligned(Worker& worker, std::vector<Word>& words, const std::vector<GoldNode>& nodes,
+          bool is_checked = true) {
     const Model& model = worker.model;
     worker.next_sentence();
     seen.sentence = worker.tag(words);
@@ -14,8 +31,8 @@ struct Aligned {
     try {
       const GoldTree gold(model.grammar, worker.workspace.arena, nodes);
       lattice = worker.lattice(words);
-      tree = align(worker.cfg, gold, lattice);
-      if (tree &&
+      tree = is_checked ? align(worker.cfg, gold, lattice) : align_items(gold, lattice);
+      if (tree && is_checked &&
           Assembly(model.grammar, model.semantics, worker.workspace, lattice).build(*tree) ==
               kNone) {
         tree.reset();
@@ -61,8 +78,8 @@ std::vector<u32> find_branches(const Forest& forest, const Tree& tree) {
 }  // namespace
 
 LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
-                               const std::vector<GoldNode>& nodes) {
-  const auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+                               const std::vector<GoldNode>& nodes, bool is_checked) {
+  const auto [lattice, seen, tree] = Aligned(worker, words, nodes, is_checked);
   LatticeExample example{seen, {}, {}};
   if (!tree) return example;
   const std::vector<Extent> spans = extents(lattice, *tree);

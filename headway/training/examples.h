@@ -44,8 +44,9 @@ struct ForestExample {
   }
 };
 
+// Unless `is_checked`, the tree's items must be in the lattice, but it need not unify.
 LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
-                               const std::vector<GoldNode>& nodes);
+                               const std::vector<GoldNode>& nodes, bool is_checked);
 std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
                                         std::vector<Word> words,
                                         const std::vector<GoldNode>& nodes);

@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +25,15 @@ class Example(NamedTuple):
     candidates: Numbers  # Rows of a start, an entry and four labels.
     gold: Numbers  # Of the candidates.
     phrases: Numbers  # Rows of a rule, a start, a split and an end.
+    places: Numbers  # Of the vertices, as in `lattice.h`.
+    hints: NDArray[np.float16] | None = None  # For a teacher: a vector for each word.
 
     @classmethod
     def decode(cls, data: bytes, rules: list[str]) -> "Example":
-        sizes, inputs, candidates, gold, phrases = (
+        sizes, inputs, candidates, gold, phrases, places = (
             np.frombuffer(part, np.uint32) for part in _core.network_example(data, rules)
         )
-        return cls(sizes, inputs, candidates.reshape(-1, 6), gold, phrases.reshape(-1, 4))
+        return cls(sizes, inputs, candidates.reshape(-1, 6), gold, phrases.reshape(-1, 4), places)
 
 
 class Vocabulary:
@@ -55,13 +57,18 @@ class Vocabularies(NamedTuple):
     entries: Vocabulary
 
     @classmethod
-    def of(cls, examples: list[Example], inherited: Numbers | None = None) -> "Vocabularies":
-        """Count the keys of the examples. Inputs that are `inherited` are kept in any case."""
-        more = [] if inherited is None else [inherited] * _INPUT_USES
+    def of(cls, examples: list[Example], inherited: Sequence[Numbers] = ()) -> "Vocabularies":
+        """Count the keys of the examples. `inherited` has keys of each kind to keep in any case."""
+        inputs, labels, entries = [*inherited, *[np.zeros(0, np.uint32)] * 3][:3]
         return cls(
-            Vocabulary([*more, *(e.inputs for e in examples)], _INPUT_USES),
-            Vocabulary((e.candidates[:, 2:].ravel() for e in examples), _LABEL_USES),
-            Vocabulary((e.candidates[:, 1] for e in examples), _ENTRY_USES),
+            Vocabulary([*[inputs] * _INPUT_USES, *(e.inputs for e in examples)], _INPUT_USES),
+            Vocabulary(
+                [*[labels] * _LABEL_USES, *(e.candidates[:, 2:].ravel() for e in examples)],
+                _LABEL_USES,
+            ),
+            Vocabulary(
+                [*[entries] * _ENTRY_USES, *(e.candidates[:, 1] for e in examples)], _ENTRY_USES
+            ),
         )
 
 
@@ -74,6 +81,9 @@ class Batch:
         sizes = np.concatenate([e.sizes for e in examples])
         self.inputs = known.inputs.rows(np.concatenate([e.inputs for e in examples]))
         self.owners = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+
+        hinted = [(e.hints, e.places[:-1] // 2) for e in examples if e.hints is not None]
+        self.hints = np.stack([hints[words] for hints, words in hinted]) if hinted else None
 
         counts = np.array([len(e.candidates) for e in examples])
         candidates = np.concatenate([e.candidates for e in examples])

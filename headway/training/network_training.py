@@ -11,7 +11,7 @@ from headway.learning.dense import quantize_layer
 from headway.store import layout
 from headway.store.file import Section
 from headway.store.packing import pack
-from headway.supertag.network import SHAPE, Encoder, Shape, quantize_embedding, read_encoder
+from headway.supertag.network import SHAPE, Parameters, Shape, quantize_embedding, read_parameters
 from headway.support.progress import Stage
 from headway.training.network_examples import Batch, Example, Vocabularies, batches
 
@@ -21,11 +21,14 @@ _LEAST_STEPS, _MOST_EPOCHS = 1000, 12
 _DROPOUT = 0.15
 # Rare inputs are left out more often, so that the network learns to do without.
 _INPUT_DROPOUT, _RARITY = 0.06, 1.0
+# A teacher that starts from a trained network would otherwise have no need of its hints.
+_TEACHERS_INPUT_DROPOUT = 0.25
 _EDGE_WEIGHT = 0.3
 
 
 class Network(nn.Module):
-    def __init__(self, known: Vocabularies, rules: int, shape: Shape) -> None:
+    def __init__(self, known: Vocabularies, rules: int, shape: Shape, hints: int = 0) -> None:
+        """A teacher has `hints`: the size of the vector that it is given for each word."""
         super().__init__()
         self.known, self.shape = known, shape
         self.inputs = nn.EmbeddingBag(len(known.inputs), shape.inputs, mode="sum")
@@ -39,10 +42,14 @@ class Network(nn.Module):
         self.output = nn.Linear(shape.hidden, sum(self._parts))
         self.labels = nn.EmbeddingBag(len(known.labels), shape.labels, mode="sum")
         self.entries = nn.Parameter(torch.zeros(len(known.entries)))
+        self.priors = torch.zeros(len(known.entries))  # Added to those, and never changed.
         nn.init.normal_(self.inputs.weight, std=0.02)
         nn.init.normal_(self.labels.weight, std=0.02)
         nn.init.constant_(self.output.bias[-2 * rules :], -4)
-        self._kept = (1 - _INPUT_DROPOUT) * known.inputs.counts / (known.inputs.counts + _RARITY)
+        self._widths = [shape.inputs, *[2 * shape.memory] * shape.layers]
+        self.projection = nn.Parameter(torch.zeros(hints, sum(self._widths)))
+        dropout = _TEACHERS_INPUT_DROPOUT if hints else _INPUT_DROPOUT
+        self._kept = (1 - dropout) * known.inputs.counts / (known.inputs.counts + _RARITY)
         self._generator = np.random.default_rng(0)
 
     def forward(self, batch: Batch) -> tuple[Tensor, ...]:
@@ -53,11 +60,22 @@ class Network(nn.Module):
         offsets = np.searchsorted(batch.owners[kept], np.arange(sentences * length))
         state = self.inputs(_indices(batch.inputs[kept]), _indices(offsets))
         state = state.view(sentences, length, -1).transpose(0, 1)
-        for layer in self.layers:
-            state = layer(self._drop(state))[0]
+        first, *later = self._hints(batch)
+        state = state + first
+        for layer, hint in zip(self.layers, later, strict=True):
+            state = layer(self._drop(state))[0] + hint
         state = self._drop(state).transpose(0, 1)
         both = torch.cat([functional.pad(state, (0, 0, 1, -1)), state], dim=2).flatten(0, 1)
         return tuple(self.output(self.hidden(both).relu()).split(self._parts, dim=1))
+
+    def _hints(self, batch: Batch) -> list[Tensor]:
+        """Return what is added to the embeddings, and to the states of each layer."""
+        if batch.hints is None:
+            return [torch.zeros(())] * len(self._widths)
+        projected = functional.pad(
+            torch.from_numpy(batch.hints).float() @ self.projection, (0, 0, 0, 1)
+        )
+        return list(projected.transpose(0, 1).split(self._widths, dim=2))
 
     def _drop(self, state: Tensor) -> Tensor:
         if not self.training:
@@ -69,7 +87,7 @@ class Network(nn.Module):
         """Return the log probability of each candidate, among those that start with it."""
         starts, vectors = _indices(batch.starts), self.labels(_indices(batch.labels))
         scores = (queries @ vectors.T).take(starts * len(vectors) + _indices(batch.kinds))
-        scores = scores + self.entries.take(_indices(batch.entries))
+        scores = scores + (self.entries + self.priors).take(_indices(batch.entries))
         lowest = torch.full((len(queries),), -torch.inf)
         scores = scores - lowest.scatter_reduce(0, starts, scores.detach(), "amax")[starts]
         sums = torch.zeros(len(queries)).index_add(0, starts, scores.exp())
@@ -102,7 +120,7 @@ class Network(nn.Module):
             edges, torch.from_numpy(marks).flatten(1), reduction="sum"
         )
 
-    def _encoder_layers(self) -> list[tuple[Tensor, Tensor]]:
+    def _dense_layers(self) -> list[tuple[Tensor, Tensor]]:
         """Return the matrices and their biases, in the order that the core reads them."""
         names = [
             f"layers.{layer}.{{}}_{part}_l0{suffix}"
@@ -112,22 +130,34 @@ class Network(nn.Module):
         ]
         weights = self.state_dict()
         return [
-            (weights[n.format("weight")], weights[n.format("bias")]) for n in [*names, "hidden.{}"]
+            (weights[n.format("weight")], weights[n.format("bias")])
+            for n in [*names, "hidden.{}", "output.{}"]
         ]
 
-    def start_from(self, encoder: Encoder) -> None:
-        """Take over what another network knows of the language. Its outputs are learnt anew."""
-        rows = _indices(self.known.inputs.rows(encoder.keys))
-        self.inputs.weight.detach()[rows] = torch.from_numpy(encoder.vectors)
-        for own, given in zip(self._encoder_layers(), encoder.layers, strict=True):
+    def start_from(self, start: Parameters) -> None:
+        """Take over another network's parameters. Those that it lacks are learnt anew."""
+        tables = (self.inputs.weight, self.labels.weight, self.entries[:, None])
+        for table, known, (keys, rows) in zip(tables, self.known, start.tables, strict=False):
+            table.detach()[_indices(np.append(0, known.rows(keys)))] = torch.from_numpy(rows)
+        for own, given in zip(self._dense_layers(), start.layers, strict=False):
             for target, values in zip(own, given, strict=True):
                 target.copy_(torch.from_numpy(values))
+
+    def accuracy(self, batched: list[Batch]) -> float:
+        """Return the share of gold supertags that score best among those that start with them."""
+        right = 0
+        for batch in batched:
+            scores = self.supertags(batch, self(batch)[0]).detach().numpy()
+            best = np.full(batch.starts.max() + 1, -np.inf)
+            np.maximum.at(best, batch.starts, scores)
+            right += (scores == best[batch.starts])[batch.gold].sum()
+        return right / max(1, sum(len(batch.gold) for batch in batched))
 
     def pack(self) -> Section:
         """Quantize the weights, as `Network` of the core reads them."""
         weights = {name: value.numpy() for name, value in self.state_dict().items()}
-        *recurrent, hidden = (
-            quantize_layer(m.numpy(), b.numpy()) for m, b in self._encoder_layers()
+        *recurrent, hidden, output = (
+            quantize_layer(m.numpy(), b.numpy()) for m, b in self._dense_layers()
         )
         directions = zip(recurrent[::2], recurrent[1::2], strict=True)
         network = layout.Network(
@@ -135,10 +165,12 @@ class Network(nn.Module):
             distances=self.shape.distances,
             inputs=quantize_embedding(self.known.inputs.keys, weights["inputs.weight"]),
             labels=quantize_embedding(self.known.labels.keys, weights["labels.weight"]),
-            entries=quantize_embedding(self.known.entries.keys, weights["entries"][:, None]),
+            entries=quantize_embedding(
+                self.known.entries.keys, (weights["entries"] + self.priors.numpy())[:, None]
+            ),
             directions=[layout.LstmDirection(input=a, memory=b) for a, b in directions],
             hidden=hidden,
-            output=quantize_layer(weights["output.weight"], weights["output.bias"]),
+            output=output,
         )
         return pack(network)
 
@@ -159,9 +191,9 @@ def train_network(
     torch.set_num_threads(jobs)
     examples, encoder = (
         [Example.decode(data, rules) for data in lattices],
-        start and read_encoder(start),
+        start and read_parameters(start).encoder(),
     )
-    known = Vocabularies.of(examples, encoder.keys if encoder else None)
+    known = Vocabularies.of(examples, [encoder.tables[0].keys] if encoder else [])
     network, batched = Network(known, len(rules), SHAPE), list(batches(examples, known))
     if encoder:
         network.start_from(encoder)
@@ -169,17 +201,17 @@ def train_network(
         _EPOCHS_FROM_A_START if encoder else _EPOCHS,
         min(_LEAST_STEPS // len(batched), _MOST_EPOCHS),
     )
-    fit(network, batched, epochs, stage)
+    fit(network, [batched] * epochs, stage)
     stage.say(f"{epochs} epochs")
     return network.pack()
 
 
-def fit(network: Network, batched: list[Batch], epochs: int, stage: Stage) -> None:
+def fit(network: Network, epochs: list[list[Batch]], stage: Stage, rate: float = _RATE) -> None:
     """Train with AdamW, at a rate that rises briefly and then falls to nothing."""
     optimizer = torch.optim.AdamW(
-        network.parameters(), _RATE, (0.9, 0.98), weight_decay=_DECAY, fused=True
+        network.parameters(), rate, (0.9, 0.98), weight_decay=_DECAY, fused=True
     )
-    steps = epochs * len(batched)
+    steps = sum(map(len, epochs))
     schedule = torch.optim.lr_scheduler.LambdaLR(
         optimizer, lambda step: min((step + 1) / (_WARM_UP * steps + 1), 1 - step / steps)
     )
@@ -188,7 +220,7 @@ def fit(network: Network, batched: list[Batch], epochs: int, stage: Stage) -> No
     # Numbers too small to matter would slow every step down several times.
     torch.set_flush_denormal(True)
     try:
-        for batch in (b for _ in range(epochs) for b in generator.sample(batched, len(batched))):
+        for batch in (b for epoch in epochs for b in generator.sample(epoch, len(epoch))):
             optimizer.zero_grad()
             (network.loss(batch) / 1000).backward()
             nn.utils.clip_grad_norm_(recurrent, 1.0, foreach=True)

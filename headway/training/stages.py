@@ -19,6 +19,7 @@ from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
 from headway.support.progress import Progress, Stage
 from headway.support.threads import ordered_map
+from headway.training.calibration import count_tags, fit_confidence
 from headway.training.checkpoints import Checkpoints, from_sections, numbers, to_sections
 from headway.training.fitting import (
     NO_TREES,
@@ -69,6 +70,7 @@ class Plan:
     network: bool = False
     jobs: int = 1
     progress: bool = False
+    only_generator: bool = False  # The model keeps all its other weights.
 
     def __post_init__(self) -> None:
         if self.network and find_spec("torch") is None:
@@ -95,7 +97,11 @@ def train(
     samples = partial(read_samples, checkpoints, "Reading profiles", profiles, jobs)
     held_out = partial(read_samples, checkpoints, "Reading dev profiles", dev, jobs)
     training = Training(given.store, samples, held_out, checkpoints, jobs)
-    trained = training.run(plan.network) if kept is None else given.store
+    if plan.only_generator:
+        _ = given.generator  # It says why, if the model cannot generate.
+        trained = Store(given.store.facts, given.store.sections | training.train_generator())
+    else:
+        trained = training.run(plan.network) if kept is None else given.store
     training.add_scorers(trained, plan.strategies).save(output)
     checkpoints.remove()
 
@@ -113,7 +119,7 @@ class Training:
         schedules: Schedules = FULL,
     ) -> None:
         self.facts, self.grammar = model.facts, model.without_weights()
-        self._samples, self._dev = cache(samples), dev
+        self._samples, self._dev = cache(samples), cache(dev)
         self.checkpoints, self.jobs, self.schedules = checkpoints, jobs, schedules
         self._jackknifed: Sections | None = None  # The forests, once they are made.
 
@@ -132,7 +138,24 @@ class Training:
         )
         parser = stage("Training parser", 0, partial(self._train_parser, self._jackknifed))
         whole = {name: fitted["all"] for name, fitted in folds.items()}
-        return Store(self.facts, self.grammar | tagger | whole | parser)
+        weights = tagger | whole | parser
+        weights |= stage("Counting tags", 0, lambda _: count_tags(self._model({}), self._samples()))
+        if self._jackknifed["dev"].words[0]:
+            weights |= stage(
+                "Fitting confidence",
+                0,
+                lambda own: fit_confidence(self._model(weights), self._dev(), self.jobs, own),
+            )
+        return Store(self.facts, self.grammar | weights | self.train_generator())
+
+    def train_generator(self) -> Sections:
+        """Return the generator's weights, or nothing for a model that cannot generate."""
+
+        def count(stage: Stage) -> Sections:
+            return count_trees(self._model({}), self._samples(), stage)
+
+        can_generate = "generation" in self.grammar
+        return self.checkpoints.stage("Training generator", 0, count) if can_generate else {}
 
     def add_scorers(self, trained: Store, names: Sequence[str]) -> Store:
         """Add the weights of other strategies to a trained model."""
@@ -270,6 +293,17 @@ class Training:
             if dev:
                 stage.say("dev F1 by epoch " + " ".join(f"{100 * f:.2f}" for f, _, _ in kept))
         return {"weights/parser": max(kept, key=lambda entry: entry[:2])[2]}
+
+
+def count_trees(model: Model, samples: list[bytes], stage: Stage) -> Sections:
+    """Return the generator's weights."""
+    decoded = map(Sample.decode, samples)
+    trees = [[(n.name, n.daughters, n.form[:1]) for n in sample.nodes] for sample in decoded]
+    slots, counted = model.generator.core.train(trees)
+    if not counted:
+        raise HeadwayError(NO_TREES)
+    stage.say(f"{counted:,} trees")
+    return {"weights/generation": pack(layout.GenerationWeights(slots=slots))}
 
 
 def _half(items: list[bytes], which: int) -> list[bytes]:

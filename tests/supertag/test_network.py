@@ -1,9 +1,6 @@
-import os
-from importlib.util import find_spec
-
 import numpy as np
 import pytest
-from support import preferred, sentences
+from support import needs, preferred, sentences
 
 import headway
 from headway import _core
@@ -11,7 +8,7 @@ from headway.learning.dense import quantize_layer
 from headway.models.model import Model
 from headway.store.file import Store
 from headway.store.packing import pack
-from headway.supertag.network import Shape, read_encoder
+from headway.supertag.network import Shape, read_parameters
 from headway.training.network_examples import Batch, Example
 from headway.training.stages import Plan, train
 from headway.treebank.profiles import read_gold
@@ -41,8 +38,7 @@ def test_without_pytorch_the_error_says_what_to_install(monkeypatch):
 @pytest.fixture(scope="module")
 def networks(small_file, profile, tmp_path_factory):
     """A trained model, and its network in PyTorch."""
-    if find_spec("torch") is None:
-        (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)("needs PyTorch")
+    needs("torch")
     from headway.training import network_training
 
     made, fit = [], network_training.fit
@@ -100,7 +96,7 @@ def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
 def test_pytorch_can_start_from_a_stored_network(networks):
     path, network = networks
     other = type(network)(network.known, 1, network.shape)
-    other.start_from(read_encoder(Store.open(path).sections["weights/network"]))
+    other.start_from(read_parameters(Store.open(path).sections["weights/network"]).encoder())
     for name, values in network.state_dict().items():
         if name.startswith(("inputs", "layers", "hidden")):
             difference = (other.state_dict()[name] - values)[1:].abs().max()

@@ -1,0 +1,1 @@
+"""Improves a trained network with raw text, which a teacher and the grammar label."""

@@ -1,0 +1,143 @@
+"""Turns sentences with trees into what people type: commands, headlines and careless text.
+
+A variation keeps the entries and the rules that the words had, even where the grammar would then
+refuse them. The network so learns what was meant, and repairs do the rest. Offsets do not change.
+"""
+
+import random
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from headway.sentences import Word
+from headway.training.samples import Sample
+from headway.treebank.udf import Node
+
+_LONGEST_COMMAND, _LONGEST_HEADLINE = 14, 16  # In tokens.
+
+
+class _Tree(NamedTuple):
+    node: Node
+    daughters: list["_Tree"]
+
+    @classmethod
+    def of(cls, nodes: list[Node]) -> "_Tree":
+        stack: list[_Tree] = []
+        for node in nodes:
+            first = len(stack) - node.daughters
+            stack[first:] = [cls(node, stack[first:])]
+        return stack[0]
+
+    def walk(self) -> Iterator["_Tree"]:
+        """Yield the subtrees in post-order."""
+        for daughter in self.daughters:
+            yield from daughter.walk()
+        yield self
+
+    def leaves(self) -> list[Node]:
+        return [tree.node for tree in self.walk() if not tree.daughters]
+
+    def under(self, rule: str, *sisters: "_Tree") -> "_Tree":
+        return _Tree(Node(rule, 1 + len(sisters), self.node.start, self.node.end), [self, *sisters])
+
+
+class Variations:
+    """`settings` is a file such as the ERG's `variations.toml`."""
+
+    def __init__(self, settings: Path, seed: int = 0) -> None:
+        self._names = tomllib.loads(settings.read_text(encoding="utf-8"))
+        self._random = random.Random(seed)
+
+    def careless(self, sample: Sample) -> Sample | None:
+        """In lower case, or with no mark at the end, or both."""
+        tree, kind = _Tree.of(sample.nodes), self._random.randrange(3)
+        bare = self._without_mark(tree)[0] if kind != 0 else tree
+        return _changed(sample, bare, lambda _, form: form if kind == 1 else form.lower())
+
+    def headline(self, sample: Sample) -> Sample | None:
+        """With capitals, no articles and no mark at the end."""
+        if len(sample.words) > _LONGEST_HEADLINE:
+            return None
+        tree = self._without_articles(self._without_mark(_Tree.of(sample.nodes))[0])
+        keeps_short_words, has_capitals = self._chance(0.5), self._chance(0.7)
+
+        def spell(at: int, form: str) -> str:
+            is_small = (keeps_short_words and self._is("short-words", form)) or not has_capitals
+            return form if at > 0 and is_small else _capitalized(form)
+
+        return _changed(sample, tree, spell)
+
+    def command(self, sample: Sample) -> Sample | None:
+        """One of the sentence's bare verb phrases by itself, often without its articles."""
+        whole, mark = self._without_mark(_Tree.of(sample.nodes))
+        phrases = [
+            tree.daughters[1]
+            for tree in whole.walk()
+            if self._is("complement", tree.node.name) and self._is_command(tree.daughters[1])
+        ]
+        if not phrases:
+            return None
+        tree = self._without_mark(self._random.choice(phrases))[0]
+        if self._chance(0.5):
+            tree = self._without_articles(tree)
+        if mark and mark.daughters[1].node.form == "." and self._chance(0.7):
+            tree = _at_last_word(tree, lambda word: word.under(mark.node.name, mark.daughters[1]))
+        for rule in self._names["command"]:
+            tree = tree.under(rule)
+        is_capital = self._chance(0.8)
+        return _changed(
+            sample, tree, lambda at, form: _capitalized(form) if at == 0 and is_capital else form
+        )
+
+    def _chance(self, share: float) -> bool:
+        return self._random.random() < share
+
+    def _is(self, kind: str, name: str) -> bool:
+        return bool(re.match(self._names[kind], name))
+
+    def _is_command(self, tree: _Tree) -> bool:
+        names = [each.node.name for each in tree.walk()]
+        return (
+            1 < tree.node.end - tree.node.start <= _LONGEST_COMMAND
+            and any(self._is("base-form", name) for name in names[1:2])
+            and not any(self._is("gap", name) for name in names)
+        )
+
+    def _without_mark(self, tree: _Tree) -> tuple[_Tree, _Tree | None]:
+        """Also return the phrase that attached the mark."""
+        if self._is("punctuation", tree.node.name):
+            return tree.daughters[0], tree
+        if not tree.daughters:
+            return tree, None
+        last, mark = self._without_mark(tree.daughters[-1])
+        return _Tree(tree.node, [*tree.daughters[:-1], last]), mark
+
+    def _without_articles(self, tree: _Tree) -> _Tree:
+        daughters = list(map(self._without_articles, tree.daughters))
+        if self._is("specifier", tree.node.name) and self._is("article", daughters[0].node.name):
+            return daughters[1].under(self._names["bare-noun"])
+        return _Tree(tree.node, daughters)
+
+
+def _capitalized(form: str) -> str:
+    return (
+        form[:1].upper() + form[1:] if form[:1].isalpha() and form not in ("n’t", "n't") else form
+    )
+
+
+def _at_last_word(tree: _Tree, change: Callable[[_Tree], _Tree]) -> _Tree:
+    if len(tree.leaves()) == 1:
+        return change(tree)
+    return _Tree(tree.node, [*tree.daughters[:-1], _at_last_word(tree.daughters[-1], change)])
+
+
+def _changed(sample: Sample, tree: _Tree, spell: Callable[[int, str], str]) -> Sample | None:
+    """Return the tree with the words that it still has, or None if nothing has changed."""
+    spans = [(leaf.cfrom, leaf.cto) for leaf in tree.leaves()]
+    kept = (w for w in sample.words if any(start < w[2] and w[1] < end for start, end in spans))
+    words: list[Word] = [(spell(at, w[0]), w[1], w[2], w[3]) for at, w in enumerate(kept)]
+    if not words or [w[0] for w in words] == [w[0] for w in sample.words]:
+        return None
+    return Sample(sample.text, words, None, [each.node for each in tree.walk()])
