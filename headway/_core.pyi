@@ -58,6 +58,7 @@ class Closure:
 # learning/bindings.cpp
 
 class Kernel(Enum):
+    NEON = ...
     PORTABLE = 0
     AVX2 = 1
     AVX512 = 2
@@ -148,6 +149,7 @@ class Pass:
 class Options:
     strict: bool
     text_rules: bool
+    node: tuple[int, int, str] | None
     longer_list: list[Pass]
     labels: bool
     stop: Stop
@@ -157,6 +159,7 @@ class Options:
     seconds: float
     passes: list[Pass]
     fallback: Pass
+    substitution: float
     last_resort: Pass
     joint: bool
     theta: float
@@ -173,12 +176,14 @@ class Options:
     search: Search
 
 class Analysis:
+    sign: str
     derivation: str
     mrs: str
     tree: str
     unknown_words: list[str]
     score: float
     probability: float | None
+    evidence: list[float]
     repairs: list[tuple[str, int, int, str, str, str, tuple[int, int]]]
 
 class Outcome:
@@ -223,6 +228,73 @@ class Worker:
     def cached_bytes(self) -> int: ...
     def tokenize(self, line: str, /) -> list[_Word]: ...
 
+MAX_PARTS: int
+MAX_VARIABLES: int
+
+_Roles = list[tuple[int, int]]
+
+class GenerationPass:
+    def __init__(
+        self,
+        *,
+        priority: float = ...,
+        daughter: float = ...,
+        cell: float = ...,
+        cell_signs: int = ...,
+        wordings: int = ...,
+        tries: int = ...,
+        open_variables: int = ...,
+        spare: float = ...,
+        work: int,
+    ) -> None: ...
+
+class Contribution:
+    relations: list[tuple[int, str, int | None, str, _Roles]]
+    constraints: list[tuple[int, _Roles]]
+    words: list[str]
+    tag: str
+
+class Realization:
+    nodes: list[tuple[int, int, int]]
+    root: str
+    mrs: str
+    cost: float
+
+class Generated:
+    sentences: list[Realization]
+    nearest: Realization | None
+    pieces: list[Realization]
+    is_cut_short: bool
+    edges: int
+
+class Generator:
+    def __init__(self, model: Model, /) -> None: ...
+    def find_type(self, name: str, /) -> int | None: ...
+    def find_feature(self, name: str, /) -> int | None: ...
+    def find_entry(self, name: str, /) -> int | None: ...
+    def entry_name(self, entry: int, /) -> str: ...
+    def rule_names(self) -> list[str]: ...
+    def is_string(self, type: int, /) -> bool: ...
+    def meet(self, a: int, b: int, /) -> int | None: ...
+    def entry_cost(self, entry: int, /) -> float: ...
+    def entries_for(self, key: str, /) -> list[int]: ...
+    def describe(self, worker: Worker, is_rule: bool, id: int, /) -> Contribution: ...
+    def map_words(self, worker: Worker, items: Sequence[Sequence[str]], /) -> list[str] | None: ...
+    def generate(
+        self,
+        worker: Worker,
+        meaning: tuple[object, ...],
+        seeds: Sequence[tuple[object, ...]],
+        passes: Sequence[GenerationPass],
+        results: int,
+        strict: bool,
+        seconds: float,
+        /,
+    ) -> Generated: ...
+    def train(
+        self, trees: Sequence[Sequence[tuple[str, int, str]]], /
+    ) -> tuple[list[int], int]: ...
+
 def release_memory() -> None: ...
 
 # treebank/bindings.cpp
@@ -244,9 +316,17 @@ def cfg_accepts(worker: Worker, nodes: Sequence[_Node], /) -> bool: ...
 
 # training/bindings.cpp
 
-def lattice_example(worker: Worker, words: _Words, nodes: Sequence[_Node], /) -> tuple[bytes, bool]:
+def lattice_example(
+    worker: Worker, words: _Words, nodes: Sequence[_Node], is_checked: bool = True
+) -> tuple[bytes, bool]:
     """Return the example, and whether the gold tree could be used."""
 
+def parse_with_hints(
+    worker: Worker, options: Options, words: _Words, hints: NDArray[np.float32], /
+) -> Outcome:
+    """`hints` is an array of floats with a row for each word."""
+
+def entry_stems(model: Model, /) -> list[tuple[int, str]]: ...
 def forest_example(
     worker: Worker, options: Options, words: _Words, nodes: Sequence[_Node], /
 ) -> bytes:

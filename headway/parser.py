@@ -1,23 +1,27 @@
 """The parser: the front door of the package."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypedDict, TypeVar, Unpack
+from typing import Any, TypedDict, TypeVar, Unpack
 
 from headway import _core
 from headway.incremental import Decisions, IncrementalParse
 from headway.lexical.text_rules import Prepared
 from headway.models.model import Model
 from headway.pipeline import strategies
+from headway.realizations import Generation, Realization
 from headway.results import Result, to_result
 from headway.sentences import Sentence, Supertag, Token, as_words
+from headway.supertag.given_tags import supertag_name
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
 from headway.support.text import clean
 from headway.support.threads import ordered_map
 
 T = TypeVar("T")
+_Item = tuple[int, int, str, list[str]]  # Its characters, its entry and its lexical rules.
 
 _STOPS = {
     "tokens": _core.Stop.AFTER_TOKENS,
@@ -26,7 +30,7 @@ _STOPS = {
 }
 # The values that some arguments take.
 STOPS, STRATEGIES, PRESETS = tuple(_STOPS), tuple(strategies.STRATEGIES), strategies.PRESETS
-MAX_TOKENS = strategies.MAX_TOKENS
+MAX_TOKENS, MAX_CHARACTERS = strategies.MAX_TOKENS, strategies.MAX_CHARACTERS
 
 
 class Settings(TypedDict, total=False):
@@ -61,7 +65,11 @@ class ModelInfo:
 
     def __init__(self, model: Model) -> None:
         self.formalism, self.is_trained = model.formalism, model.is_trained
-        self.checksum = model.store.checksum
+        self.checksum, self.can_generate = (
+            model.store.checksum,
+            "generation" in model.store.sections,
+        )
+        self.ranks_sentences = model.has("generation")
         self._core = model.core
 
     def type_of(self, name: str) -> str | None:
@@ -179,12 +187,76 @@ class Parser:
             raise HeadwayError(f"there is no stage {stage}; choose from {', '.join(STOPS)}")
         return self._map(partial(self._stage, self._options(stage, **settings)), texts, jobs)
 
+    def sign(
+        self,
+        text: str | Sentence,
+        node: tuple[int, int, str],
+        rank: int = 0,
+        **settings: Unpack[Settings],
+    ) -> str | None:
+        """Return the feature structure of a node of the analysis at `rank`, or None if it has none.
+
+        A node is its two vertices and its rule, which for a word is empty. The structure is in the
+        notation of a derivation's tokens, and leaves out what its types imply.
+
+        >>> headway.load("grammar.hw").sign("Kim slept", (0, 1, "")).split()[0]
+        'name'
+        """
+        options, sentence = self._options(**settings), _admitted(text)
+        options.node = node
+        found = [] if sentence.error else self._run(options, sentence).analyses
+        return (found[rank].sign or None) if 0 <= rank < len(found) else None
+
+    def generate(
+        self, mrs: Any, n: int = 1, *, strict: bool = False, timeout: float | None = None
+    ) -> Generation:
+        """Generate up to `n` sentences from a PyDelphin MRS or DMRS, or from the text of one.
+
+        With `n=0` the search is exhaustive. `strict` turns the fallbacks off, and `timeout` is the
+        most seconds for the search.
+
+        >>> parser = headway.load("grammar.hw")
+        >>> parser.generate(parser.parse("the dogs bark").mrs).text
+        'The dogs bark'
+        """
+        return next(self.generate_each([mrs], n, strict=strict, timeout=timeout))
+
+    def generate_each(
+        self,
+        meanings: Iterable[Any],
+        n: int = 1,
+        *,
+        jobs: int = 1,
+        strict: bool = False,
+        timeout: float | None = None,
+    ) -> Iterator[Generation]:
+        """Generate from a stream of MRSs on `jobs` threads, and yield the answers in order.
+
+        >>> [found.status for found in headway.load("grammar.hw").generate_each(["[ x"])]
+        ['rejected']
+        """
+        if isinstance(meanings, str):
+            raise TypeError("generate_each takes an iterable of MRSs; use generate for one")
+        _check_limits(n, timeout)
+        generator = self._model.generator
+
+        def generate(mrs: Any) -> Generation:
+            start = time.perf_counter()
+            with self._model.worker() as worker:
+                status, error, sentences, *counts = generator.generate(
+                    worker, mrs, n, strict, min(timeout or 0, 1e6)
+                )
+            results = tuple(Realization(*sentence) for sentence in sentences)
+            return Generation(
+                status, error, results, counts[0], counts[1], time.perf_counter() - start
+            )
+
+        return self._map(generate, meanings, jobs)
+
     def __reduce__(self) -> tuple[type["Parser"], tuple[Model]]:
         return Parser, (self._model,)
 
-    def _map(
-        self, function: Callable[[str | Sentence], T], texts: Iterable[str | Sentence], jobs: int
-    ) -> Iterator[T]:
+    def _map(self, function: Callable[[Any], T], texts: Iterable[Any], jobs: int) -> Iterator[T]:
         results = ordered_map(function, texts, jobs)
 
         def releasing_workers() -> Iterator[T]:
@@ -211,10 +283,7 @@ class Parser:
         max_tokens: int = strategies.MAX_TOKENS,
         trace: bool = False,
     ) -> _core.Options:
-        if n < 0:
-            raise HeadwayError(f"n must be 0 or more, not {n}")
-        if timeout is not None and not timeout > 0:
-            raise HeadwayError(f"timeout must be more than 0, not {timeout}")
+        _check_limits(n, timeout)
         # The stages before parsing are the same for all strategies.
         name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
         options = strategies.options(
@@ -238,9 +307,13 @@ class Parser:
         if sentence.error:
             return Result(sentence.text, "rejected", sentence.error, cause="input"), []
         outcome = self._run(options, sentence, decided)
-        return to_result(
-            sentence.text, outcome, self._model.formalism, options.trace
-        ), outcome.decided
+        # Confidence was fitted to the default strategy.
+        is_usual = (
+            options.joint and options.method == _core.Method.GUIDED and options.semantic is None
+        )
+        confidence = self._model.confidence if is_usual else None
+        result = to_result(sentence.text, outcome, self._model.formalism, options.trace, confidence)
+        return result, outcome.decided
 
     def _stage(self, options: _core.Options, given: str | Sentence) -> Sentence:
         sentence = _admitted(given)
@@ -249,13 +322,18 @@ class Parser:
         outcome = self._run(options, sentence)
         if outcome.error:
             return Sentence(sentence.text, error=outcome.error)
+        obeys_tags = self._model.has("tags")
         tokens = tuple(
-            Token(form, start, end, tuple(tags)) for form, start, end, tags in outcome.words
+            Token(form, start, end, tuple(tags), guess=tags[0][0] if tags and obeys_tags else None)
+            for form, start, end, tags in outcome.words
         )
         if sentence.tokens:
             pairs = zip(tokens, sentence.tokens, strict=True)
             tokens = tuple(
-                replace(new, vertices=old.vertices, rules=old.rules) for new, old in pairs
+                replace(
+                    old if old.tags else new, form=new.form, vertices=old.vertices, rules=old.rules
+                )
+                for new, old in pairs
             )
         if options.stop == _core.Stop.AFTER_TOKENS:
             return Sentence(sentence.text, tokens, sentence.supertags)
@@ -286,7 +364,33 @@ class Parser:
         line, origins = clean(line, composes, moved)
         verbatim = [part._replace(text=clean(part.text, composes)[0]) for part in verbatim]
         with self._model.worker() as worker:
-            return worker.parse(options, line, origins, words, items, decided or [], verbatim)
+            run = partial(worker.parse, line=line, origins=origins, words=words, verbatim=verbatim)
+            tags = _given_tags(sentence) if self._model.has("tags") else {}
+            if tags and items is None and options.stop != _core.Stop.AFTER_TOKENS:
+                listing = self._options("supertags")
+                listing.network = options.network
+                items = [self._obeying(tags, *item) for item in run(listing).items] or None
+            return run(options, items=items, decided=decided or [])
+
+    def _obeying(
+        self, tags: dict[tuple[int, int], str], item: _Item, score: float
+    ) -> tuple[_Item, float]:
+        start, end, entry, rules = item
+        name = supertag_name(self._model.core.type_of(entry) or "", rules)
+        return item, score - self._model.tag_costs(name, tags.get((start, end), ""))
+
+
+def _given_tags(sentence: Sentence) -> dict[tuple[int, int], str]:
+    """A lattice's tags come from some other tagger, and so are only clues."""
+    tokens = (t for t in sentence.tokens or () if t.tags and not t.vertices and t.start >= 0)
+    return {(t.start, t.end): t.tags[0][0] for t in tokens if t.tags[0][0] != t.guess}
+
+
+def _check_limits(n: int, timeout: float | None) -> None:
+    if n < 0:
+        raise HeadwayError(f"n must be 0 or more, not {n}")
+    if timeout is not None and not timeout > 0:
+        raise HeadwayError(f"timeout must be more than 0, not {timeout}")
 
 
 def _cleaned(token: Token, composes_accents: bool) -> Token:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, Literal, cast, get_args
 
 from headway import _core
+from headway.guide.confidence import Confidence
 from headway.semantics.relations import Relation, relations
 
 Status = Literal["parsed", "repaired", "fragments", "no_parse", "rejected"]
@@ -21,11 +22,14 @@ STAGES = tuple(_core.STAGES)
 
 @dataclass(frozen=True)
 class Repair:
-    """A constraint that default unification overrode.
+    """A constraint that default unification overrode, or an entry that a word was lent.
 
     Under `rule`, over the characters from `start` to `end`, the value at `path` of the daughter
     that is not the head was `lost`, and `kept` holds in its place. `vertices` are the start and
     the end of that node in the derivation.
+
+    If `rule` is "lexicon", the word there lacked the entry that it needs. One of the lexical type
+    `kept` stands in for its own, of the type `lost`.
     """
 
     rule: str
@@ -38,6 +42,10 @@ class Repair:
 
     def describe(self, text: str) -> str:
         """Put the repair in words, given the sentence."""
+        if self.rule == "lexicon":
+            return (
+                f'"{text[self.start : self.end]}" is taken as {self.kept}, and not as {self.lost}'
+            )
         clash = f"{self.kept} overrides {self.lost} at {self.path or 'the top'}"
         return f'{self.rule} over "{text[self.start : self.end]}": {clash}'
 
@@ -53,6 +61,7 @@ class Analysis:
     tree: str | None = None  # With category labels, if they were asked for.
     probability: float | None = None  # From the `forest` strategies.
     _formalism: str = field(default="hpsg", repr=False)
+    confidence: float | None = None  # That it is exactly right, from 0 to 1, if the model can say.
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the cached PyDelphin objects. Some of them cannot be unpickled."""
@@ -148,6 +157,8 @@ class Result:
             }
             if analysis.probability is not None:
                 record["probability"] = analysis.probability
+            if analysis.confidence is not None:
+                record["confidence"] = analysis.confidence
             if analysis.repairs:
                 record["repairs"] = [asdict(repair) for repair in analysis.repairs]
             results.append(record)
@@ -155,7 +166,11 @@ class Result:
 
 
 def to_result(
-    text: str, outcome: _core.Outcome, formalism: str = "hpsg", trace: bool = False
+    text: str,
+    outcome: _core.Outcome,
+    formalism: str = "hpsg",
+    trace: bool = False,
+    confidence: Confidence | None = None,
 ) -> Result:
     found = outcome.analyses
     analyses = tuple(
@@ -167,8 +182,11 @@ def to_result(
             _labelled(a, formalism),
             a.probability and float(f"{a.probability:.6g}"),
             formalism,
+            share,
         )
-        for a in found
+        for a, share in zip(
+            found, confidence(found) if confidence else [None] * len(found), strict=True
+        )
     )
     statistics = Statistics(
         len(outcome.words),

@@ -23,6 +23,8 @@ class Token:
 
     Tokens are in a row, unless all have `vertices`, which make them a lattice with alternatives.
     With `rules`, the form is a stem, and takes just those spelling rules, innermost first.
+
+    The first tag of a token in a row is obeyed, unless it is the `guess` of Headway's own tagger.
     """
 
     form: str
@@ -32,6 +34,7 @@ class Token:
     # Journals of batches hash a token's `repr`, so that stays as it was first released.
     vertices: tuple[int, int] | None = field(default=None, repr=False)
     rules: tuple[str, ...] | None = field(default=None, repr=False)
+    guess: str | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _check_span(self.start, self.end)

@@ -11,12 +11,30 @@ PACKAGE = Path(__file__).parents[1] / "headway"
 # Each may import only from those before it. The names with no folder are the public API.
 LAYERS = [
     *("support", "store", "unification", "tdl", "grammar", "semantics", "formalisms", "drawing"),
-    *("learning", "lexical", "approx", "supertag", "guide", "pipeline", "models"),
-    *("sentences", "results", "incremental", "parser", "explanation"),
-    *("treebank", "output", "training", "acquisition", "evaluation", "batches", "tasks"),
+    *("learning", "lexical", "approx", "supertag", "guide", "generation", "pipeline", "models"),
+    *("sentences", "results", "realizations", "incremental", "parser", "explanation"),
+    *(
+        "treebank",
+        "output",
+        "training",
+        "teaching",
+        "acquisition",
+        "evaluation",
+        "batches",
+        "tasks",
+    ),
     *("__init__", "integrations", "cli", "__main__"),
 ]
-API = {"__init__", "sentences", "results", "incremental", "parser", "explanation", "tasks"}
+API = {
+    "__init__",
+    "sentences",
+    "results",
+    "realizations",
+    "incremental",
+    "parser",
+    "explanation",
+    "tasks",
+}
 MOST_MODULES = 16
 
 

@@ -45,6 +45,14 @@ class GuideMaker {
     return {read(graph, category_paths_), read(graph, valence_paths_)};
   }
 
+  // False if two signs clash at the first of the paths that give their category.
+  bool may_share_category(Unifier& unifier, Graph a, Graph b) const {
+    if (category_paths_.empty()) return false;
+    const Type first = grammar_.types.type_at(a, category_paths_[0]),
+               second = grammar_.types.type_at(b, category_paths_[0]);
+    return first != kNone && second != kNone && unifier.meet(first, second) != kNone;
+  }
+
   const NameKeys& keys;
 
  private:

@@ -18,7 +18,8 @@ void bind_learning(nb::module_& module) {
   nb::enum_<Kernel>(module, "Kernel")
       .value("PORTABLE", Kernel::kPortable)
       .value("AVX2", Kernel::kAvx2)
-      .value("AVX512", Kernel::kAvx512);
+      .value("AVX512", Kernel::kAvx512)
+      .value("NEON", Kernel::kNeon);
   module.def("usable_kernels", &usable_kernels);
   module.def("apply_dense", &apply_dense);
 }

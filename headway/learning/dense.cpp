@@ -6,6 +6,9 @@
 #if defined(__GNUC__) && defined(__x86_64__)
 #define HEADWAY_X86
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#define HEADWAY_NEON
+#include <arm_neon.h>
 #endif
 
 namespace headway {
@@ -54,12 +57,40 @@ struct Kernels {
     }
   }
 
-#ifdef HEADWAY_X86
   static int four_bytes(const u8* at) {
     int word;
     std::memcpy(&word, at, sizeof word);
     return word;
   }
+
+#ifdef HEADWAY_NEON
+  // A register holds four rows of a block. Inputs have seven bits, so they can be taken as signed.
+  template <u32 Count>
+  static void neon(Span<Block> blocks, const u8* inputs, u32 columns, int* sums) {
+    constexpr u32 kQuarters = kRows / 4;
+    const std::size_t width = blocks.size() * sizeof(Block) / columns;
+    for (auto block = blocks.begin(); block != blocks.end(); sums += kRows) {
+      int32x4_t totals[Count][kQuarters] = {};
+      for (u32 column = 0; column < columns; column += kColumns, ++block) {
+        for (u32 n = 0; n < Count; ++n) {
+          const int8x16_t four =
+              vreinterpretq_s8_s32(vdupq_n_s32(four_bytes(inputs + n * columns + column)));
+          for (u32 quarter = 0; quarter < kQuarters; ++quarter) {
+            const int8x16_t weights = vld1q_s8(block->values[4 * quarter]);
+            const int16x8_t pairs = vpaddq_s16(vmull_s8(vget_low_s8(weights), vget_low_s8(four)),
+                                               vmull_high_s8(weights, four));
+            totals[n][quarter] = vpadalq_s16(totals[n][quarter], pairs);
+          }
+        }
+      }
+      for (u32 n = 0; n < Count * kQuarters; ++n)
+        vst1q_s32(sums + n / kQuarters * width + n % kQuarters * 4,
+                  totals[n / kQuarters][n % kQuarters]);
+    }
+  }
+#endif
+
+#ifdef HEADWAY_X86
 
   template <u32 Count>
   [[gnu::target("avx2")]] static void avx2(Span<Block> blocks, const u8* inputs, u32 columns,
@@ -109,6 +140,8 @@ struct Kernels {
 #ifdef HEADWAY_X86
     if (kernel == Kernel::kAvx2) return avx2<Count>;
     if (kernel == Kernel::kAvx512) return avx512<Count>;
+#elif defined(HEADWAY_NEON)
+    if (kernel == Kernel::kNeon) return neon<Count>;
 #endif
     return portable<Count>;
   }
@@ -119,6 +152,8 @@ std::vector<Kernel> usable_kernels() {
 #ifdef HEADWAY_X86
   if (__builtin_cpu_supports("avx2")) kernels.push_back(Kernel::kAvx2);
   if (__builtin_cpu_supports("avx512bw")) kernels.push_back(Kernel::kAvx512);
+#elif defined(HEADWAY_NEON)
+  kernels.push_back(Kernel::kNeon);
 #endif
   return kernels;
 }
@@ -138,7 +173,7 @@ Dense::Dense(const stored::Dense& layer, Kernel kernel)
   multiply_one_(blocks_, std::vector(inputs_, kZero).data(), inputs_, zeros_.data());
 }
 
-void Dense::apply(Span<float> rows, std::span<float> out) const {
+HEADWAY_VECTORIZED void Dense::apply(Span<float> rows, std::span<float> out) const {
   const u32 count = size32(rows) / inputs_, group = count == 1 ? 1 : kGroup;
   std::vector<u8> rounded(group * inputs_);
   std::vector<int> sums(group * zeros_.size());

@@ -5,9 +5,17 @@
 
 #include "headway/store/sections.h"
 
+// Compiles a function's loops both plainly and for AVX2, where the loader can choose between them.
+// Both give the same bits. The sanitizers start too late for that choice.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && defined(NDEBUG)
+#define HEADWAY_VECTORIZED [[gnu::target_clones("avx2", "default"), gnu::flatten]]
+#else
+#define HEADWAY_VECTORIZED
+#endif
+
 namespace headway {
 
-enum class Kernel { kPortable, kAvx2, kAvx512 };
+enum class Kernel { kPortable, kAvx2, kAvx512, kNeon };
 
 // Those that this processor can run, the fastest last.
 std::vector<Kernel> usable_kernels();

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from headway import _core
+from headway.guide.confidence import Confidence
 from headway.lexical.text_rules import TextRules, compile_text_rules
 from headway.models.artifacts import artifacts
 from headway.models.cache import FETCHABLE, cached_model
@@ -14,9 +15,13 @@ from headway.models.workers import CACHE_BYTES, Workers
 from headway.store import layout
 from headway.store.file import Section, Store, as_words
 from headway.store.packing import unpack
+from headway.supertag.given_tags import TagCosts
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
 from headway.tdl.config import Config
+
+if TYPE_CHECKING:
+    from headway.generation.generator import Generator
 
 
 class _Origin(NamedTuple):
@@ -83,6 +88,26 @@ class Model:
         path = artifacts() / "english/everyday.rules"
         is_built_in = self._origin and self._origin.path is None
         return TextRules(compile_text_rules(Config(path).lines(path, None) if is_built_in else ()))
+
+    @cached_property
+    def confidence(self) -> Confidence:
+        return Confidence(self.store.sections)
+
+    @cached_property
+    def tag_costs(self) -> TagCosts:
+        return TagCosts(self.store.sections["weights/tags"])
+
+    @cached_property
+    def generator(self) -> "Generator":
+        from headway.generation.generator import Generator
+
+        if "generation" not in self.store.sections:
+            raise ModelError(
+                "this model cannot generate. If an earlier Headway compiled it, compile the "
+                "grammar again; the built-in model and other acquired ones only parse"
+            )
+        with self.worker() as worker:
+            return Generator(self.store.sections, self.core, worker)
 
     def has(self, weights: str) -> bool:
         return f"weights/{weights}" in self.store.sections

@@ -2,6 +2,7 @@
 
 #include "headway/grammar/udf.h"
 #include "headway/semantics/mrs.h"
+#include "headway/unification/avm.h"
 
 namespace headway {
 namespace {
@@ -35,19 +36,46 @@ Text explain(const Grammar& grammar, const Unifier& unifier, const Step& step) {
          Text(unifier.name(clash.right));
 }
 
+void add_substitutions(const Grammar& grammar, const Lattice& lattice, const Tree& tree,
+                       Analysis& analysis) {
+  const auto type_of = [&](const Item& item) {
+    return Text(grammar.types.names[grammar.entry_types[item.entry]]);
+  };
+  for (const ItemId id : fringe(tree)) {
+    const Item& item = lattice.items[id];
+    if (item.replaces != kNone)
+      analysis.repairs.push_back(
+          {U"lexicon", item, {}, type_of(item), type_of(lattice.items[item.replaces])});
+  }
+}
+
 void add_unknown_words(const Model& model, const Lattice& lattice, const Tree& tree,
                        Analysis& analysis) {
   for (const Step& step : tree) {
-    if (step.is_leaf() && model.lexicon.is_generic(lattice.items[step.item].entry)) {
+    if (step.is_leaf() && model.lexicon.is_generic(lattice.items[step.item].entry) &&
+        lattice.items[step.item].replaces == kNone) {
       analysis.unknown_words.push_back(spelling(lattice, lattice.items[step.item].tokens));
     }
+  }
+}
+
+// Notes the sign of the wanted node, if the tree that was last built has it.
+void add_sign(Worker& worker, const Lattice& lattice, const Tree& tree, const Assembly& assembly,
+              const Extras& extras, Text& sign) {
+  const std::vector<Extent> spans = extras.node ? extents(lattice, tree) : std::vector<Extent>();
+  for (std::size_t at = 0; at < spans.size(); ++at) {
+    const Text rule =
+        tree[at].is_leaf() ? Text() : Text(worker.model.grammar.rules[tree[at].rule].name);
+    if (*extras.node != std::tuple(spans[at].start, spans[at].end, rule)) continue;
+    if (const Graph graph = worker.workspace.copier.copy(assembly.signs[at]))
+      sign = write_avm(worker.workspace.unifier, graph);
   }
 }
 
 }  // namespace
 
 std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tree& tree,
-                                Conditions conditions, bool with_labels, Failure& failure) {
+                                Conditions conditions, const Extras& extras, Failure& failure) {
   const Model& model = worker.model;
   Unifier& unifier = worker.workspace.unifier;
   Assembly assembly(model.grammar, model.semantics, worker.workspace, lattice);
@@ -76,6 +104,7 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   mrs.add_sign(sign, whole);
   const bool is_licensed = assembly.repairs.empty();
+  if (!is_licensed && !mrs.has_relations()) mrs.add_word(lattice.tokens.front());
   Analysis analysis{std::move(udf.text),
                     mrs.finish(is_licensed),
                     {},
@@ -83,28 +112,32 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
                     {},
                     repair_records(unifier, assembly.repairs),
                     {}};
-  if (with_labels)
+  if (extras.labels)
     analysis.tree = model.labels.tree(model.grammar, unifier, assembly.signs, lattice, tree);
+  add_substitutions(model.grammar, lattice, tree, analysis);
   add_unknown_words(model, lattice, tree, analysis);
+  add_sign(worker, lattice, tree, assembly, extras, analysis.sign);
   return analysis;
 }
 
 Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vector<Tree>& trees,
-                        bool with_labels) {
+                        const Extras& extras) {
   const Model& model = worker.model;
   Unifier& unifier = worker.workspace.unifier;
   Assembly assembly(model.grammar, model.semantics, worker.workspace, lattice);
   std::vector<std::tuple<Tree, Ref, Text>> built;
+  Analysis analysis;
   for (std::vector<Tree> waiting(trees.rbegin(), trees.rend()); !waiting.empty();) {
     const Tree tree = std::move(waiting.back());
     waiting.pop_back();
     const std::size_t repairs = assembly.repairs.size();
     const bool is_partial = model.grammar.partial_step(tree.back().rule) != kNone;
     if (const Ref sign = is_partial ? kNone : assembly.build(tree); sign != kNone) {
+      add_sign(worker, lattice, tree, assembly, extras, analysis.sign);
       built.emplace_back(
           tree, sign,
-          with_labels ? model.labels.tree(model.grammar, unifier, assembly.signs, lattice, tree)
-                      : U"");
+          extras.labels ? model.labels.tree(model.grammar, unifier, assembly.signs, lattice, tree)
+                        : U"");
       continue;
     }
     assembly.repairs.resize(repairs);
@@ -117,7 +150,6 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
   UdfWriter udf(model.grammar, unifier, lattice);
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   udf.open(U"fragments", {0, lattice.last_vertex()});
-  Analysis analysis;
   u32 covered = 0;
   const auto add_words = [&](Vertex end) {
     for (u32 number = 0; number < lattice.tokens.size(); ++number) {
@@ -142,10 +174,11 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
     covered = extent.end;
   }
   add_words(lattice.last_vertex());
+  if (!mrs.has_relations() && !lattice.tokens.empty()) mrs.add_word(lattice.tokens.front());
   udf.close();
   analysis.derivation = std::move(udf.text);
   analysis.mrs = mrs.finish(/*is_licensed=*/false);
-  analysis.tree = with_labels ? U"(\"FRAGMENTS\"" + analysis.tree + U')' : U"";
+  analysis.tree = extras.labels ? U"(\"FRAGMENTS\"" + analysis.tree + U')' : U"";
   analysis.repairs = repair_records(unifier, assembly.repairs);
   return analysis;
 }

@@ -20,11 +20,11 @@ enum class Conditions {
 };
 
 std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tree& tree,
-                                Conditions conditions, bool with_labels, Failure& failure);
+                                Conditions conditions, const Extras& extras, Failure& failure);
 
 // Joins trees, given left to right, and the tokens between them. A tree that does not unify gives
 // way to its daughters.
 Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vector<Tree>& trees,
-                        bool with_labels);
+                        const Extras& extras);
 
 }  // namespace headway

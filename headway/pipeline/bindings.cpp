@@ -139,7 +139,12 @@ void bind_options(nb::module_& module) {
       .def_rw("strict", &Options::strict)
       .def_rw("text_rules", &Options::text_rules)
       .def_rw("longer_list", &Options::longer_list)
-      .def_rw("labels", &Options::labels)
+      .def_prop_rw(
+          "labels", [](const Options& self) { return self.labels; },
+          [](Options& self, bool labels) { self.labels = labels; })
+      .def_prop_rw(
+          "node", [](const Options& self) { return self.node; },
+          [](Options& self, const decltype(Extras::node)& node) { self.node = node; })
       .def_rw("stop", &Options::stop)
       .def_rw("trace", &Options::trace)
       .def_rw("results", &Options::results)
@@ -147,6 +152,7 @@ void bind_options(nb::module_& module) {
       .def_rw("seconds", &Options::seconds)
       .def_rw("passes", &Options::passes)
       .def_rw("fallback", &Options::fallback)
+      .def_rw("substitution", &Options::substitution)
       .def_rw("last_resort", &Options::last_resort)
       .def_rw("joint", &Options::joint)
       .def_rw("theta", &Options::theta)
@@ -168,8 +174,10 @@ void bind_outcome(nb::module_& module) {
       .def_ro("derivation", &Analysis::derivation)
       .def_ro("mrs", &Analysis::mrs)
       .def_ro("tree", &Analysis::tree)
+      .def_ro("sign", &Analysis::sign)
       .def_ro("unknown_words", &Analysis::unknown_words)
       .def_ro("score", &Analysis::score)
+      .def_ro("evidence", &Analysis::evidence)
       .def_ro("probability", &Analysis::probability)
       .def_prop_ro("repairs", [](const Analysis& analysis) {
         std::vector<std::tuple<Text, int, int, Text, Text, Text, std::pair<u32, u32>>> repairs;

@@ -3,6 +3,7 @@
 #include "headway/approx/kbest.h"
 #include "headway/guide/guided_space.h"
 #include "headway/pipeline/preparation.h"
+#include "headway/pipeline/substitution.h"
 
 namespace headway {
 namespace {
@@ -17,12 +18,46 @@ constexpr float kPerceptronUnits = 50;
 // Work for each step of a tree: to list it, and to unify it.
 constexpr u64 kStepWork = 5, kUnifyingWork = 100;
 
-struct EveryTree {
-  static constexpr u64 kWork = 0;
-  using Value = bool;
+// The log of the sum over all trees of their probability, relative to that of the best.
+float ambiguity(const Forest& forest) {
+  std::vector<float> best(forest.nodes.size(), kInfinity);
+  std::vector<double> sums(forest.nodes.size());
+  for (NodeId node = 0; node < forest.nodes.size(); ++node) {
+    const auto inside = [&](const Branch& branch) {
+      std::pair<float, double> found{branch.cost, 1};
+      for (const NodeId daughter : {branch.left, branch.right}) {
+        if (daughter != kNone)
+          found = {found.first + best[daughter], found.second * sums[daughter]};
+      }
+      return found;
+    };
+    for (const Branch& branch : forest.branches_of(node))
+      best[node] = std::min(best[node], inside(branch).first);
+    for (const Branch& branch : forest.branches_of(node)) {
+      const auto [cost, sum] = inside(branch);
+      sums[node] += sum * std::exp(best[node] - cost);
+    }
+  }
+  return static_cast<float>(std::log(sums.back()));
+}
 
-  std::optional<bool> admit(u32, const Branch&, const bool*, const bool*) { return true; }
-};
+std::vector<float> evidence(const Parsing& p, const Tree& tree) {
+  const std::vector<Extent> spans = extents(p.lattice, tree);
+  const RuleCosts& costs = p.estimates->costs;
+  float surprisal = 0, of_rules = 0, items = 0;
+  for (StepId at = 0; at < tree.size(); ++at) {
+    const Step& step = tree[at];
+    if (step.is_leaf()) {
+      surprisal -= p.estimates->supertags[p.seen.candidate_of[step.item]];
+      ++items;
+    } else {
+      const Vertex start = spans[at].start, end = spans[at].end;
+      of_rules += step.is_binary() ? costs.binary(step.rule, start, spans[step.left].end, end)
+                                   : costs.unary(step.rule, start, end);
+    }
+  }
+  return {surprisal, of_rules, p.ambiguity, items};
+}
 
 }  // namespace
 
@@ -30,6 +65,7 @@ struct EveryTree {
 // one gives the rest.
 void Disambiguator::operator()(Forest forest, float cost) {
   if (forest.empty()) return;
+  if (p_.outcome.analyses.empty()) p_.ambiguity = ambiguity(forest);
   const Guide guide = p_.model.make_guide(std::move(forest), p_.worker.cfg, p_.lattice, p_.seen);
   p_.lap(kForest);
   if (p_.options.semantic) return rank(guide, *p_.options.semantic);
@@ -62,6 +98,9 @@ Analysis* Disambiguator::add(const Tree& tree) {
   const std::vector<u64> parts = signatures(p_.lattice, tree);
   const u64 whole = signature(kAccept, parts.back(), 0);
   if (!p_.given.insert(whole).second) return nullptr;
+  for (const ItemId item : fringe(tree)) {
+    if (p_.lattice.items[item].replaces != kNone) build_substitute(p_, item);
+  }
   if (!p_.model.lexicon.admit(p_.worker.workspace, p_.lattice, fringe(tree))) {
     for (std::size_t at = 0; at < tree.size(); ++at) {
       if (tree[at].is_leaf() && p_.lattice.items[tree[at].item].refused)
@@ -70,7 +109,7 @@ Analysis* Disambiguator::add(const Tree& tree) {
     return nullptr;
   }
   Failure failure;
-  auto analysis = analyze(p_.worker, p_.lattice, tree, conditions_, p_.options.labels, failure);
+  auto analysis = analyze(p_.worker, p_.lattice, tree, conditions_, p_.options, failure);
   if (!analysis) {
     p_.banned.insert(failure.step < tree.size() ? parts[failure.step] : whole);
     p_.outcome.error = U"unification: " + failure.reason;
@@ -78,6 +117,7 @@ Analysis* Disambiguator::add(const Tree& tree) {
   }
   if (p_.options.trace && p_.outcome.analyses.empty())
     p_.outcome.chosen = records(p_.model.grammar, p_.lattice, fringe(tree));
+  analysis->evidence = evidence(p_, tree);
   return &p_.outcome.analyses.emplace_back(std::move(*analysis));
 }
 

@@ -36,8 +36,20 @@ struct Model {
         productions(sections.read_optional<stored::Productions>().keys) {
     // These are read when they are used, some of them by Python, but a fault is reported now.
     sections.read_optional<stored::TextRules>();
+    sections.read_optional<stored::Generation>();
+    sections.read_optional<stored::SemanticIndex>();
+    sections.read_optional<stored::Realization>();
+    sections.read_optional<stored::GenerationWeights>();
+    sections.read_optional<stored::Confidence>();
+    sections.read_optional<stored::TagShares>();
+    sections.read_optional<stored::Mapping>("post-generation-mapping");
+    for (const char* name : {"generation-restrictor", "deferring-restrictor"})
+      sections.read_optional<stored::Restrictor>(name);
     for (const std::string& name : sections.names_under("weights/")) {
-      if (!contains(std::array{"pos", "rules", "network", "productions"}, name)) weights(name);
+      if (!contains(std::array{"pos", "rules", "network", "productions", "generation", "confidence",
+                               "tags"},
+                    name))
+        weights(name);
     }
   }
   Model(const Model&) = delete;

@@ -19,10 +19,16 @@ enum class Search { kBeam, kBacktracking, kBestFirst };
 
 enum class Stop { kAtTheEnd, kAfterTokens, kAfterSupertags, kAfterFilter };
 
-struct Options {
+// What an analysis gets besides its derivation and its MRS.
+struct Extras {
+  bool labels = false;
+  // The node whose sign is wanted: its vertices, and its rule. That of a word is empty.
+  std::optional<std::tuple<Vertex, Vertex, Text>> node = {};
+};
+
+struct Options : Extras {
   bool strict = false;
   bool text_rules = false;  // They are applied before the core is called.
-  bool labels = false;
   bool trace = false;
   Stop stop = Stop::kAtTheEnd;
   u32 results = 1;  // Zero asks for all.
@@ -38,6 +44,7 @@ struct Options {
   // For the methods with a chart.
   std::vector<Pass> longer_list;  // Tried in turn while there are results, but too few.
   Pass fallback;
+  float substitution = kInfinity;  // What it costs there to give a known word a generic entry.
   Pass last_resort;    // Gives fragments where the lattice has a gap, or the work has run out.
   bool joint = false;  // Searches one forest of all the likeliest sequences, before each alone.
   float theta = 0;     // How much more than the best a sequence may cost.

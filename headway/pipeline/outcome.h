@@ -21,6 +21,7 @@ struct Request {
   std::optional<std::vector<ScoredItem>> items;
   std::vector<Decision> decided;  // When the line was shorter.
   std::vector<Verbatim> verbatim = {};
+  Span<float> hints = {};  // As in `Observation`.
 };
 
 // How the search ended, before any fallback. A phrase is a whole tree that meets no root condition.
@@ -70,6 +71,10 @@ struct Analysis {
   std::optional<double> probability;
   std::vector<RepairRecord> repairs;
   std::vector<Text> unknown_words;  // Those with a generic entry, or with none.
+  // For its confidence: the surprisal of its supertags, the cost of its rules, the log of how many
+  // trees are about as good as the best, and its count of items. Only the guided parser gives it.
+  std::vector<float> evidence = {};
+  Text sign = {};  // Of the node that was asked for.
 };
 
 struct Outcome {

@@ -48,6 +48,7 @@ void supertag(Parsing& p, const Request& request) {
     p.model.lexicon.admit_all(p.worker.workspace, p.lattice);
   p.lap(kLattice);
   p.seen = Observation(p.model.grammar, p.model.keys, p.lattice, std::move(p.seen.sentence));
+  p.seen.hints = request.hints;
   p.estimates = p.model.estimate(p.seen, p.options.network);
   if (request.items)
     p.estimates->supertags = given_scores(p.model.grammar, p.lattice, p.seen, *request.items);

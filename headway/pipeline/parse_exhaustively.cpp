@@ -47,7 +47,7 @@ void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
     if (!tree || !budget.spend(kWorkPerStep * tree->first.size())) break;
     Failure failure;
     if (auto analysis = analyze(p.worker, p.lattice, tree->first, Conditions::kRootAndIdioms,
-                                p.options.labels, failure)) {
+                                p.options, failure)) {
       analysis->score = 0 - tree->second;
       budget.spend(analysis->derivation.size() + analysis->mrs.size());
       p.outcome.analyses.push_back(std::move(*analysis));

@@ -1,6 +1,7 @@
 // Parsing with a guiding forest from the CFG, and the fallbacks that use the same chart.
 #include "headway/pipeline/disambiguation.h"
 #include "headway/pipeline/preparation.h"
+#include "headway/pipeline/substitution.h"
 #include "headway/supertag/enumerator.h"
 
 namespace headway {
@@ -82,7 +83,14 @@ void fall_back(Parsing& p, bool may_repair) {
     p.banned.clear();
     p.given.clear();
     Budget budget = p.budget(*pass);
-    Chart chart = p.chart(p.worker.cfg, *pass, budget);
+    std::vector<Leaf> leaves = p.leaves(pass->beta);
+    if (is_last) {
+      std::erase_if(leaves,
+                    [&](const Leaf& leaf) { return p.lattice.items[leaf.item].replaces != kNone; });
+    } else {
+      offer_substitutes(p, p.options.substitution, leaves);
+    }
+    Chart chart(p.worker.cfg, p.lattice, leaves, p.estimates->costs, pass->pruning, budget);
     // Keep the margin below the cost of a repair, so that all trees in the forest have equally
     // many. The perceptron has no features for repairs.
     const float margin = std::min(p.options.margin, pass->pruning.repair / 2);

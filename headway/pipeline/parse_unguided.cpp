@@ -99,7 +99,7 @@ void add_analyses(Parsing& p, const UnguidedHistory& history, Span<u32> ends) {
     const Tree tree = trees_of(p, system, stack)[0];
     if (!p.given.insert(signatures(p.lattice, tree).back()).second) continue;
     Failure failure;
-    if (auto analysis = analyze(p.worker, p.lattice, tree, conditions, p.options.labels, failure)) {
+    if (auto analysis = analyze(p.worker, p.lattice, tree, conditions, p.options, failure)) {
       const auto& earlier = p.outcome.analyses;
       analysis->score =
           std::min(history[end].score, earlier.empty() ? kInfinity : earlier[0].score);

@@ -58,7 +58,7 @@ class Parsing {
     finish(is_clean ? Status::kParsed : Status::kRepaired);
   }
   void finish_with_fragments(const std::vector<Tree>& trees) {
-    outcome.analyses.push_back(join_fragments(worker, lattice, trees, options.labels));
+    outcome.analyses.push_back(join_fragments(worker, lattice, trees, options));
     finish(Status::kFragments);
   }
 
@@ -70,7 +70,8 @@ class Parsing {
   Lattice lattice;
   Observation seen;
   std::optional<Estimates> estimates;
-  Deadline deadline;  // Of the search in hand.
+  float ambiguity = 0;  // Of the forest that gave the first analysis.
+  Deadline deadline;    // Of the search in hand.
   // Signatures: of the trees that were tried, and of the subtrees that unification refused.
   std::unordered_set<u64> given, banned;
 

@@ -70,6 +70,8 @@ class _Preset(NamedTuple):
     width: int
 
 
+# Giving a known word a generic entry costs a little less than overriding a constraint.
+_SUBSTITUTION = 7
 _FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
 _PRESETS = {
     "fast": _Preset(
@@ -172,6 +174,7 @@ def _check_name(kind: str, name: str, known: tuple[str, ...]) -> None:
 def _options(preset: _Preset) -> _core.Options:
     chosen = _core.Options()
     chosen.passes, chosen.fallback = list(preset.passes), preset.fallback
+    chosen.substitution = _SUBSTITUTION
     chosen.last_resort = Pass(beta=log(10), step=8, cell=6, cell_edges=3, work=1_500_000)
     chosen.margin, chosen.width = preset.margin, preset.width
     chosen.joint, chosen.max_tokens = True, MAX_TOKENS

@@ -17,7 +17,8 @@ class Worker {
         cache_bytes_(cache_bytes) {}
 
   std::size_t cached_bytes() const {
-    return cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes();
+    return cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes() + items_.bytes() +
+           kBytesPerForm * workspace.spellings.size();
   }
 
   void next_sentence() {
@@ -28,6 +29,7 @@ class Worker {
     packing.forget();
     items_.forget();
     workspace.mapping_cache.forget();
+    workspace.spellings = {};
   }
 
   // Tags the words that have no tag yet, and returns them as the taggers see them.
@@ -66,6 +68,8 @@ class Worker {
   Cfg packing;  // Under the packing restrictor alone, for lexical rules and the chart parser.
 
  private:
+  static constexpr std::size_t kBytesPerForm = 1000;  // About what its spellings take.
+
   ItemFinder items_;
   std::size_t cache_bytes_;
 };

@@ -107,6 +107,50 @@ void MrsWriter::write_sign(const Part& part) {
     write_constraint(icons_, constraint, semantics_.icons_left, semantics_.icons_right);
 }
 
+// Two relations are connected if one has the other's label or own variable, perhaps through a qeq.
+// The group with the node `top` among its labels is the main one, and others get the given `label`.
+void MrsWriter::link_loose_relations(const Part& part, Ref top, const Text& label) {
+  const auto at = [&](Ref node, Feature feature) {
+    const Ref value = unifier_.get(node, feature);
+    return value == kNone ? kNone : unifier_.find(value);
+  };
+  std::unordered_map<Ref, Ref> parents;  // Of labels and own variables, as disjoint sets.
+  const auto leader = [&](Ref node) {
+    while (parents.at(node) != node) node = parents.at(node);
+    return node;
+  };
+  std::vector<Ref> relations = Semantics::members(unifier_, part.sign, semantics_.rels);
+  std::erase_if(relations, [&](Ref relation) {
+    return at(relation, semantics_.label) == kNone || at(relation, semantics_.intrinsic) == kNone;
+  });
+  for (const Ref relation : relations) {
+    for (const Feature own : {semantics_.label, semantics_.intrinsic})
+      parents.emplace(at(relation, own), at(relation, own));
+  }
+  std::unordered_map<Ref, Ref> below;
+  for (const Ref qeq : Semantics::members(unifier_, part.sign, semantics_.hcons))
+    below[at(qeq, semantics_.harg)] = at(qeq, semantics_.larg);
+  for (const Ref relation : relations) {
+    for (const Feature role : unifier_.types.features[unifier_.type(relation)]) {
+      Ref value = at(relation, role);
+      if (below.contains(value)) value = below[value];
+      if (parents.contains(value) && !contains(semantics_.hidden_roles, role))
+        parents[leader(value)] = leader(at(relation, semantics_.label));
+    }
+  }
+
+  std::unordered_set<Ref> linked;
+  if (is_label(top) && parents.contains(unifier_.find(top)))
+    linked.insert(leader(unifier_.find(top)));
+  for (const Ref relation : relations) {
+    if (!linked.insert(leader(at(relation, semantics_.label))).second) continue;
+    const auto origin = origins_.find(unifier_.find(relation));
+    const Text argument = variable(at(relation, semantics_.intrinsic));
+    open_relation(U"fragment", origin == origins_.end() ? part.extent : origin->second);
+    rels_ += label + U" ARG0: " + fresh(U"e") + U" ARG1: " + argument + U" ]";
+  }
+}
+
 // Writes a fragment, and returns the argument by which it is linked to the others.
 Text MrsWriter::write_fragment(const Part& part) {
   if (part.sign == kNone) {
@@ -128,13 +172,10 @@ Text MrsWriter::write_fragment(const Part& part) {
 Text MrsWriter::finish(bool is_licensed) {
   is_licensed_ = is_licensed;
   // Signs that mean nothing, such as stray punctuation, have no label to link to.
-  const auto is_empty = [&](const Part& part) {
-    return part.sign != kNone && Semantics::members(unifier_, part.sign, semantics_.rels).empty();
-  };
-  if (std::ranges::all_of(parts_, is_empty)) {
-    parts_.resize(1);
+  if (has_relations()) {
+    std::erase_if(parts_, [&](const Part& part) { return is_empty(part); });
   } else {
-    std::erase_if(parts_, is_empty);
+    parts_.resize(1);
   }
 
   const Part& first = parts_.front();
@@ -152,6 +193,7 @@ Text MrsWriter::finish(bool is_licensed) {
 
   if (is_whole) {
     write_sign(first);
+    if (!is_licensed) link_loose_relations(first, unifier_.get(first.sign, semantics_.top), label);
   } else {
     Text event = index;
     for (const Part& part : parts_) {

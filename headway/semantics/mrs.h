@@ -16,8 +16,12 @@ class MrsWriter {
   void add_sign(Ref sign, const Extent& extent) { parts_.push_back({sign, extent, {}}); }
   // A word that the grammar has no entry for becomes an `unknown_word` relation.
   void add_word(const Token& token) { parts_.push_back({kNone, token, token.form}); }
+  bool has_relations() const {
+    return !std::ranges::all_of(parts_, [&](const Part& part) { return is_empty(part); });
+  }
   // What the grammar does not license may lack a clausal argument. Its handle constraint is
-  // dropped, since one that leads to no relation would keep the MRS from scoping.
+  // dropped, since one that leads to no relation would keep the MRS from scoping. Relations that an
+  // override has cut off from the rest are linked to the top, by `fragment` relations.
   Text finish(bool is_licensed);
 
  private:
@@ -27,7 +31,11 @@ class MrsWriter {
     TextView word;
   };
 
+  bool is_empty(const Part& part) const {
+    return part.sign != kNone && Semantics::members(unifier_, part.sign, semantics_.rels).empty();
+  }
   void write_sign(const Part& part);
+  void link_loose_relations(const Part& part, Ref top, const Text& label);
   Text write_fragment(const Part& part);
   void write_relation(Ref relation, const Extent& whole);
   void write_constraint(Text& out, Ref constraint, Feature left, Feature right);

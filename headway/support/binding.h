@@ -16,24 +16,24 @@
 namespace nanobind::detail {
 
 // Python's strings hold any code point, lone surrogates too, so none is converted through UTF-8.
+// Only the stable ABI is used.
 template <>
 struct type_caster<headway::Text> {
   NB_TYPE_CASTER(headway::Text, const_name("str"))
 
   bool from_python(handle source, uint32_t, cleanup_list*) noexcept {
     if (!PyUnicode_Check(source.ptr())) return false;
-    const int kind = static_cast<int>(PyUnicode_KIND(source.ptr()));
-    const void* data = PyUnicode_DATA(source.ptr());
-    value.resize(static_cast<std::size_t>(PyUnicode_GET_LENGTH(source.ptr())));
-    for (std::size_t i = 0; i < value.size(); ++i) {
-      value[i] = PyUnicode_READ(kind, data, static_cast<Py_ssize_t>(i));
-    }
-    return true;
+    const Py_ssize_t length = PyUnicode_GetLength(source.ptr());
+    value.resize(static_cast<std::size_t>(length));
+    return PyUnicode_AsUCS4(source.ptr(), reinterpret_cast<Py_UCS4*>(value.data()), length, 0) !=
+           nullptr;
   }
 
   static handle from_cpp(const headway::Text& text, rv_policy, cleanup_list*) noexcept {
-    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text.data(),
-                                     static_cast<Py_ssize_t>(text.size()));
+    int little_endian = -1;
+    return PyUnicode_DecodeUTF32(reinterpret_cast<const char*>(text.data()),
+                                 static_cast<Py_ssize_t>(4 * text.size()), "surrogatepass",
+                                 &little_endian);
   }
 };
 

@@ -1,5 +1,6 @@
 import pytest
-from support import compiled, sentences, small_grammar
+from delphin import mrs
+from support import compiled, scrambled, sentences, small_grammar
 
 import headway
 
@@ -41,3 +42,9 @@ def test_a_long_list_has_every_reading(small, trained):
         assert found[0] == trained.parse(text).analyses[0]
         counts.add(len(wanted))
     assert max(counts) > 4
+
+
+def test_the_relations_of_a_repaired_sentence_hang_together(trained):
+    repaired = [r for r in trained.pipe(scrambled(300, seed=5)) if r.status == "repaired"]
+    assert [r.text for r in repaired if not mrs.is_connected(r.mrs)] == []
+    assert any(relation.predicate == "fragment" for r in repaired for relation in r.mrs.rels)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import headway
+from headway.treebank.tokenized import from_tagged
 
 # The kinds that the shipped weights still get wrong. Mending one fails its test, as a reminder.
 WRONG = {
@@ -53,3 +54,30 @@ def test_a_long_list_has_the_chart_parsers_readings(erg, text):
     parser = headway.Parser(erg)
     wanted = {a.simplemrs for a in parser.parse(text, n=0, strategy="chart", strict=True).analyses}
     assert {a.simplemrs for a in parser.parse(text, n=200).analyses} >= wanted
+
+
+@pytest.mark.parametrize(
+    ("tagged", "check"),
+    [
+        ("Time/NN flies/VBZ ./.", "fly ARG1 time"),
+        ("Time/VB flies/NNS ./.", "time ARG2 fly"),
+        ("Chop/NN onions/NNS ./.", "~ compound"),
+        ("I/PRP saw/VBD her/PRP duck/VB ./.", "~ _duck_v"),
+        ("I/PRP saw/VBD her/PRP$ duck/NN ./.", "~ _duck_n"),
+    ],
+)
+def test_the_users_tags_are_obeyed(erg, tagged, check):
+    assert holds(check, headway.Parser(erg).parse(from_tagged(tagged)))
+
+
+def test_a_known_word_is_lent_the_entry_that_it_lacks(erg):
+    parser, text = headway.Parser(erg), "The lake was swum by two girls."
+    result = parser.parse(text)
+    (repair,) = result.analyses[0].repairs
+    assert (result.status, repair.rule, text[repair.start : repair.end]) == (
+        "repaired",
+        "lexicon",
+        "swum",
+    )
+    assert holds("swim ARG1 girl", result) and holds("swim ARG2 lake", result)
+    assert parser.parse(text, strict=True).status == "no_parse"
