@@ -7,7 +7,7 @@ set(HEADWAY_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 
 # The structs that the core reads a model into are made from the records that Python writes it from.
@@ -18,26 +18,45 @@ add_custom_command(
   COMMAND Python::Interpreter -B -P ${store}/cpp_header.py ${generated}/headway/store/layout.h
   DEPENDS ${store}/cpp_header.py ${store}/fields.py ${store}/layout.py)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS headway/*.cpp)
-nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources}
-  ${generated}/headway/store/layout.h)
-target_include_directories(_core PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${generated})
-# Most of the time goes on the standard headers, so they are read twice and not once a file.
-set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+add_custom_target(layout DEPENDS ${generated}/headway/store/layout.h)
 
-if(NOT MSVC)
+# The bindings take long to optimize and gain nothing by it, so they are a target of their own. They
+# are linked last, so that the engine's copies of inline functions are the ones kept.
+file(GLOB_RECURSE engine CONFIGURE_DEPENDS headway/*.cpp)
+set(bindings ${engine})
+list(FILTER bindings INCLUDE REGEX "(bindings|core)\\.cpp$")
+list(REMOVE_ITEM engine ${bindings})
+nanobind_add_module(_core STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS ${engine})
+get_target_property(nanobind_library _core LINK_LIBRARIES)
+add_library(bindings OBJECT ${bindings})
+target_link_libraries(bindings PRIVATE ${nanobind_library})
+target_link_libraries(_core PRIVATE bindings)
+
+# Much of a file's time goes on its headers, so files are compiled in batches.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
+set_target_properties(bindings ${nanobind_library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(bindings PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+
+foreach(target _core bindings)
+  add_dependencies(${target} layout)
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${generated})
+  if(MSVC)
+    continue()
+  endif()
   # Fused multiply-adds would round differently from one processor to the next.
-  target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno)
   if(HEADWAY_SANITIZE)
-    target_compile_options(_core PRIVATE -Og -g1 -fsanitize=${HEADWAY_SANITIZE} -fno-sanitize-recover=all)
+    target_compile_options(${target} PRIVATE -Og -g1 -fsanitize=${HEADWAY_SANITIZE} -fno-sanitize-recover=all)
     # This build also checks the core's assertions, and the bounds of the standard containers.
-    target_compile_options(_core PRIVATE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
-    target_link_options(_core PRIVATE -fsanitize=${HEADWAY_SANITIZE})
+    target_compile_options(${target} PRIVATE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PRIVATE -fsanitize=${HEADWAY_SANITIZE})
+  elseif(target STREQUAL "bindings")
+    target_compile_options(${target} PRIVATE -O1)
   endif()
   if(HEADWAY_STRICT)
-    target_compile_options(_core PRIVATE -Werror)
+    target_compile_options(${target} PRIVATE -Werror)
   endif()
-endif()
+endforeach()
 
 install(TARGETS _core LIBRARY DESTINATION headway)
 install(DIRECTORY artifacts DESTINATION headway)
