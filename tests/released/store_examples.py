@@ -25,6 +25,7 @@ import headway
 
 HEADWAY = [sys.executable, "-P", "-m", "headway"]
 COMMANDS = ["parse", "compile", "train", "replay", "evaluate", "acquire", "fetch", "explain"]
+COMMANDS += ["generate", "serve"] * hasattr(headway, "Generation")
 STRATEGIES = ["guided", "greedy", "chart", "det", "back+du", "cuteforce-cfg", "beam", "forest"]
 # Each has its result from one section of the model.
 TEXTS = [
@@ -139,12 +140,11 @@ def main(folder):
         scratch = Path(name)
         grammar, model = every_section_grammar(scratch / "grammar"), scratch / "model.hw"
         run("compile", grammar, "-o", scratch / "plain.hw")
-        parsed = headway.load(scratch / "plain.hw").pipe(sentences(100), n=0)
+        parsed = headway.load(scratch / "plain.hw").pipe(sentences(200), n=0)
         best = ((result.text, preferred(result)) for result in parsed)
         gold = write_profile(scratch / "gold", [(text, a.udf, a.simplemrs) for text, a in best])
-        run(
-            "train", "-m", scratch / "plain.hw", gold, "--network", "--strategy", "all", "-o", model
-        )
+        more = ["--dev", gold, "--network", "--strategy", "all"]
+        run("train", "-m", scratch / "plain.hw", gold, *more, "-o", model)
 
         with model.open("rb") as source, gzip.GzipFile(folder / "model.hw.gz", "wb", mtime=0) as gz:
             shutil.copyfileobj(source, gz)
@@ -155,6 +155,11 @@ def main(folder):
         _interrupted_batch(model, folder)
         lines = (json.dumps(record, ensure_ascii=False) + "\n" for record in analyses(model))
         (folder / "analyses.jsonl").write_text("".join(lines), encoding="utf-8")
+        if "generate" in COMMANDS:
+            run("parse", "-m", model, folder / "texts.txt", "-o", folder / "meanings.jsonl")
+            run(
+                "generate", "-m", model, folder / "meanings.jsonl", "-o", folder / "generated.jsonl"
+            )
     (folder / "surface.json").write_text(json.dumps(surface(), sort_keys=True) + "\n")
 
 

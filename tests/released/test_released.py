@@ -56,6 +56,16 @@ def test_the_model_gives_the_stored_analyses(stored, saved_again):
         assert is_within(old, new), (old, new)
 
 
+def test_the_model_generates_the_stored_sentences(stored):
+    arguments = ["-m", stored / "model.hw", stored / "meanings.jsonl", "-o", stored / "again.jsonl"]
+    if (stored / "generated.jsonl").exists():
+        assert main(["generate", *map(str, arguments)]) == 0
+        assert is_within(records(stored / "generated.jsonl"), records(stored / "again.jsonl"))
+    else:
+        with pytest.raises(headway.ModelError, match="compile the grammar again"):
+            headway.load(stored / "model.hw").generate("[ ]")
+
+
 @pytest.mark.parametrize("stage", ["tokens", "supertags"])
 def test_a_stage_file_is_read_and_is_written_the_same_way(stored, stage):
     def parse(source, name, *more):
