@@ -12,6 +12,7 @@ from headway import _core, sentences
 from headway.acquisition import ccg_grammar
 from headway.acquisition.auto_files import AutoFile
 from headway.acquisition.formalisms import FORMALISMS, Formalism, grammar_folder
+from headway.acquisition.lexicon import NEGATED
 from headway.acquisition.reading import TreeReader
 from headway.acquisition.tree import UnconvertibleError, Word
 from headway.formalisms.categories import from_name
@@ -86,7 +87,8 @@ def from_auto(files: Sequence[AutoFile]) -> Conversion:
 
 
 def _convert_batch(source: StrPath, formalism: str, samples: list[bytes]) -> Conversion:
-    reader, conversion, chosen = TreeReader(Model.open(source)), Conversion(), FORMALISMS[formalism]
+    conversion, chosen = Conversion(), FORMALISMS[formalism]
+    reader = TreeReader(Model.open(source), splits_negation=formalism == "hpsg")
     derived: list[Sample | None] = []
     for data in samples:
         try:
@@ -130,7 +132,16 @@ def _derive(
             if detail.name not in templates:
                 templates[detail.name] = detail.tdl()
             offsets = words[step.start][1], words[step.end - 1][2]
-            nodes.append(Node(detail.name, 0, step.start, step.end, *offsets, step.lemma))
+            nodes.append(
+                Node(
+                    detail.name,
+                    0,
+                    step.start,
+                    step.end,
+                    *offsets,
+                    NEGATED * step.is_negated + step.lemma,
+                )
+            )
         elif isinstance(step, str) and isinstance(detail, int):
             nodes.append(Node(step, detail, 0, 0))
     return Sample(sample.text, words, None, nodes)
@@ -138,7 +149,10 @@ def _derive(
 
 def _checker(templates: Mapping[str, str]) -> Model:
     """Compile a grammar with one entry for each template, named after it."""
-    entries = "".join(f'{name} := {name} & [ ORTH < "-" >, LEMMA "-" ].\n' for name in templates)
+    entries = "".join(
+        f'{name} := {name} & [ ORTH < "-" >, LEMMA "-", POLARITY positive ].\n'
+        for name in templates
+    )
     with grammar_folder(
         "hpsg", {"templates.tdl": "".join(templates.values()), "lexicon.tdl": entries}
     ) as config:

@@ -17,6 +17,11 @@ _RARE_WORDS = 4
 # A word loses the templates that it has less often than this.
 _SHARE_OF_WORD = 1 / 2000
 
+# Comes before the lemma of a word such as "didn't". No token has a space.
+NEGATED = " not "
+# A generic entry keeps its word's form as the lemma if this share of its rare words do.
+_UNINFLECTED = 0.6
+
 _Spelling = tuple[str, ...]
 
 
@@ -28,7 +33,7 @@ class Lexicon:
     """
 
     def __init__(self, samples: Iterable[Sample], names_say_all: bool = False) -> None:
-        self._mark = ENTRY_MARK if names_say_all else "_"
+        self._mark, self._has_polarity = ENTRY_MARK if names_say_all else "_", not names_say_all
         lemmas: dict[tuple[_Spelling, str], Counter[str]] = defaultdict(Counter)
         tags: dict[tuple[_Spelling, str], str] = {}
         self._tagged_lemmas: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -37,7 +42,7 @@ class Lexicon:
                 spelling, tag = _spelling_and_tag(sample, leaf.start, leaf.end)
                 lemmas[spelling, leaf.name][leaf.form] += 1
                 tags[spelling, leaf.name] = tag
-                if len(spelling) == 1:
+                if len(spelling) == 1 and not leaf.form.startswith(NEGATED):
                     self._tagged_lemmas[tag, spelling[0]][leaf.form] += 1
 
         uses: Counter[object] = Counter()
@@ -50,6 +55,15 @@ class Lexicon:
         }
         rare = Counter((tags[pair], pair[1]) for pair in once)
         self.generics = {pair for pair, count in rare.items() if count >= _RARE_WORDS}
+        # The tag of "kitten" may be that of "bitten". Its lemma follows its part of speech.
+        bare = Counter((tags[p], p[1]) for p in once if lower(_lemma(lemmas[p])) == p[0][0])
+        totals = [Counter(tag for tag, _ in pairs.elements()) for pairs in (bare, rare)]
+        self._bare_tags = {t for t in totals[1] if totals[0][t] >= _UNINFLECTED * totals[1][t]}
+        self._uninflected = {
+            pair
+            for pair in self.generics
+            if bare[pair] >= _UNINFLECTED * rare[pair] and pair[0] not in self._bare_tags
+        }
 
         self.entries: dict[tuple[_Spelling, str], tuple[str, str]] = {}
         stems: Counter[str] = Counter()
@@ -83,14 +97,23 @@ class Lexicon:
         return sample._replace(nodes=nodes)
 
     def files(self) -> dict[str, str]:
+        def source(tag: str, template: str) -> str:
+            return "+FORM" if (tag, template) in self._uninflected else "+LEMMA"
+
+        def polarity(lemma: str = "") -> str:
+            kind = "negative" if lemma.startswith(NEGATED) else "positive"
+            return f", POLARITY {kind}" * self._has_polarity
+
         entries = (
             f"{name} := {template} & [ ORTH < {', '.join(map(quoted, spelling))} >, "
-            f"LEMMA {quoted(lemma)} ].\n"
+            f"LEMMA {quoted(lemma.removeprefix(NEGATED))}{polarity(lemma)} ].\n"
             for (spelling, template), (name, lemma) in sorted(self.entries.items())
         )
         generics = (
             f"{self._generic_name(tag, template)} := {template} &\n"
-            f"  [ LEMMA #lemma, TOKENS < [ +LEMMA #lemma, +TAGS < {quoted(tag)}, ... > ] > ].\n"
+            f"  [ LEMMA #lemma{polarity()},\n"
+            f"    TOKENS < [ {source(tag, template)} #lemma, "
+            f"+TAGS < {quoted(tag)}, ... > ] > ].\n"
             for tag, template in sorted(self.generics)
         )
         rules = ("\t".join(rule) + "\n" for rule in self._lemma_rules())
@@ -109,6 +132,9 @@ class Lexicon:
         is_name: dict[str, Counter[bool]] = defaultdict(Counter)
         for (tag, form), counts in self._tagged_lemmas.items():
             lemma = _lemma(counts)
+            # Such a word had the wrong tag, as when "drowning" was taken for a noun.
+            if tag in self._bare_tags and lower(lemma) != form:
+                continue
             is_kept = lemma != lower(lemma)  # A name keeps its capitals.
             is_name[tag][is_kept] += 1
             form, target = f"^{form}", f"^{lemma}"

@@ -41,8 +41,10 @@ class _Partial:
 
 
 class TreeReader:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    """With `splits_negation`, a word such as "didn't" is read as "did", and marked."""
+
+    def __init__(self, model: Model, splits_negation: bool = False) -> None:
+        self._model, self._splits_negation = model, splits_negation
         self._settings = SourceSettings(model.store.facts.get("grammar", ""))
         self._heads = model.core.phrase_rules()
 
@@ -97,17 +99,25 @@ class TreeReader:
 
         start, end = semantics.spans[leaf]
         relations = semantics.relations[leaf]
+        plain = [pair for pair in relations if not look_up("negations", pair[0])]
+        is_negated = self._splits_negation and category in VERBS and len(plain) < len(relations)
+        if is_negated:
+            # The "don't" of a command also brings its unspoken subject, which is left out.
+            relations[:] = [pair for pair in plain if pair[0].startswith("_")]
         is_name = any("CARG" in roles for _, roles in relations)
         lemma = " ".join(word[0] for word in sample.words[start:end])
         if not is_name:
             stem = "derived" not in traits and " ".join(core.spelling(nodes[0].name))
             lemma = stem or lemma.lower()
+        if is_negated and relations:
+            lemma = relations[0][0].strip("_").split("_")[0]
         return Word(
             *(start, end, _hook(value), category, lemma),
             has_relation=bool(relations),
             is_content=is_name or any(name.startswith("_") for name, _ in relations),
             arguments=semantics.arguments(leaf),
             is_unknown=not core.spelling(nodes[0].name),
+            is_negated=is_negated,
             is_relative="relative" in traits,
             is_inverted="inverted" in traits,
         )

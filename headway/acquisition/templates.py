@@ -45,6 +45,7 @@ class Template:
     def tdl(self) -> str:
         key = [f'PRED "{self._predicate()}"'] if self.kind != "empty-word" else []
         key += [f"{s.role} #{s.role.lower()}" for s in self.slots if s.role]
+        key += ["ARG0 #host"] * any(map(self._is_loose, range(len(self.slots))))
         own = f"#key{self.key}" if self.key is not None else "#own"
         has_specifier = self.category == "noun" and all(s.feature != "SPEC" for s in self.slots)
         local = [f"HEAD {self.category}", f"SPR <{' local' * has_specifier} >"]
@@ -62,12 +63,20 @@ class Template:
         stem = "verb" if self.category in VERBS else self.category
         return f"{stem}_arg{'12' if self.category == 'conjunction' else ''.join(digits) or 0}"
 
+    def _is_loose(self, number: int) -> bool:
+        """A complement with no role, such as "not" after an auxiliary, modifies the word."""
+        slot, has_key = self.slots[number], self.kind != "empty-word" or self.key is not None
+        is_linked = slot.role or number in (self.key, *(other.controller for other in self.slots))
+        return has_key and slot.feature == "COMPS" and not is_linked
+
     def _members(self, feature: str) -> str:
         members = []
         for number, slot in enumerate(self.slots):
             if slot.feature != feature:
                 continue
             key = f"#key{number}" + (f" & [ ARG0 #{slot.role.lower()} ]" if slot.role else "")
+            if self._is_loose(number):
+                key += f" & [ {'ARG1' if slot.category == 'adverb' else 'MOD'} #host ]"
             parts = [f"HEAD {slot.category}"] * (feature in ("COMPS", "MOD"))
             if slot.controller is not None:
                 controller = "#own" if slot.controller == _OWN else f"#key{slot.controller}"

@@ -64,6 +64,9 @@ class Word:
     is_content: bool  # Its relation names a word, and is not only grammatical.
     arguments: list[Argument]
     is_unknown: bool = False  # To the source grammar, so its relation may lack a name.
+    is_negated: bool = (
+        False  # It is an auxiliary with "not" in it. The rest describes the auxiliary.
+    )
     is_relative: bool = False
     is_inverted: bool = False  # Its subject follows it, as its first complement.
     clause: "Unary | None" = None  # The relative clause that a relative word belongs to.

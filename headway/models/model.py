@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from headway import _core
 from headway.guide.confidence import Confidence
-from headway.lexical.text_rules import TextRules, compile_text_rules
+from headway.lexical.text_rules import TextRules
 from headway.models.artifacts import artifacts
 from headway.models.cache import FETCHABLE, cached_model
 from headway.models.workers import CACHE_BYTES, Workers
@@ -18,7 +18,6 @@ from headway.store.packing import unpack
 from headway.supertag.given_tags import TagCosts
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
-from headway.tdl.config import Config
 
 if TYPE_CHECKING:
     from headway.generation.generator import Generator
@@ -82,12 +81,10 @@ class Model:
 
     @cached_property
     def text_rules(self) -> TextRules:
-        if section := self.store.sections.get("text-rules"):
-            return TextRules(unpack(layout.TextRules, section))
-        # The built-in model's are not in its file, but beside it.
-        path = artifacts() / "english/everyday.rules"
-        is_built_in = self._origin and self._origin.path is None
-        return TextRules(compile_text_rules(Config(path).lines(path, None) if is_built_in else ()))
+        section = self.store.sections.get("text-rules")
+        return TextRules(
+            unpack(layout.TextRules, section) if section else layout.TextRules(rules=[])
+        )
 
     @cached_property
     def confidence(self) -> Confidence:
