@@ -50,7 +50,8 @@ GenerationChart::GenerationChart(Task& task, const Restrictor& restrictor, const
   for (const auto variable : {task.meaning.top, task.meaning.index}) {
     if (variable) hook_.set(*variable);
   }
-  cells_[cell_of({})].cost = 0;
+  Cell& empty = cells_[cell_of({})];
+  std::tie(empty.cost, empty.is_free) = std::pair(0.0F, true);
 
   // An entry's priority is what it costs more than the cheapest entry for the same parts.
   std::unordered_map<CellId, float> cheapest{{0, 0}};
@@ -222,6 +223,7 @@ void GenerationChart::add(const Waiting& task, SignId sign, float cost) {
   Cell& cell = cells_[task.cell];
   if (cost < cell.cost && task.cell != 0)
     std::tie(cell.cost, cell.priority) = std::pair(cost, std::max(task.priority, 0.0F));
+  cell.is_free |= edge.summary.is_lexical && !step.is_leaf() && task_.seeds[step.rule].penalty < 0;
   if (wordings++ == 0) {
     first = size32(edges_);
     ++(edge.summary.is_lexical ? cell.words : cell.phrases);
@@ -255,7 +257,8 @@ void GenerationChart::propose_lexical(EdgeId id) {
       continue;
     const float cost = ranking_.lexical_rule_cost(rule, edge.summary);
     if (cost <= limits_.daughter)
-      push({seed, id}, cost + rule_costs_[seed], edge.priority + cost, own | coverage);
+      push({seed, id}, cost + rule_costs_[seed],
+           edge.priority + cost + std::min(rule_costs_[seed], 0.0F), own | coverage);
   }
 }
 
@@ -312,7 +315,7 @@ void GenerationChart::propose_pairs(EdgeId id, Span<Offer> own) {
   }
   for (const CellId there : offering_) {
     if ((cells_[there].coverage & coverage).any()) continue;
-    const bool is_free = limits_.is_exhaustive() || here == 0 || there == 0;
+    const bool is_free = limits_.is_exhaustive() || cells_[here].is_free || cells_[there].is_free;
     if (!is_free && (cells_[there].links & through_rules).none()) continue;
     const bool is_joined = is_free || (cells_[there].links & links).any();
     const Coverage both = coverage | cells_[there].coverage;

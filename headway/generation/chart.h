@@ -80,6 +80,8 @@ class GenerationChart {
     VariableSet open;   // Those of its variables that the rest of the input has too.
     float cost = kInfinity, priority = 0;  // Of its best edge.
     u32 words = 0, phrases = 0;
+    // Its edges may join those that they share no variable with, as "can" does in "can you".
+    bool is_free = false;
     std::vector<Offer> offers = {};
   };
 

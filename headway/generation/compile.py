@@ -224,6 +224,15 @@ class _Compiler:
                 self.entries, config.values("generic-les-for-semantic-index")
             ),
             parts_of_speech=[f"{pair[1]} {pair[0]}" for pair in by_letter if len(pair) == 2],
+            favours=[
+                layout.Favour(
+                    name=g[0].upper(),
+                    value=g[1].lower(),
+                    rules=self._known(self.rule_numbers, g[2:]),
+                )
+                for g in map(str.split, config.values("generation-favoured-rules"))
+                if g[2:]
+            ],
             affixes=affixes,
             irregular_forms=irregular,
             spelling_families=(

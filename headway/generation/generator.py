@@ -70,9 +70,9 @@ class Generator:
         self._semantics = unpack(layout.Semantics, sections["semantics"])
         self._vpm = ReverseVpm(stored, self.core.find_type)
         self._spellers = {is_ranked: Speller(stored, is_ranked) for is_ranked in (False, True)}
-        self._lookup = Lookup(stored, self.core, worker)
         self._text_rules, self._rule_names = TextRules(stored.text_rules), self.core.rule_names()
         marks = unpack(layout.Generation, sections["generation"]).marks
+        self._lookup = Lookup(stored, self.core, worker, adds_marks=bool(marks))
         entries = (
             entry for mark in marks for entry in (mark.opening, mark.closing) if entry is not None
         )
@@ -129,8 +129,9 @@ class Generator:
                 if len(sentences) == n > 0:
                     break
                 text = self._text(worker, node, is_ranked)
+                # A short list has no room for sentences that differ only in their punctuation.
                 sentences.setdefault(
-                    text,
+                    "".join(filter(str.isalnum, text)) if is_ranked else text,
                     Sentence(
                         text, f"({tree.root} {node.udf()})", round(-tree.cost, 4) + 0.0, tree.mrs
                     ),

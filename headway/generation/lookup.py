@@ -19,6 +19,8 @@ _IGNORED, _UNASKED = 2.5, 5.0
 _GENERIC = 9.0
 # A word with no meaning that costs less than this is kept spare, whatever the trigger rules say.
 _SPARE = 9.0
+# This is taken off the cost of a rule that the settings favour for the input.
+_FAVOUR = 8.0
 _MOST_SEEDS = 20_000
 
 _Narrowed = tuple[int, int | None, str | None]  # A part, and a type or a string for its predicate.
@@ -62,7 +64,10 @@ class Lookup:
         stored: layout.Realization,
         core: _core.Generator,
         worker: _core.Worker,
+        adds_marks: bool,
     ) -> None:
+        """With `adds_marks`, the ranked search leaves all punctuation to the realizer."""
+        self._adds_marks = adds_marks
         self._core, self._triggers = core, Triggers(stored, core)
         self._string = core.find_type("string") or 0
         self._ignored_entries, self._ignored_rules, self._name_generics = (
@@ -74,6 +79,7 @@ class Lookup:
             )
         )
         self._by_letter = [line.split() for line in stored.parts_of_speech]
+        self._favours = [((f.name, f.value), as_words(bytes(f.rules))) for f in stored.favours]
         names = list(stored.predicates)
         rows = zip(names, stored.predicate_parents, strict=True)
         self._semi = {name: [names[p] for p in as_words(bytes(row))] for name, row in rows}
@@ -104,6 +110,8 @@ class Lookup:
         """Also marks as required the parts that some seed covers."""
         aligner = _Aligner(self._core, self._narrowing, self._above, meaning, is_ranked)
         may_ignore, found = is_ranked and not strict, []
+        asked = [] if meaning.index is None else meaning.variables[meaning.index].given
+        favoured = {rule for given, rules in self._favours if given in asked for rule in rules}
 
         def add(
             is_rule: bool,
@@ -121,6 +129,7 @@ class Lookup:
                 penalty = (
                     _IGNORED * is_ignored
                     + _GENERIC * (word is not None)
+                    - _FAVOUR * (is_rule and number in favoured)
                     + _UNASKED * is_rule * constraints.count(None)
                 )
                 blocked = speller.blocked(words[-1]) if words else []
@@ -147,7 +156,9 @@ class Lookup:
             add(False, entry, self._entry(worker, entry))
         triggered = self._triggers.entries(meaning)
         for entry in dict.fromkeys(triggered + self._spares * is_ranked):
-            if not (sign := self._entry(worker, entry)).relations:
+            sign = self._entry(worker, entry)
+            is_mark = not any(character.isalnum() for word in sign.words for character in word)
+            if not sign.relations and not (is_mark and is_ranked and self._adds_marks):
                 add(False, entry, sign, is_spare=entry not in triggered)
         for rule, sign in enumerate(self._rules):
             add(True, rule, sign)

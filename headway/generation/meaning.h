@@ -56,7 +56,7 @@ struct Seed {
   u32 id;  // Of the rule or the entry.
   std::vector<Relation> relations;
   std::vector<std::optional<PartId>> constraints;  // For each of its individual constraints.
-  float penalty = 0;
+  float penalty = 0;            // It is negative for a rule that the settings favour.
   std::vector<RuleId> blocked;  // The spelling rules that do not fit an entry's stem.
   char32_t initial = 0;         // An entry's first letter, in lower case.
   bool is_spare = false;        // It is a word with no meaning that no trigger rule asks for.

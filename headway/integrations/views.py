@@ -4,7 +4,6 @@ from headway.drawing.analyses import draw_analysis
 from headway.drawing.pages import escape
 from headway.drawing.structures import draw_mrs
 from headway.results import Analysis, Result
-from headway.semantics.relations import relations
 
 _DIFFERENCES_SHOWN = 4
 
@@ -50,7 +49,7 @@ def _ranking(result: Result, chosen: int) -> str:
 
 def _facts(analysis: Analysis, text: str) -> list[dict[str, None]]:
     """Describe an analysis by its relations, then by its predicates, and then by its tree."""
-    found = relations(analysis.mrs, text)
+    found = Result(text, "parsed", None, (analysis,)).relations
     nodes = [*analysis.derivation.internals(), *analysis.derivation.preterminals()]
     return [
         dict.fromkeys(

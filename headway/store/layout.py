@@ -528,6 +528,14 @@ class IrregularForm(Record):
     form: str
 
 
+class Favour(Record):
+    """Rules that the ranked search prefers where the index has some property, as in questions."""
+
+    name: str
+    value: str
+    rules: Numbers
+
+
 @section("realization")
 class Realization(Record):
     """What Python needs on the way to the generator's chart and back."""
@@ -543,6 +551,7 @@ class Realization(Record):
     generics: Numbers  # All the generic entries, and those that the settings offer for names.
     name_generics: Numbers
     parts_of_speech: list[str]  # Each is the letter of a predicate, a space and a generic entry.
+    favours: list[Favour]
     affixes: list[Affix]
     irregular_forms: list[IrregularForm]
     spelling_families: Table  # Rules of which each should respect the others' irregular forms.

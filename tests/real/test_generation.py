@@ -41,6 +41,8 @@ def test_the_erg_gives_aces_sentences(shared, erg):
     [
         "Abrams didn't buy an apple in Zurich.",
         "Mr. Zorblatt's company paid $5 million for the picocassettes.",
+        "What can you do?",
+        "The spokesmen were offered a package.",
         "Is the dog being chased by the cat?",
     ],
 )
