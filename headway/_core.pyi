@@ -160,6 +160,7 @@ class Options:
     passes: list[Pass]
     fallback: Pass
     substitution: float
+    doubt: float
     last_resort: Pass
     joint: bool
     theta: float

@@ -50,6 +50,7 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
     }
   }
   budget_.spend(joins.size() / 2);
+  least_cost_ = inside[last_];
   cell(0, last_).outside = 0;
   for (u32 width = last_; width >= 2 && !budget_.is_late(); --width) {
     for (Vertex end = last_; end >= width; --end) {
@@ -96,12 +97,13 @@ void Chart::push(const ChartStep& step, float cost, Symbol mother) {
   budget_.spend(kTaskWork);
 }
 
-bool Chart::parse(float margin) {
+bool Chart::parse(float margin, float most) {
   while (!agenda_.empty() && !budget_.spent()) {
     const Task task = agenda_.top();
     if (goal_ != kNone && (margin < 0 || task.priority > edges_[goal_].cost + margin + kRounding)) {
       break;
     }
+    if (goal_ == kNone && task.priority > most) break;
     agenda_.pop();
     frontier_ = task.priority;
     perform(task);

@@ -33,8 +33,11 @@ class Chart {
 
   // Parses until every tree that costs at most `margin` more than the best is in the chart.
   // A negative margin stops at the first. It can be called again. False if there is no tree.
-  bool parse(float margin);
+  // It gives up once no tree can cost less than `most`.
+  bool parse(float margin, float most = kInfinity);
   float best_cost() const { return goal_ == kNone ? kInfinity : edges_[goal_].cost; }
+  // The cost of the best tree if any rule could join any two edges.
+  float least_cost() const { return least_cost_; }
   u32 edge_count() const { return size32(edges_); }
 
   // Adds a tree, whatever it costs, over some of `leaves`. False if the CFG does not have it.
@@ -107,6 +110,7 @@ class Chart {
   EdgeId goal_ = kNone;
   std::priority_queue<Task> agenda_;
   u32 pushed_ = 0;
+  float least_cost_ = 0;
   float frontier_ = 0;  // The priority of the task in hand.
 };
 

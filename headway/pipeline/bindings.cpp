@@ -153,6 +153,7 @@ void bind_options(nb::module_& module) {
       .def_rw("passes", &Options::passes)
       .def_rw("fallback", &Options::fallback)
       .def_rw("substitution", &Options::substitution)
+      .def_rw("doubt", &Options::doubt)
       .def_rw("last_resort", &Options::last_resort)
       .def_rw("joint", &Options::joint)
       .def_rw("theta", &Options::theta)

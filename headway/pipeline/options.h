@@ -45,7 +45,8 @@ struct Options : Extras {
   std::vector<Pass> longer_list;  // Tried in turn while there are results, but too few.
   Pass fallback;
   float substitution = kInfinity;  // What it costs there to give a known word a generic entry.
-  Pass last_resort;    // Gives fragments where the lattice has a gap, or the work has run out.
+  float doubt = kInfinity;  // It is tried too if the best parse costs this much more than expected.
+  Pass last_resort;         // Gives fragments where the lattice has a gap, or the work has run out.
   bool joint = false;  // Searches one forest of all the likeliest sequences, before each alone.
   float theta = 0;     // How much more than the best a sequence may cost.
   u32 max_sequences = 1;

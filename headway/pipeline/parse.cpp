@@ -102,6 +102,7 @@ void parse_in_passes(Parsing& p) {
     // Only the exhaustive parser promises every result.
     if (is_chart && is_spent && p.wanted() > 0)
       p.outcome.set_error(Cause::kSearch, ran_out + U", so there may be more results");
+    if (!is_chart && !p.options.strict) doubt_analyses(p);
     return;
   }
   if (is_spent) p.outcome.set_error(Cause::kSearch, ran_out);

@@ -9,6 +9,8 @@ namespace {
 
 constexpr float kWiderMargin = 4;
 constexpr float kFragmentPenalty = 6;
+// A repair must be this much cheaper than what the grammar licenses.
+constexpr float kBenefitOfTheDoubt = 3;
 
 // The algorithm of Matsuzaki et al. (2007), section 3.
 void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta, Budget& budget) {
@@ -33,6 +35,25 @@ void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta
   }
 }
 
+// Adds the analyses of a chart that allows repairs, if they cost less than `most`.
+void add_repaired(Parsing& p, Chart& chart, const Pass& pass, float most) {
+  p.banned.clear();
+  p.given.clear();
+  // Keep the margin below the cost of a repair, so that all trees in the forest have equally
+  // many. The perceptron has no features for repairs.
+  const float margin = std::min(p.options.margin, pass.pruning.repair / 2);
+  if (chart.parse(margin, most) && chart.best_cost() < most)
+    Disambiguator(p, Conditions::kIdioms)(chart.forest(margin), chart.best_cost());
+}
+
+Chart repairing_chart(Parsing& p, const Pass& pass, bool has_substitutes, Budget& budget) {
+  std::vector<Leaf> leaves = p.leaves(pass.beta);
+  std::erase_if(leaves,
+                [&](const Leaf& leaf) { return p.lattice.items[leaf.item].replaces != kNone; });
+  if (has_substitutes) offer_substitutes(p, p.options.substitution, leaves);
+  return Chart(p.worker.cfg, p.lattice, leaves, p.estimates->costs, pass.pruning, budget);
+}
+
 }  // namespace
 
 void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
@@ -42,6 +63,7 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   Chart chart(p.worker.cfg, p.lattice,
               likely_leaves(p.lattice, p.seen, p.estimates->supertags, pass.beta),
               p.estimates->costs, pass.pruning, budget);
+  p.least_cost = std::min(p.least_cost, chart.least_cost());
   if (p.outcome.cause == Cause::kNothing)
     p.outcome.set_error(Cause::kFilter, U"filter: the CFG accepts no likely supertag sequence");
   // One forest of all the likeliest sequences lets the parser choose among the supertags too.
@@ -75,27 +97,28 @@ void lengthen_list(Parsing& p, const Pass& pass, Budget& budget) {
   Disambiguator(p, Conditions::kRootAndIdioms).add_cheapest(chart.forest(margin), listing);
 }
 
+void doubt_analyses(Parsing& p) {
+  const float cost = -p.outcome.analyses[0].score;
+  if (cost - p.least_cost <= p.options.doubt || p.deadline.has_passed()) return;
+  p.start_falling_back();
+  std::vector<Analysis> licensed = std::exchange(p.outcome.analyses, {});
+  Budget budget = p.budget(p.options.fallback);
+  Chart chart = repairing_chart(p, p.options.fallback, true, budget);
+  add_repaired(p, chart, p.options.fallback, cost - kBenefitOfTheDoubt);
+  if (p.outcome.analyses.empty() || p.outcome.analyses[0].repairs.empty())
+    p.outcome.analyses = std::move(licensed);
+  p.finish_parsed_or_repaired();
+  p.lap(kFallback);
+}
+
 void fall_back(Parsing& p, bool may_repair) {
   p.start_falling_back();
   for (const Pass* pass : {&p.options.fallback, &p.options.last_resort}) {
     const bool is_last = pass == &p.options.last_resort;
     if (!is_last && (!may_repair || p.deadline.has_passed())) continue;
-    p.banned.clear();
-    p.given.clear();
     Budget budget = p.budget(*pass);
-    std::vector<Leaf> leaves = p.leaves(pass->beta);
-    if (is_last) {
-      std::erase_if(leaves,
-                    [&](const Leaf& leaf) { return p.lattice.items[leaf.item].replaces != kNone; });
-    } else {
-      offer_substitutes(p, p.options.substitution, leaves);
-    }
-    Chart chart(p.worker.cfg, p.lattice, leaves, p.estimates->costs, pass->pruning, budget);
-    // Keep the margin below the cost of a repair, so that all trees in the forest have equally
-    // many. The perceptron has no features for repairs.
-    const float margin = std::min(p.options.margin, pass->pruning.repair / 2);
-    if (chart.parse(margin))
-      Disambiguator(p, Conditions::kIdioms)(chart.forest(margin), chart.best_cost());
+    Chart chart = repairing_chart(p, *pass, !is_last, budget);
+    add_repaired(p, chart, *pass, kInfinity);
     if (!p.outcome.analyses.empty()) {
       p.finish_parsed_or_repaired();
       break;

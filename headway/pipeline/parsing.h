@@ -70,8 +70,9 @@ class Parsing {
   Lattice lattice;
   Observation seen;
   std::optional<Estimates> estimates;
-  float ambiguity = 0;  // Of the forest that gave the first analysis.
-  Deadline deadline;    // Of the search in hand.
+  float least_cost = kInfinity;  // As the chart of the first pass estimated it.
+  float ambiguity = 0;           // Of the forest that gave the first analysis.
+  Deadline deadline;             // Of the search in hand.
   // Signatures: of the trees that were tried, and of the subtrees that unification refused.
   std::unordered_set<u64> given, banned;
 
@@ -96,5 +97,10 @@ void lengthen_list(Parsing& parsing, const Pass& pass, Budget& budget);
 // Parses again, letting default unification join what does not fit (Ninomiya et al. 2009). If that
 // cannot work or does not, a narrow search gives one more tree, or else fragments.
 void fall_back(Parsing& parsing, bool may_repair);
+
+// The grammar finds some reading of most broken sentences, such as a noun phrase for "Preheat
+// oven". Where the analyses cost far more than was expected, a cheaper one with repairs takes their
+// place.
+void doubt_analyses(Parsing& parsing);
 
 }  // namespace headway

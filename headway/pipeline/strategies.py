@@ -3,7 +3,7 @@
 Costs and margins are in natural-log units. A million units of work take about 0.1 seconds.
 """
 
-from math import log
+from math import inf, log
 from typing import Any, NamedTuple
 
 from headway import _core
@@ -72,6 +72,8 @@ class _Preset(NamedTuple):
 
 # Giving a known word a generic entry costs a little less than overriding a constraint.
 _SUBSTITUTION = 7
+# A repair is looked for if the best parse costs this much more than the network expected.
+_DOUBT = 18
 _FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
 _PRESETS = {
     "fast": _Preset(
@@ -150,6 +152,7 @@ def options(
         chosen.joint, chosen.semantic = parts.is_joint, parts.semantic
         chosen.network = network and parts.is_joint
         chosen.cost_weight = _NETWORK_WEIGHT * chosen.network
+        chosen.doubt = _DOUBT if chosen.network and preset != "fast" else inf
         usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
         chosen.width = int(width or usual)
         if strict and preset != "fast":

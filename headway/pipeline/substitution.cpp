@@ -42,13 +42,18 @@ void offer_substitutes(Parsing& p, float cost, std::vector<Leaf>& leaves) {
   if (cost == kInfinity) return;
   std::vector<Leaf> cheapest = leaves;
   std::ranges::stable_sort(cheapest, {}, &Leaf::cost);
+  std::vector<u8> is_done(p.lattice.places.size());
   for (const Leaf& own : cheapest) {
-    if (p.model.lexicon.is_generic(p.lattice.items[own.item].entry)) continue;
+    Item& best = p.lattice.items[own.item];
+    if (std::exchange(is_done[best.start], true) || p.model.lexicon.is_generic(best.entry))
+      continue;
     const std::vector<ItemId> generics = rivals(p, own.item, true);
+    // The lexicon has every use of an auxiliary or a pronoun, and those have no such predicate.
+    if (generics.empty() || predicate_of(p, best) == kNone) continue;
     for (const ItemId id : generics) {
       Item& item = p.lattice.items[id];
       // An item that is likely as it is, or that the user ruled out, is no substitute.
-      if (item.replaces != kNone || score_of(p, id) == kInfinity ||
+      if (score_of(p, id) == kInfinity ||
           std::ranges::find(cheapest, id, &Leaf::item) != cheapest.end())
         continue;
       item.replaces = own.item;

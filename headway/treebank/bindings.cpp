@@ -26,8 +26,11 @@ Outcome replay(Worker& worker, const NodeRecords& records, bool with_labels) {
   Outcome outcome;
   outcome.error = with_gold(worker, records, [&](const GoldTree& gold) {
     Failure failure;
+    const auto start = Deadline::Clock::now();
     auto analysis =
         analyze(worker, gold.lattice, gold.tree, Conditions::kRoot, {with_labels}, failure);
+    outcome.seconds[kUnification] =
+        std::chrono::duration<double>(Deadline::Clock::now() - start).count();
     if (!analysis) throw GoldError{failure.reason};
     outcome.analyses.push_back(std::move(*analysis));
     outcome.status = Status::kParsed;

@@ -12,10 +12,13 @@ import pytest
 import headway
 from headway.treebank.tokenized import from_tagged
 
-# The kinds that the shipped weights still get wrong. Mending one fails its test, as a reminder.
+# These are still wrong. Mending one fails its test, as a reminder.
 WRONG = {
-    *("negation", "lemma", "relative", "command", "coordination", "rare lemma", "headline"),
-    *("progressive", "passive"),
+    "The report that the clerk tried to hide was leaked.",
+    "The lake was swum by two girls.",
+    "The bed was slept in by a guest.",
+    "Open file.",
+    "Council Backs Plan To Close Harbor Bridge",
 }
 
 
@@ -23,8 +26,10 @@ def cases():
     for line in (
         (Path(__file__).parents[1] / "data/everyday.tsv").read_text("utf-8").splitlines()[1:]
     ):
-        kind, model, sentence, checks = line.split("\t")
-        marks = pytest.mark.xfail(kind in WRONG, reason="needs new weights or entries", strict=True)
+        _, model, sentence, checks = line.split("\t")
+        marks = pytest.mark.xfail(
+            sentence in WRONG, reason="needs new weights or entries", strict=True
+        )
         yield pytest.param(model, sentence, checks.split("; "), marks=marks, id=sentence)
 
 
@@ -71,13 +76,21 @@ def test_the_users_tags_are_obeyed(erg, tagged, check):
 
 
 def test_a_known_word_is_lent_the_entry_that_it_lacks(erg):
-    parser, text = headway.Parser(erg), "The lake was swum by two girls."
+    parser, text = headway.Parser(erg), "The fence was leapt by a pony."
     result = parser.parse(text)
     (repair,) = result.analyses[0].repairs
     assert (result.status, repair.rule, text[repair.start : repair.end]) == (
         "repaired",
         "lexicon",
-        "swum",
+        "leapt",
     )
-    assert holds("swim ARG1 girl", result) and holds("swim ARG2 lake", result)
+    assert holds("leap ARG1 pony", result) and holds("leap ARG2 fence", result)
     assert parser.parse(text, strict=True).status == "no_parse"
+
+
+def test_a_cheap_repair_is_preferred_to_a_far_fetched_reading(erg):
+    parser, text = headway.Parser(erg), "Preheat oven to 350 degrees."
+    assert [parser.parse(text, strict=strict).status for strict in (False, True)] == [
+        "repaired",
+        "parsed",
+    ]
