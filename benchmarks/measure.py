@@ -2,12 +2,15 @@
 
     python benchmarks/measure.py accuracy SHARED [-m MODEL] [PARSE OPTION...]
     python benchmarks/measure.py speed    SHARED [-m MODEL] [PARSE OPTION...]
+    python benchmarks/measure.py web      SHARED [-m MODEL] [PARSE OPTION...]
+    python benchmarks/measure.py confidence SHARED -m MODEL
+    python benchmarks/measure.py generation SHARED -m MODEL
     python benchmarks/measure.py threads  SHARED [-m MODEL]
     python benchmarks/measure.py memory   SHARED [-m MODEL]
     python benchmarks/measure.py load     SHARED [-m MODEL]
     python benchmarks/measure.py lengths  SHARED [-m MODEL]
 
-SHARED holds `redwoods/`, `baselines/ace.tsv` and the scorer `tools/score.py`.
+SHARED holds `redwoods/`, `ewt/`, `baselines/ace.tsv` and the scorers in `tools/`.
 """
 
 import argparse
@@ -15,6 +18,7 @@ import csv
 import json
 import os
 import random
+import re
 import statistics
 import subprocess
 import sys
@@ -23,9 +27,11 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import headway
 from headway import _core
 from headway.models.model import Model
 from headway.treebank.profiles import read_gold, read_items
+from headway.treebank.udf import read_udf
 
 HEADWAY = [sys.executable, "-m", "headway"]
 
@@ -42,10 +48,12 @@ class Bench:
     def texts(self, name: str) -> list[str]:
         return [gold.text for gold in read_gold(self.profile(name))]
 
-    def parse(self, texts: list[str], *more: str) -> tuple[float, float, float]:
+    def parse(
+        self, texts: list[str], *more: str, verb: str = "parse"
+    ) -> tuple[float, float, float]:
         """Parse to `out.jsonl`. Return the seconds of processor and of clock, and the peak MB."""
         (self.scratch / "in.txt").write_text("".join(f"{t}\n" for t in texts), encoding="utf-8")
-        command = [*HEADWAY, "parse", self.scratch / "in.txt", "-f", "jsonl", *self.options, *more]
+        command = [*HEADWAY, verb, self.scratch / "in.txt", "-f", "jsonl", *self.options, *more]
         with (self.scratch / "out.jsonl").open("wb") as out:
             start = time.perf_counter()
             _, status, usage = os.wait4(subprocess.Popen(command, stdout=out).pid, 0)
@@ -59,13 +67,14 @@ class Bench:
             "peak_mb": round(megabytes)
         }
 
+    def tool(self, name: str, *arguments: object) -> str:
+        command = [sys.executable, self.shared / f"tools/{name}.py", *arguments]
+        return subprocess.check_output(command, encoding="utf-8").removesuffix("\n")
+
     def accuracy(self) -> None:
         for name in self.names:
             report = self.report(self.texts(name))
-            scorer = [sys.executable, self.shared / "tools/score.py", "score"]
-            scores = subprocess.check_output(
-                [*scorer, self.scratch / "out.jsonl", self.profile(name)]
-            )
+            scores = self.tool("score", "score", self.scratch / "out.jsonl", self.profile(name))
             total = report["stages"][-1]
             times = {"mean_ms": total["mean_ms"], "max_ms": total["max_ms"]}
             print(
@@ -73,6 +82,36 @@ class Bench:
                 json.dumps(json.loads(scores) | times | {"peak_mb": report["peak_mb"]}),
                 flush=True,
             )
+
+    def web(self) -> None:
+        gold = self.shared / "ewt/test.conllu.gz"
+        total = self.report(self.tool("score_ud", "inputs", gold).split("\n"))["stages"][-1]
+        print(self.tool("score_ud", "score", self.scratch / "out.jsonl", gold), total)
+
+    def confidence(self) -> None:
+        """Compare the confidence of the best analyses with the share that is exactly right."""
+        golds = [gold for name in self.names for gold in read_gold(self.profile(name))]
+        bands: list[list[tuple[float, bool]]] = [[] for _ in range(5)]
+        results = headway.load(self.model).pipe(gold.text for gold in golds)
+        for gold, best in zip(golds, (result.analyses[0] for result in results), strict=True):
+            found, wanted = (
+                [node[:2] for node in read_udf(udf)[1]] for udf in (best.udf, gold.udf)
+            )
+            bands[min(4, int(5 * best.confidence))].append((best.confidence, found == wanted))
+        for band in bands:
+            confidence, right = map(statistics.mean, zip(*band, strict=True))
+            print(f"{len(band)} sentences: confidence {confidence:.0%}, exactly right {right:.0%}")
+
+    def generation(self) -> None:
+        for name in self.names:
+            meanings = self.tool("score_generation", "inputs", self.profile(name)).split("\n")
+            start_up = self.parse(meanings[:1], verb="generate")[0]
+            seconds, _, megabytes = self.parse(meanings, verb="generate")
+            scores = self.tool(
+                "score_generation", "score", self.scratch / "out.jsonl", self.profile(name)
+            )
+            mean = 1000 * (seconds - start_up) / len(meanings)
+            print(name, scores, f"{mean:.0f} ms, {megabytes:.0f} MB", flush=True)
 
     def speed(self) -> None:
         """Time ACE's sample, output included. Start-up, timed on no input, is taken off."""
@@ -129,21 +168,16 @@ class Bench:
 
 
 def replay_seconds(model: str, golds: list) -> float:
-    trees = [gold.tree()[1] for gold in golds]
+    """Time unifying and writing alone. No parser reads the gold tokens' text."""
     with Model.open(model).worker() as worker:
-        start = time.process_time()
-        for tree in trees:
-            _core.replay(worker, tree)
-        return (time.process_time() - start) / len(trees)
+        return statistics.mean(sum(_core.replay(worker, g.tree()[1]).seconds) for g in golds)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument(
-        "what", choices=["accuracy", "speed", "threads", "memory", "load", "lengths"]
-    )
+    parser.add_argument("what", choices=re.findall(r"measure\.py (\w+)", __doc__))
     parser.add_argument("shared", type=Path)
     parser.add_argument("-m", "--model")
     parser.add_argument("--profiles", nargs="+", default=["wsj21", "ws213", "cb", "csli", "mrs"])

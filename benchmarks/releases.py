@@ -2,7 +2,7 @@
 
     python benchmarks/releases.py SHARED COMMIT [--work FOLDER] [--every N] [--runs N] [CASE...]
 
-SHARED holds `erg/` and `redwoods/`. The commit is installed under FOLDER, once, and each side
+SHARED holds `erg/` and the texts. The commit is installed under FOLDER, once, and each side
 compiles the ERG for itself. This side is the Headway of the running Python. The two take turns,
 each run in a fresh process, and the best processor time counts, less that of a run on no input.
 
@@ -11,21 +11,30 @@ each run in a fresh process, and the best processor time counts, less that of a 
     built-in    the built-in model on all of `dev`
     strategies  every strategy, with `-n 3`, on a sample
 
-It exits with 1 if any line of `jsonl` differs.
+It exits with 1 if any line of `jsonl` differs in those. The other cases are run only if they are
+named, and are for timing. `--spacy MODEL` times one of spaCy's models on their text too.
+
+    wsj21, ewt  the ERG, in its default and its fast preset, and the built-in model, on a test set
+    text        the ERG on 20,000 lines of raw text
 """
 
 import argparse
+import gzip
 import os
+import random
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from headway.pipeline.strategies import STRATEGIES
-from headway.treebank.profiles import read_items
+from headway.treebank.profiles import read_gold, read_items
 
 CASES = ["erg", "erg-stored", "built-in", "strategies"]
+TIMED = ["wsj21", "ewt", "text"]
+RAW_LINES = 20_000
 # Those that the ERG's shipped weights cover, less the exhaustive one, which is far too slow.
 ERG_STRATEGIES = ["greedy", "forest-syntax"]
 SAMPLE_STEP = 25
@@ -89,6 +98,33 @@ def runs(cases: list[str], old: Side, new: Side, texts: list[str]) -> Iterator[R
             yield Run(f"erg {strategy}", sample, both)
 
 
+def timed_runs(case: str, old: Side, new: Side, shared: Path, every: int) -> Iterator[Run]:
+    if case == "wsj21":
+        texts = [gold.text for gold in read_gold(shared / "redwoods/test/wsj21")]
+    else:
+        paths = (
+            [shared / "ewt/test.conllu.gz"] if case == "ewt" else sorted(shared.glob("text/*.gz"))
+        )
+        lines = [
+            line for p in paths for line in gzip.decompress(p.read_bytes()).decode().split("\n")
+        ]
+        marked = [line.removeprefix("# text = ") for line in lines if line.startswith("# text = ")]
+        texts = marked if case == "ewt" else random.Random(0).sample(lines, RAW_LINES)
+    texts = texts[::every]
+    yield Run(case, texts, (["-m", old.erg], ["-m", new.erg]))
+    if case != "text":
+        yield Run(f"{case} fast", texts, (["-m", old.erg], ["-m", new.erg, "--preset", "fast"]))
+        yield Run(f"{case} built-in", texts, ([], []))
+
+
+def time_spacy(name: str, texts: list[str]) -> None:
+    import spacy
+
+    nlp, start = spacy.load(name, exclude=["ner", "lemmatizer"]), time.process_time()
+    count = sum(1 for _ in nlp.pipe(texts))
+    print(f"{'spaCy':28} {1000 * (time.process_time() - start) / count:.2f} ms", flush=True)
+
+
 def compare(run: Run, sides: tuple[Side, Side], work: Path, turns: int) -> bool:
     """Print a row, and return whether the outputs are the same."""
     texts, nothing, outputs = (
@@ -123,8 +159,9 @@ def main() -> int:
     parser.add_argument("--work", type=Path, default=Path("build/releases"))
     parser.add_argument("--every", type=int, default=1, help="take every Nth sentence")
     parser.add_argument("--runs", type=int, default=3, help="of each side")
+    parser.add_argument("--spacy", metavar="MODEL")
     args = parser.parse_intermixed_args()
-    if unknown := set(args.cases) - set(CASES):
+    if unknown := set(args.cases) - {*CASES, *TIMED}:
         parser.error(f"there is no case {unknown.pop()}")
 
     work = (args.work / args.commit).resolve()
@@ -137,6 +174,11 @@ def main() -> int:
     profiles = sorted((args.shared / "redwoods/dev").iterdir())
     texts = [text for profile in profiles for _, text in read_items(profile)][:: args.every]
     same = [compare(run, (old, new), work, args.runs) for run in runs(args.cases, old, new, texts)]
+    for case in (case for case in TIMED if case in args.cases):
+        for run in timed_runs(case, old, new, args.shared, args.every):
+            compare(run, (old, new), work, args.runs)
+        if args.spacy:
+            time_spacy(args.spacy, run.texts)
     return 0 if all(same) else 1
 
 
