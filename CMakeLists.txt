@@ -20,24 +20,23 @@ add_custom_command(
 
 add_custom_target(layout DEPENDS ${generated}/headway/store/layout.h)
 
-# The bindings take long to optimize and gain nothing by it, so they are a target of their own. They
-# are linked last, so that the engine's copies of inline functions are the ones kept.
-file(GLOB_RECURSE engine CONFIGURE_DEPENDS headway/*.cpp)
-set(bindings ${engine})
+# The bindings gain nothing from optimization, so the engine is a target of its own. Its objects are
+# linked first, so its copies of inline functions are the ones kept.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS headway/*.cpp)
+set(bindings ${sources})
 list(FILTER bindings INCLUDE REGEX "(bindings|core)\\.cpp$")
-list(REMOVE_ITEM engine ${bindings})
-nanobind_add_module(_core STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS ${engine})
+list(REMOVE_ITEM sources ${bindings})
+add_library(engine OBJECT ${sources})
+set_target_properties(engine PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+nanobind_add_module(_core STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS ${bindings})
 get_target_property(nanobind_library _core LINK_LIBRARIES)
-add_library(bindings OBJECT ${bindings})
-target_link_libraries(bindings PRIVATE ${nanobind_library})
-target_link_libraries(_core PRIVATE bindings)
+target_link_libraries(_core PRIVATE engine)
 
 # Much of a file's time goes on its headers, so files are compiled in batches.
-set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
-set_target_properties(bindings ${nanobind_library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_target_properties(bindings PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+set_target_properties(engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+set_target_properties(_core ${nanobind_library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-foreach(target _core bindings)
+foreach(target engine _core)
   add_dependencies(${target} layout)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${generated})
   if(MSVC)
@@ -50,7 +49,7 @@ foreach(target _core bindings)
     # This build also checks the core's assertions, and the bounds of the standard containers.
     target_compile_options(${target} PRIVATE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
     target_link_options(${target} PRIVATE -fsanitize=${HEADWAY_SANITIZE})
-  elseif(target STREQUAL "bindings")
+  elseif(target STREQUAL "_core")
     target_compile_options(${target} PRIVATE -O1)
   endif()
   if(HEADWAY_STRICT)

@@ -37,6 +37,7 @@ def _decode(text: str) -> Any:
             f"the line has over {MAX_CHARACTERS:,} characters" if text else "the line is empty"
         )
     if not text.startswith("{"):
+        text = text.replace("\N{NO-BREAK SPACE}", " ")
         return (simpledmrs if text.startswith("dmrs") else simplemrs).decode(text)
     record = json.loads(text)
     if "results" not in record:

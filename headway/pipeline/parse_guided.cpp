@@ -11,6 +11,8 @@ constexpr float kWiderMargin = 4;
 constexpr float kFragmentPenalty = 6;
 // A repair must be this much cheaper than what the grammar licenses.
 constexpr float kBenefitOfTheDoubt = 3;
+// A long sentence costs more than was expected even where its parse is right.
+constexpr float kSurprisePerToken = 1.5F;
 
 // The algorithm of Matsuzaki et al. (2007), section 3.
 void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta, Budget& budget) {
@@ -99,7 +101,9 @@ void lengthen_list(Parsing& p, const Pass& pass, Budget& budget) {
 
 void doubt_analyses(Parsing& p) {
   const float cost = -p.outcome.analyses[0].score;
-  if (cost - p.least_cost <= p.options.doubt || p.deadline.has_passed()) return;
+  const float allowed =
+      p.options.doubt + kSurprisePerToken * static_cast<float>(p.lattice.last_vertex());
+  if (cost - p.least_cost <= allowed || p.deadline.has_passed()) return;
   p.start_falling_back();
   std::vector<Analysis> licensed = std::exchange(p.outcome.analyses, {});
   Budget budget = p.budget(p.options.fallback);

@@ -72,8 +72,8 @@ class _Preset(NamedTuple):
 
 # Giving a known word a generic entry costs a little less than overriding a constraint.
 _SUBSTITUTION = 7
-# A repair is looked for if the best parse costs this much more than the network expected.
-_DOUBT = 18
+# A repair is looked for if a short parse costs this much more than the network expected.
+_DOUBT = 8
 _FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
 _PRESETS = {
     "fast": _Preset(

@@ -89,6 +89,7 @@ def test_each_form_of_input(trained):
     graph = dmrs.from_mrs(result.mrs)
     forms = [
         result.analyses[0].simplemrs,
+        result.analyses[0].simplemrs.replace(" ", "\N{NO-BREAK SPACE}"),
         mrsjson.encode(result.mrs),
         graph,
         simpledmrs.encode(graph),
