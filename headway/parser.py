@@ -381,9 +381,9 @@ class Parser:
 
 
 def _given_tags(sentence: Sentence) -> dict[tuple[int, int], str]:
-    """A lattice's tags come from some other tagger, and so are only clues."""
-    tokens = (t for t in sentence.tokens or () if t.tags and not t.vertices and t.start >= 0)
-    return {(t.start, t.end): t.tags[0][0] for t in tokens if t.tags[0][0] != t.guess}
+    """Uncertain tags and those of a lattice come from some other tagger, and so are only clues."""
+    tokens = (t for t in sentence.tokens or () if not t.vertices and t.start >= 0)
+    return {(t.start, t.end): tag for t in tokens for tag, p in t.tags if p == 1 and tag != t.guess}
 
 
 def _check_limits(n: int, timeout: float | None) -> None:

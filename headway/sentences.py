@@ -24,7 +24,7 @@ class Token:
     Tokens are in a row, unless all have `vertices`, which make them a lattice with alternatives.
     With `rules`, the form is a stem, and takes just those spelling rules, innermost first.
 
-    The first tag of a token in a row is obeyed, unless it is the `guess` of Headway's own tagger.
+    In a row, a tag of probability 1 is obeyed, unless it is the `guess` of Headway's own tagger.
     """
 
     form: str
