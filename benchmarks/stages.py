@@ -24,15 +24,19 @@ def f1(golds: list[Any], results: list[headway.Result]) -> float:
     return 100 * edm.compute(*zip(*pairs, strict=True), 1, 1, 0, 0, 0)[2]
 
 
-def with_gold_tokens(gold: Gold, tagged: bool) -> headway.Sentence:
-    tokens = (headway.Token(form, a, b, tuple(tags) * tagged) for form, a, b, tags in gold.words())
+def with_gold_tokens(gold: Gold, certainty: float) -> headway.Sentence:
+    """Give the stored tags that much of their probability. Only at 1 are they obeyed."""
+    tokens = (
+        headway.Token(form, a, b, tuple((tag, certainty * p) for tag, p in tags if certainty))
+        for form, a, b, tags in gold.words()
+    )
     return headway.Sentence(gold.text, tuple(tokens))
 
 
 def with_gold_supertags(model: Model, gold: Gold) -> headway.Sentence:
     items = gold_items(model.core, gold.tree()[1])
     supertags = (headway.Supertag(a, b, entry, tuple(rules), 0) for a, b, entry, rules in items)
-    return replace(with_gold_tokens(gold, True), supertags=tuple(supertags))
+    return replace(with_gold_tokens(gold, 1), supertags=tuple(supertags))
 
 
 def supertag_accuracy(model: Model, golds: list[Gold]) -> dict[str, float]:
@@ -73,8 +77,9 @@ def main() -> None:
     print(len(golds), "sentences; supertag accuracy:", supertag_accuracy(model, golds))
     for name, inputs in {
         "raw text": [gold.text for gold in golds],
-        "gold tokens": [with_gold_tokens(gold, False) for gold in golds],
-        "gold tokens and POS": [with_gold_tokens(gold, True) for gold in golds],
+        "gold tokens": [with_gold_tokens(gold, 0) for gold in golds],
+        "gold tokens, POS as clues": [with_gold_tokens(gold, 0.9) for gold in golds],
+        "gold tokens, POS obeyed": [with_gold_tokens(gold, 1) for gold in golds],
         "gold supertags": [with_gold_supertags(model, gold) for gold in golds],
     }.items():
         print(f"{name}: {f1(graphs, list(parser.pipe(inputs))):.2f}", flush=True)
