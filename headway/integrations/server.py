@@ -16,8 +16,8 @@ import waitress
 import headway
 from headway.drawing.analyses import STYLE
 from headway.drawing.structures import draw_sign
-from headway.integrations import web_api
 from headway.integrations.views import result_view
+from headway.output import web_api
 from headway.parser import MAX_CHARACTERS, Parser
 from headway.support.errors import HeadwayError
 
