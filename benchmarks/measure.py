@@ -31,7 +31,7 @@ import headway
 from headway import _core
 from headway.models.model import Model
 from headway.treebank.profiles import read_gold, read_items
-from headway.treebank.udf import read_udf
+from headway.treebank.udf import read_udf, shape
 
 HEADWAY = [sys.executable, "-m", "headway"]
 
@@ -94,9 +94,7 @@ class Bench:
         bands: list[list[tuple[float, bool]]] = [[] for _ in range(5)]
         results = headway.load(self.model).pipe(gold.text for gold in golds)
         for gold, best in zip(golds, (result.analyses[0] for result in results), strict=True):
-            found, wanted = (
-                [node[:2] for node in read_udf(udf)[1]] for udf in (best.udf, gold.udf)
-            )
+            found, wanted = (shape(read_udf(udf)[1]) for udf in (best.udf, gold.udf))
             bands[min(4, int(5 * best.confidence))].append((best.confidence, found == wanted))
         for band in bands:
             confidence, right = map(statistics.mean, zip(*band, strict=True))

@@ -25,7 +25,7 @@ from headway.support.files import StrPath
 from headway.support.progress import Progress
 from headway.training.samples import Sample
 from headway.treebank.profiles import ProfileLike, read_gold, warn_and_skip
-from headway.treebank.udf import read_udf
+from headway.treebank.udf import read_udf, shape
 
 _LENGTHS = (40, 100)
 _LTAG_MODELS = ["forest-syntax", "forest-independent", "forest"]
@@ -154,15 +154,11 @@ def evaluate(
 
 def _is_exact(udf: str, result: Result) -> bool | None:
     """Tell whether the best analysis has just the gold rules and entries."""
-
-    def shape(text: str) -> list[tuple[str, int]]:
-        return [(node.name, node.daughters) for node in read_udf(text, with_tokens=False)[1]]
-
     try:
-        wanted = shape(udf)
+        wanted = shape(read_udf(udf, False)[1])
     except ValueError:
         return None
-    return bool(result.analyses) and shape(result.analyses[0].udf) == wanted
+    return bool(result.analyses) and shape(read_udf(result.analyses[0].udf, False)[1]) == wanted
 
 
 def _notes(items: list[_Item]) -> list[dict[str, str]]:

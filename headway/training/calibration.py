@@ -15,7 +15,7 @@ from headway.support.progress import Stage
 from headway.support.threads import ordered_map
 from headway.training.fitting import with_words
 from headway.training.samples import Sample
-from headway.treebank.udf import Node, read_udf
+from headway.treebank.udf import Node, read_udf, shape
 
 _ANALYSES = 3  # Of each sentence.
 _LEAST_CASES = 20  # Of right analyses, and of wrong ones.
@@ -41,7 +41,7 @@ def fit_confidence(model: Model, dev: list[bytes], jobs: int, stage: Stage) -> S
         return [
             (
                 features(a, found[0]),
-                _shape(read_udf(a.derivation, False)[1]) == _shape(sample.nodes),
+                shape(read_udf(a.derivation, False)[1]) == shape(sample.nodes),
             )
             for a in found
         ]
@@ -56,10 +56,6 @@ def fit_confidence(model: Model, dev: list[bytes], jobs: int, stage: Stage) -> S
         *zip(*rows, strict=True)
     )
     return as_sections(layout.Confidence(coefficients=array("f", fitted.coef_[0]).tobytes()))
-
-
-def _shape(nodes: list[Node]) -> list[tuple[str, int]]:
-    return [(node.name, node.daughters) for node in nodes]
 
 
 def count_tags(model: Model, samples: Iterable[bytes]) -> Sections:

@@ -69,6 +69,11 @@ def read_udf(text: str, with_tokens: bool = True) -> tuple[str | None, list[Node
     return root, nodes
 
 
+def shape(nodes: list[Node]) -> list[tuple[str, int]]:
+    """Return what two derivations share if they have just the same rules and entries."""
+    return [(node.name, node.daughters) for node in nodes]
+
+
 def _node(
     opening: re.Match[str], terminals: list[re.Match[str]], daughters: int, with_tokens: bool
 ) -> Node:
