@@ -2,13 +2,14 @@
 
 Grammars are written for edited prose. A grammar's text rules rewrite what people type into what it
 expects, and hide from it what should not be taken apart, such as a URL. These run in Python, since
-on most lines each is one search that finds nothing.
+most lines lack the characters that any of them needs.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from headway.lexical.needles import haystack, needles
 from headway.store import layout
 from headway.support.errors import GrammarError, Place
 
@@ -58,15 +59,23 @@ def compile_text_rules(lines: Iterable[tuple[str, Place]]) -> layout.TextRules:
 
 class TextRules:
     def __init__(self, stored: layout.TextRules) -> None:
-        self._rules = [(re.compile(rule.pattern), rule) for rule in stored.rules]
+        self._rules = [
+            (re.compile(rule.pattern), _finder(rule.pattern), rule) for rule in stored.rules
+        ]
 
     def prepare(self, line: str) -> Prepared:
         """Apply each rule once, in order. A line of which nothing would be left stays as it is."""
         prepared = unchanged = Prepared(line, [], [])
-        for pattern, rule in self._rules:
-            if pattern.search(prepared.text):
+        folded = haystack(line)
+        for pattern, finder, rule in self._rules:
+            if (folded is None or finder(folded)) and pattern.search(prepared.text):
                 prepared = _apply(pattern, rule, prepared)
+                folded = haystack(prepared.text)
         return prepared if prepared.text.strip() else unchanged
+
+
+def _finder(pattern: str) -> Callable[[bytes], object]:
+    return re.compile(b"|".join(map(re.escape, sorted(needles(pattern))))).search
 
 
 def _apply(pattern: re.Pattern[str], rule: layout.TextRule, before: Prepared) -> Prepared:

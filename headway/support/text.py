@@ -17,7 +17,7 @@ def clean(
     Returns the text, and the offsets in the line as given of each of its characters. The list is
     empty if no character has moved. `moved` is such a list for `text` itself.
     """
-    text = _SPACE.sub(" ", text)
+    text = text if text.isprintable() else _SPACE.sub(" ", text)
     if text.isascii():
         return text, moved
     text = _SURROGATE.sub("\ufffd", text)

@@ -1,0 +1,32 @@
+import re
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from headway.lexical.needles import haystack, needles
+
+ATOMS = ["a", "S", "k", "é", " ", r"\?", ".", r"\w", r"\b", "[as]", "[^a]", "[a-é]", "$", "(?<!a)"]
+patterns = st.recursive(
+    st.sampled_from(ATOMS),
+    lambda parts: st.one_of(
+        st.lists(parts, min_size=2, max_size=4).map("".join),
+        st.lists(parts, min_size=2, max_size=3).map(lambda choices: f"({'|'.join(choices)})"),
+        st.builds("(?:{}){}".format, parts, st.sampled_from(["*", "+", "?", "{2}", "+?", "|"])),
+        st.builds("(?{}{})".format, st.sampled_from(["=", "!", "i:"]), parts),
+    ),
+    max_leaves=8,
+)
+
+
+@settings(max_examples=400)
+@given(patterns, st.lists(st.text("aAsSkKéÉſ\u212a ?", max_size=6), min_size=10, max_size=10))
+def test_a_line_that_matches_holds_a_needle(pattern, lines):
+    for line in lines:
+        if re.search(pattern, line) and (folded := haystack(line)) is not None:
+            assert any(needle in folded for needle in needles(pattern))
+
+
+def test_needles_are_as_long_as_the_pattern_allows():
+    assert needles(r"(?i)\b(ca|wo)n(t)\b") == {b"cant", b"wont"}
+    assert needles(r"\d+-[01]\s*x") == {b"-0", b"-1"}
+    assert needles(r"\w+") == {b""}
