@@ -14,6 +14,8 @@ from array import array
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from zlib_ng import zlib_ng
+
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath, replacing
 
@@ -68,7 +70,7 @@ class Store:
         index += b" " * (-(_HEADER.size + len(index)) % _ALIGNMENT)
         checksum = 0
         for chunk in (index, *chunks):
-            checksum = zlib.crc32(chunk, checksum)
+            checksum = zlib_ng.crc32(chunk, checksum)
         size = _HEADER.size + len(index) + offset
         with replacing(path) as file:
             file.write(_HEADER.pack(_MAGIC, FORMAT_VERSION, len(index), size, checksum))
@@ -86,7 +88,7 @@ class Store:
             raise ModelError(message, Place(path))
         start = _HEADER.size + index_size
         try:
-            if version == 0 or len(data) > size or zlib.crc32(data[_HEADER.size :]) != checksum:
+            if version == 0 or len(data) > size or zlib_ng.crc32(data[_HEADER.size :]) != checksum:
                 raise ValueError("wrong checksum")
             index = json.loads(bytes(data[_HEADER.size : start]))
             sections = {}
@@ -94,9 +96,9 @@ class Store:
                 # In format 1 sections had no versions, and all were in their first.
                 offset, length, section_version = (*place, 1) if version == 1 else place
                 chunk = data[start + offset : start + offset + length]
-                unpacked = zlib.decompress(chunk) if index["compressed"] else chunk
+                unpacked = zlib_ng.decompress(chunk) if index["compressed"] else chunk
                 sections[name] = Section(as_words(unpacked), section_version)
-        except (ValueError, KeyError, TypeError, zlib.error):
+        except (ValueError, KeyError, TypeError, zlib_ng.error):  # type: ignore[misc]
             raise ModelError("the file is corrupt; make it again", Place(path)) from None
         return cls(index["facts"], sections, checksum)
 
