@@ -8,7 +8,7 @@ struct BoundClosure : HeldSections {
   BoundClosure(SectionArrays given, const std::string& restrictor_name)
       : HeldSections(std::move(given)),
         grammar(sections),
-        restrictor(grammar.types, sections.read<stored::Restrictor>(restrictor_name)),
+        restrictor(grammar, sections.read<stored::Restrictor>(restrictor_name)),
         closure(grammar, restrictor) {}
 
   std::tuple<u32, u32, u32> counts() const {

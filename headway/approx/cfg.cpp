@@ -19,7 +19,9 @@ Cfg::Cfg(const Grammar& source, const Restrictor& restrictor, StoredCfg stored,
       restrictor_(restrictor),
       stored_(stored),
       workspace_(workspace),
-      unifier_(workspace.unifier) {}
+      unifier_(workspace.unifier),
+      slot_check_(source, unifier_),
+      rules_(source.rules.size()) {}
 
 Symbol Cfg::symbol(Ref sign) {
   const Graph restricted = restrictor_(workspace_, sign);
@@ -40,8 +42,7 @@ Symbol Cfg::symbol(Ref sign) {
 Symbol Cfg::terminal(const Item& item) {
   if (!item.restricted) return symbol(item.sign);
   const u64 key = reinterpret_cast<std::uintptr_t>(item.restricted.data());
-  const Symbol known = terminals_.find(key);
-  return known != Memo::kAbsent ? known : terminals_.insert(key, symbol(item.restricted));
+  return terminals_.recall(key, [&] { return symbol(item.restricted); });
 }
 
 Symbol Cfg::symbol(Graph sign) {
@@ -52,30 +53,34 @@ Symbol Cfg::symbol(Graph sign) {
 Cfg::Facts& Cfg::learn_facts(Symbol symbol) {
   facts_.resize(size());
   grammar.quick_check.offers(grammar.types, graph(symbol), scratch_);
-  facts_[symbol].offers = arena_.keep(scratch_).data();
-  scratch_.assign(2 * (grammar.rules.size() / 16 + 1), 0);
-  facts_[symbol].checks = arena_.keep(scratch_).data();
-  return facts_[symbol];
+  Facts& facts = facts_[symbol];
+  facts.offers = arena_.keep(scratch_).data();
+  facts.slots = slot_check_.passed(scratch_, arena_);
+  scratch_.clear();
+  for (const RuleId rule : grammar.unary_rules) {
+    if (SlotCheck::has(facts.slots, rule, 0)) scratch_.push_back(rule);
+  }
+  facts.unary_rules = arena_.keep(scratch_);
+  return facts;
 }
 
-void Cfg::check(Symbol symbol, RuleId rule, u32 daughter, u32* word) {
-  const u32 bit = 1U << ((2 * rule + daughter) % 32);
-  word[0] |= bit;
-  if (QuickCheck::passes(unifier_, grammar.rules[rule].demands[daughter], facts_[symbol].offers)) {
-    word[1] |= bit;
-  }
+// It uses the scratch space.
+Graph Cfg::restricted_rule(RuleId rule) {
+  if (!rules_[rule]) rules_[rule] = keep(arena_, restrictor_.rule(workspace_, grammar.rules[rule].graph));
+  return rules_[rule];
 }
 
 Ref Cfg::load_with_head(RuleId rule, Symbol head) {
+  const Graph restricted = restricted_rule(rule);
   unifier_.reset();
-  const Ref loaded = unifier_.load(grammar.rules[rule].graph);
+  const Ref loaded = unifier_.load(restricted);
   const Ref slot = grammar.daughter(unifier_, rule, loaded, grammar.rules[rule].head);
   return unifier_.unify(slot, unifier_.load(graph(head))) ? loaded : kNone;
 }
 
 Symbol Cfg::derive(RuleId rule, Symbol left, Symbol right) {
   if (!may_fill(left, rule, 0)) return kNone;
-  if (right == kNone) return symbol(grammar.apply(unifier_, rule, graph(left)));
+  if (right == kNone) return symbol(grammar.apply(unifier_, rule, graph(left), {}, restricted_rule(rule)));
   if (!may_fill(right, rule, 1)) return kNone;
 
   const u32 head_index = grammar.rules[rule].head;
@@ -138,13 +143,14 @@ RootId Cfg::root(Symbol symbol) {
 }
 
 std::size_t Cfg::bytes() const {
-  return arena_.bytes() + index_.words().size_bytes() + productions_.words().size_bytes() +
-         demands_index_.words().size_bytes() + demands_.size() * sizeof(Span<u32>) +
+  return arena_.bytes() + index_.bytes() + productions_.bytes() +
+         demands_index_.bytes() + demands_.size() * sizeof(Span<u32>) +
          facts_.size() * (sizeof(Facts) + sizeof(Graph));
 }
 
 void Cfg::forget() {
   arena_.clear();
+  std::ranges::fill(rules_, Graph());
   graphs_.clear();
   facts_.clear();
   demands_.clear();

@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "headway/approx/restrictor.h"
+#include "headway/approx/slot_check.h"
 #include "headway/grammar/derivation.h"
 #include "headway/support/memo.h"
 
@@ -46,11 +47,10 @@ class Cfg {
 
   // The quick check: false if a symbol cannot be that daughter of the rule.
   bool may_fill(Symbol symbol, RuleId rule, u32 daughter) {
-    const std::size_t bit = 2 * rule + daughter;
-    u32* word = &facts(symbol).checks[2 * (bit / 32)];
-    if (!(word[0] >> (bit % 32) & 1)) check(symbol, rule, daughter, word);
-    return word[1] >> (bit % 32) & 1;
+    return SlotCheck::has(facts(symbol).slots, rule, daughter);
   }
+  // The unary phrase rules that pass it.
+  Span<RuleId> unary_rules(Symbol symbol) { return facts(symbol).unary_rules; }
 
   Graph graph(Symbol symbol) const {
     assert(symbol < size());
@@ -75,23 +75,26 @@ class Cfg {
 
   struct Facts {
     const u32* offers = nullptr;
-    u32* checks = nullptr;  // Words in pairs: which slots have been checked, and which passed.
+    const u32* slots = nullptr;  // Those that pass the quick check.
+    Span<RuleId> unary_rules;
     RootId root = Memo::kAbsent;
   };
 
   Facts& facts(Symbol symbol) {
-    return symbol < facts_.size() && facts_[symbol].checks ? facts_[symbol] : learn_facts(symbol);
+    return symbol < facts_.size() && facts_[symbol].slots ? facts_[symbol] : learn_facts(symbol);
   }
   Facts& learn_facts(Symbol symbol);
-  void check(Symbol symbol, RuleId rule, u32 daughter, u32* word);
+  Graph restricted_rule(RuleId rule);
   Ref load_with_head(RuleId rule, Symbol head);
 
   const Restrictor& restrictor_;
   StoredCfg stored_;
   Workspace& workspace_;
   Unifier& unifier_;
+  SlotCheck slot_check_;
 
   Arena arena_;
+  std::vector<Graph> rules_;  // Restricted, once they have been needed.
   std::vector<Graph> graphs_;
   std::vector<Facts> facts_;
   Memo index_, productions_;

@@ -25,8 +25,7 @@ class RuleCosts {
         count_(count),
         vertices_(vertices),
         values_(std::size_t{3} * count * vertices),
-        reaches_(vertices * vertices),
-        likely_(vertices) {
+        reaches_(vertices * vertices) {
     labels_.resize(grammar.rules.size());
     if (labels.empty()) sort();
   }
@@ -39,21 +38,16 @@ class RuleCosts {
   float& reach(Vertex split, Vertex far_end) { return reaches_[split * vertices_ + far_end]; }
   float reach(Vertex split, Vertex far_end) const { return reaches_[split * vertices_ + far_end]; }
 
-  // Lists the likely rules at each split, cheapest first. Call it once the rows are set.
+  // Lists the likely rules at each split, cheapest first. Call it once, after the rows are set.
   void sort() {
-    std::vector<std::vector<u32>> rules(count_);
-    for (const RuleId rule : binary_rules_) rules[labels_[rule]].push_back(rule);
-    std::vector<std::pair<float, u32>> labels;
     for (Vertex vertex = 0; vertex < vertices_; ++vertex) {
-      labels.clear();
-      for (u32 label = 0; const float cost : row(vertex, kSplit)) {
-        if (cost < kUnlikelyCost) labels.emplace_back(cost, label);
-        ++label;
+      const auto first = std::ssize(likely_);
+      for (const RuleId rule : binary_rules_) {
+        if (const float cost = at(vertex, kSplit, rule); cost < kUnlikelyCost)
+          likely_.emplace_back(cost, rule);
       }
-      std::ranges::sort(labels);
-      for (const auto& [cost, label] : labels) {
-        for (const RuleId rule : rules[label]) likely_[vertex].emplace_back(cost, rule);
-      }
+      std::sort(likely_.begin() + first, likely_.end());
+      likely_ends_.push_back(size32(likely_));
     }
   }
 
@@ -71,7 +65,7 @@ class RuleCosts {
     const float shared = bracket(start, split, end);
     float least = std::min(limit, shared + kUnlikelyCost);
     u32 count = 0;
-    for (const auto& [cost, rule] : likely_[split]) {
+    for (const auto& [cost, rule] : likely(split)) {
       if (shared + cost >= least || ++count > kLikeliest) return std::min(least, shared + cost);
       least = std::min(least, shared + cost + unary(rule, start, end));
     }
@@ -86,7 +80,7 @@ class RuleCosts {
       const float cost = unary(rule, start, end) + (shared + at_split);
       if (cost <= limit) visit(rule, cost);
     };
-    for (const auto& [cost, rule] : likely_[split]) {
+    for (const auto& [cost, rule] : likely(split)) {
       if (shared + cost > limit) return;
       offer(rule, cost);
     }
@@ -105,6 +99,9 @@ class RuleCosts {
   float at(Vertex vertex, Part part, RuleId rule) const {
     return values_[(3 * vertex + part) * count_ + labels_[rule]];
   }
+  Span<std::pair<float, RuleId>> likely(Vertex split) const {
+    return {likely_.data() + likely_ends_[split], likely_.data() + likely_ends_[split + 1]};
+  }
   float bracket(Vertex start, Vertex split, Vertex end) const {
     return reach(split, start) + reach(split, end);
   }
@@ -113,7 +110,8 @@ class RuleCosts {
   std::vector<u32> labels_;
   u32 count_, vertices_;
   std::vector<float> values_, reaches_;
-  std::vector<std::vector<std::pair<float, u32>>> likely_;  // The rules at each split, by cost.
+  std::vector<std::pair<float, RuleId>> likely_;  // The rules at each split in turn, by cost.
+  std::vector<u32> likely_ends_{0};
 };
 
 }  // namespace headway

@@ -33,27 +33,29 @@ void ItemFinder::add_items(Lattice& lattice) {
 
 Symbol ItemFinder::token_symbol(const Token& token) {
   if (!token.graph) return kNone;
-  const Symbol known = tokens_.find(token.shape);
-  return known != Memo::kAbsent ? known : tokens_.insert(token.shape, cfg_.symbol(token.graph));
+  return tokens_.recall(token.value.shape, [&] { return cfg_.symbol(token.graph); });
 }
 
 // They depend only on the stem's symbol and the token's endings, so most words find theirs made.
-Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol,
-                                           const Spellings& spellings, bool is_given) {
-  const u64 key = mix(mix(spellings.pattern, symbol), stem.spelling);
-  if (const auto known = chains_.find(key); known != chains_.end()) return known->second;
-  std::vector<Chain> found;
-  chain_.clear();
-  steps_ = 0;
-  if (!dead_ends_.empty()) dead_ends_ = {};
-  // Rules that the input names count against no limit.
-  const u32 most =
-      is_given ? 2 * kMaxRulesPerItem + size32(spellings.all) : lexicon_.max_spelling_rules();
-  for (u32 spelling = 0; spelling < spellings.all.size(); ++spelling) {
-    if (stem.spelling == kNone || stem.spelling == spelling)
-      add_chains(symbol, spellings.all, spelling, most, found);
-  }
-  return chains_[key] = std::move(found);
+Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol, const Spellings& spellings,
+                                           bool is_given) {
+  const u32 first = chain_index_.recall(mix(mix(spellings.pattern, symbol), stem.spelling), [&] {
+    const u32 start = size32(chains_);
+    chain_.clear();
+    steps_ = 0;
+    if (!dead_ends_.empty()) dead_ends_ = {};
+    // Rules that the input names count against no limit.
+    const u32 most =
+        is_given ? 2 * kMaxRulesPerItem + size32(spellings.all) : lexicon_.max_spelling_rules();
+    for (u32 spelling = 0; spelling < spellings.all.size(); ++spelling) {
+      if (stem.spelling == kNone || stem.spelling == spelling)
+        add_chains(symbol, spellings.all, spelling, most);
+    }
+    chains_.emplace_back();
+    return start;
+  });
+  const auto begin = chains_.begin() + first;
+  return {begin, std::find_if(begin, chains_.end(), [](const Chain& c) { return !c.sign; })};
 }
 
 // Symbols leave out strings, so only the real token shows whether the native entry takes it.
@@ -73,16 +75,16 @@ Graph ItemFinder::restricted_sign(const Item& item) {
 
 Symbol ItemFinder::with_tokens(const Stem& stem, Span<Symbol> tokens) {
   const Symbol entry = entries_[stem.entry];
-  if (tokens[stem.tokens[0]] == kNone) return entry;
+  if (tokens[stem.tokens[0]] == kNone || grammar_.tokens_path.empty()) return entry;
   u64 key = entry;
   for (const TokenId token : stem.tokens) key = mix(key, tokens[token]);
-  if (const Symbol known = stems_.find(key); known != Memo::kAbsent) return known;
-  std::vector<Graph> graphs;
-  for (const TokenId token : stem.tokens) graphs.push_back(cfg_.graph(tokens[token]));
-  unifier_.reset();
-  const Ref sign = unifier_.load(cfg_.graph(entry));
-  return stems_.insert(key,
-                       grammar_.attach_tokens(unifier_, sign, graphs) ? cfg_.symbol(sign) : kNone);
+  return stems_.recall(key, [&] {
+    std::vector<Graph> graphs;
+    for (const TokenId token : stem.tokens) graphs.push_back(cfg_.graph(tokens[token]));
+    unifier_.reset();
+    const Ref sign = unifier_.load(cfg_.graph(entry));
+    return grammar_.attach_tokens(unifier_, sign, graphs) ? cfg_.symbol(sign) : kNone;
+  });
 }
 
 // What the rules that leave the spelling alone make of a symbol.
@@ -98,8 +100,7 @@ Span<ItemFinder::Change> ItemFinder::plain_changes(Symbol symbol) {
   return plain_changes_[symbol] = std::move(changes);
 }
 
-bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spelling, u32 rules_left,
-                            std::vector<Chain>& out) {
+bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spelling, u32 rules_left) {
   const u64 point = u64{symbol} << 32 | spelling << 16 | (rules_left & 0xFFFF);
   if (spelling != 0 && dead_ends_.contains(point)) return false;
   if (++steps_ > kMaxStepsPerStem)
@@ -107,12 +108,12 @@ bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spellin
   workspace_.deadline.check();
   const u32 steps_before = steps_;
   bool found = spelling == 0;
-  if (found) out.push_back({arena_.keep(chain_), cfg_.graph(symbol)});
+  if (found) chains_.push_back({arena_.keep(chain_), cfg_.graph(symbol)});
   if (chain_.size() == kMaxRulesPerItem) return found;
 
   const auto follow = [&](RuleId rule, Symbol result, u32 next_spelling, u32 next_left) {
     chain_.push_back(rule);
-    found |= add_chains(result, spellings, next_spelling, next_left, out);
+    found |= add_chains(result, spellings, next_spelling, next_left);
     chain_.pop_back();
   };
   for (const Change change : plain_changes(symbol))
@@ -129,8 +130,7 @@ bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spellin
 }
 
 void ItemFinder::forget() {
-  tokens_.clear();
-  stems_.clear();
+  for (Memo* memo : {&tokens_, &stems_, &chain_index_}) memo->clear();
   chains_.clear();
   arena_.clear();
   plain_changes_.clear();

@@ -1,7 +1,8 @@
 // Finds the lexical items of a sentence without building their signs.
 //
 // Lexical rules are applied to restricted signs, as productions of a CFG, so the work is shared by
-// all words of one kind. No real item is missed, but a few of those found will fail to build.
+// all words of one kind. A symbol keeps what an entry's tokens add to its sign, but not the tokens.
+// No real item is missed, but a few of those found will fail to build.
 #pragma once
 
 #include <unordered_set>
@@ -27,7 +28,7 @@ class ItemFinder {
   void add_items(Lattice& lattice);
   // The restricted sign of an entry with its lexical rules but no tokens, or null.
   Graph restricted_sign(const Item& item);
-  std::size_t bytes() const { return arena_.bytes() + 200 * chains_.size(); }
+  std::size_t bytes() const { return arena_.bytes() + sizeof(Chain) * chains_.size() + chain_index_.bytes() + stems_.bytes(); }
   // Must go with each `forget` of the CFG.
   void forget();
 
@@ -49,8 +50,7 @@ class ItemFinder {
   Symbol with_tokens(const Stem& stem, Span<Symbol> tokens);
   Span<Change> plain_changes(Symbol symbol);
   // Adds the chains that lead from here to the token's form. False if there are none.
-  bool add_chains(Symbol symbol, Span<Spelling> spellings, u32 spelling, u32 rules_left,
-                  std::vector<Chain>& out);
+  bool add_chains(Symbol symbol, Span<Spelling> spellings, u32 spelling, u32 rules_left);
 
   const Lexicon& lexicon_;
   const Grammar& grammar_;
@@ -59,7 +59,9 @@ class ItemFinder {
   LexicalSpace& workspace_;
   Unifier& unifier_;
   Memo tokens_, stems_;  // Their symbols: by a token's shape; and by an entry's and its tokens'.
-  std::unordered_map<u64, std::vector<Chain>> chains_;
+  // Lists of chains, each ended by one with no sign. The index gives where a list starts.
+  Memo chain_index_;
+  std::vector<Chain> chains_;
   Arena arena_;
   // The points of the search for one stem's chains that led to none. Many orders of
   // rules reach the same point, so without this the time would be exponential in their number.

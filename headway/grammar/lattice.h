@@ -19,13 +19,27 @@ struct Extent {
   bool operator==(const Extent&) const = default;
 };
 
+using ShapeId = u32;
+
+// A feature structure, as its strings and the rest of it; see `mapping_cache.h`. The strings are
+// kept in the arena of the sentence.
+struct Shaped {
+  ShapeId shape = kNone;  // kNone stands for no structure.
+  Span<Type> strings;
+
+  explicit operator bool() const { return shape != kNone; }
+  bool operator==(const Shaped& other) const {
+    return shape == other.shape && std::ranges::equal(strings, other.strings);
+  }
+};
+
 // A token as token mapping leaves it.
 struct Token : Extent {
   Text form;
   Graph graph;  // Null in a grammar without token structures.
   // The names of its spelling rules, where the input gave them and not an inflected form.
   const std::vector<Text>* rules = nullptr;
-  u32 shape = kNone;  // Tokens with one shape differ only in strings; see `mapping_cache.h`.
+  Shaped value = {};  // The same as its graph.
 };
 
 // A lexical item: an entry over some tokens, with its lexical rules, innermost first.

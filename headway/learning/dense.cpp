@@ -17,6 +17,7 @@ namespace {
 constexpr u32 kRows = stored::kBlockRows, kColumns = stored::kBlockColumns;  // Of a block.
 // So many rows of inputs share each load of a block.
 constexpr u32 kGroup = 4;
+constexpr u32 kBandRows = 4 * kRows;
 // Inputs are rounded to seven unsigned bits, so that the sum of two products fits in sixteen. An
 // input of zero is stored as this value.
 constexpr u8 kZero = 64;
@@ -174,21 +175,26 @@ Dense::Dense(const stored::Dense& layer, Kernel kernel)
 }
 
 HEADWAY_VECTORIZED void Dense::apply(Span<float> rows, std::span<float> out) const {
-  const u32 count = size32(rows) / inputs_, group = count == 1 ? 1 : kGroup;
-  std::vector<u8> rounded(group * inputs_);
-  std::vector<int> sums(group * zeros_.size());
-  std::array<float, kGroup> steps;
-  for (u32 first = 0; first < count; first += group) {
-    const u32 filled = std::min(group, count - first);
-    for (u32 n = 0; n < filled; ++n)
-      steps[n] = round_inputs(rows.subspan((first + n) * inputs_, inputs_), &rounded[n * inputs_]);
-    (group == 1 ? multiply_one_ : multiply_group_)(blocks_, rounded.data(), inputs_, sums.data());
-    for (u32 n = 0; n < filled; ++n) {
-      float* results = &out[(first + n) * outputs()];
-      const int* own = &sums[n * zeros_.size()];
-      const float step = steps[n];
-      for (std::size_t i = 0; i < scales_.size(); ++i)
-        results[i] = static_cast<float>(own[i] - zeros_[i]) * step * scales_[i] + biases_[i];
+  const u32 count = size32(rows) / inputs_, blocks_across = inputs_ / kColumns;
+  std::vector<u8> rounded(rows.size());
+  std::vector<float> steps(count);
+  for (u32 n = 0; n < count; ++n)
+    steps[n] = round_inputs(rows.subspan(n * inputs_, inputs_), &rounded[n * inputs_]);
+  // A band of the matrix stays in the first-level cache while all the inputs pass by.
+  for (u32 top = 0; top < outputs(); top += kBandRows) {
+    const u32 height = std::min(kBandRows, size32(zeros_) - top), filled = std::min(height, outputs() - top);
+    const Span<Block> band = Span<Block>(blocks_).subspan(top / kRows * blocks_across, height / kRows * blocks_across);
+    for (u32 first = 0, group; first < count; first += group) {
+      group = count - first >= kGroup ? kGroup : 1;
+      int sums[kGroup * kBandRows];
+      (group == 1 ? multiply_one_ : multiply_group_)(band, &rounded[first * inputs_], inputs_, sums);
+      for (u32 n = 0; n < group; ++n) {
+        float* __restrict results = &out[(first + n) * outputs() + top];
+        const int *own = &sums[n * height], *zeros = &zeros_[top];
+        const float step = steps[first + n], *scales = &scales_[top], *biases = &biases_[top];
+        for (std::size_t i = 0; i < filled; ++i)
+          results[i] = static_cast<float>(own[i] - zeros[i]) * step * scales[i] + biases[i];
+      }
     }
   }
 }

@@ -59,6 +59,11 @@ struct WeightTable {
     return static_cast<float>(sum) * scale;
   }
 
+  // Asks for those weights to be fetched from memory, ahead of `score`.
+  void expect(Span<Key> features, Key label) const {
+    for (const Key feature : features) prefetch(values + ((feature + label) & mask));
+  }
+
   // The scores of the labels from 0 up.
   void score_row(Span<Key> features, std::span<float> out) const {
     if (out.size() > stored::kRowPadding) throw LimitError("a model has too many labels");

@@ -21,7 +21,6 @@ Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Charact
     const Ref tokens = unifier.get(grammar.instantiate(unifier, entry), grammar.tokens_path);
     generics_.emplace_back(unifier, unifier.get(tokens, grammar.types.first));
     for (const auto& [path, type] : generics_.back().tests()) {
-      if (!contains(generic_paths_, path)) generic_paths_.push_back(path);
       if (grammar.types.is_string(type) && !contains(generic_strings_, type))
         generic_strings_.push_back(type);
     }
@@ -35,18 +34,14 @@ std::vector<Text> Lexicon::spelling(EntryId entry) const {
   return found;
 }
 
-Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, Graph token) const {
-  u64 key = 0;
-  for (const std::vector<Feature>& path : generic_paths_) {
-    const Type type = grammar_.types.type_at(token, path);
-    // Strings that no generic entry mentions are all the same to them.
-    const bool is_free =
-        type != kNone && grammar_.types.is_string(type) && !contains(generic_strings_, type);
-    key = mix(key, is_free ? kNone - 1 : type);
-  }
+Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, const Token& token) const {
+  u64 key = token.value.shape;
+  // Strings that no generic entry mentions are all the same to them.
+  for (const Type string : token.value.strings)
+    key = mix(key, contains(generic_strings_, string) ? string : kNone);
   const auto [known, is_new] = workspace.generics.try_emplace(key);
   for (u32 generic = 0; is_new && generic < generics_.size(); ++generic) {
-    if (generics_[generic].pass(workspace.unifier, token))
+    if (generics_[generic].pass(workspace.unifier, token.graph))
       known->second.push_back(entry_words_.size() + generic);
   }
   return known->second;
@@ -86,6 +81,7 @@ const Spellings& Lexicon::spellings(LexicalSpace& workspace, const Token& token)
 
 Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
   Stems found;
+  found.stems.reserve(8 * lattice.tokens.size());
   // At each vertex, the tokens that end there and the words that they are.
   std::vector<std::vector<std::pair<u32, u32>>> ending(lattice.places.size());
   std::vector<u32> tokens;  // Of the entry being matched, from right to left.
@@ -108,7 +104,9 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
 
   for (u32 number = 0; number < lattice.tokens.size(); ++number) {
     const Token& token = lattice.tokens[number];
-    found.spellings.push_back(&spellings(workspace, token));
+    const Token& before = lattice.tokens[number - (number > 0)];
+    const bool is_repeated = number > 0 && before.form == token.form && before.rules == token.rules;
+    found.spellings.push_back(is_repeated ? found.spellings.back() : &spellings(workspace, token));
     workspace.deadline.check();
     const std::vector<u32>& own = found.spellings.back()->words;
     tokens = {number};
@@ -120,20 +118,31 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
     }
     const u32 generic_spelling = token.rules ? size32(own) - 1 : kNone;
     for (const EntryId entry :
-         token.graph && !own.empty() ? generic_entries(workspace, token.graph) : Span<u32>())
+         token.graph && !own.empty() ? generic_entries(workspace, token) : Span<u32>())
       found.stems.push_back({token, entry, workspace.arena.keep(tokens), generic_spelling});
   }
   return found;
+}
+
+// False if the filters cannot take an item away. Restricted signs settle that for most items, and
+// for most others their own sign does, beside the restricted ones of their rivals.
+bool Lexicon::is_at_risk(LexicalSpace& workspace, Lattice& lattice, Item& item) const {
+  if (!filters_.may_consume(workspace.unifier, item.restricted)) return false;
+  if (!filters_.is_local() || !build(grammar_, workspace, lattice, item)) return true;
+  std::vector<Graph> rivals;
+  for (const Item& rival : std::ranges::equal_range(lattice.items, item.start, {}, &Item::start)) {
+    if (rival.end == item.end && &rival != &item) rivals.push_back(rival.restricted);
+  }
+  return filters_.may_consume(workspace.unifier, item.sign, rivals);
 }
 
 bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const {
   // A filter may take an item away for the sake of a rival, so then all of them are built.
   std::vector<u8> is_involved(lattice.items.size());
   for (const u32 number : items) {
-    const Item& item = lattice.items[number];
-    if (item.admitted || is_involved[number] ||
-        !filters_.may_consume(workspace.unifier, item.restricted))
-      continue;
+    Item& item = lattice.items[number];
+    workspace.deadline.check();
+    if (item.admitted || is_involved[number] || !is_at_risk(workspace, lattice, item)) continue;
     for (u32 other = 0; other < lattice.items.size(); ++other) {
       const Item& rival = lattice.items[other];
       is_involved[other] |=

@@ -42,8 +42,9 @@ class Lexicon {
 
   const Spellings& spellings(LexicalSpace& workspace, const Token& token) const;
   std::vector<Spelling> analyze(const Token& token) const;
+  bool is_at_risk(LexicalSpace& workspace, Lattice& lattice, Item& item) const;
   void build_all(LexicalSpace& workspace, Lattice& lattice) const;
-  Span<u32> generic_entries(LexicalSpace& workspace, Graph token) const;
+  Span<u32> generic_entries(LexicalSpace& workspace, const Token& token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;
 
   const Grammar& grammar_;
@@ -53,9 +54,8 @@ class Lexicon {
   std::vector<Dependency> dependencies_;
   Names words_;
   Table entries_by_last_word_, entry_words_;
-  std::vector<Probes> generics_;                     // These entries follow the native ones.
-  std::vector<std::vector<Feature>> generic_paths_;  // All that they test of a token.
-  std::vector<Type> generic_strings_;
+  std::vector<Probes> generics_;       // These entries follow the native ones.
+  std::vector<Type> generic_strings_;  // All that they test a token for.
 };
 
 }  // namespace headway

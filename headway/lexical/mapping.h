@@ -1,6 +1,8 @@
 // Chart mapping (Adolphs et al. 2008): rewrites a lattice of feature structures, rule by rule.
 #pragma once
 
+#include <optional>
+
 #include "headway/lexical/mapping_cache.h"
 #include "headway/lexical/morphology.h"
 #include "headway/lexical/probes.h"
@@ -16,13 +18,18 @@ struct LexicalSpace : Workspace {
   // Each of these gives what lasts for the rest of the sentence.
   Shaped split(Graph graph) { return mapping_cache.split(graph, arena); }
   Shaped split(Ref node) { return split(node == kNone ? Graph() : copier.copy(node)); }
-  Graph join(const Shaped& value) { return headway::keep(arena, mapping_cache.join(value)); }
+  Graph join(const Shaped& value) { return mapping_cache.join(value, arena); }
+  void forget_strings() {
+    unifier.strings.forget();
+    mapping_cache.forget_strings();
+  }
 
   Deadline deadline;  // Of the sentence in hand.
   Matcher matcher;
   MappingCache mapping_cache;
   std::unordered_map<u64, std::vector<u32>> generics;  // The entries that each kind of token takes.
   std::unordered_map<Text, Spellings> spellings;       // Of each form.
+  std::vector<std::vector<u32>> waiting;  // In a mapping: the edges that wait for each rule.
 };
 
 struct MappingLattice {
@@ -43,16 +50,18 @@ struct MappingLattice {
 struct MappingRule : stored::MappingRule {
   explicit MappingRule(const stored::MappingRule& given) : stored::MappingRule(given) {}
 
-  struct SlotTests {
-    Probes probes;
-    std::vector<std::pair<u32, Type>> numbered;  // The same, by the numbers of their paths.
-  };
-
-  std::vector<SlotTests> tests;  // For each slot.
   // For each pattern.
   std::vector<Regex> regexes;
   std::vector<u32> pattern_paths;
   u32 first_slot = 0, first_pattern = 0;  // Among those of all the rules.
+};
+
+// The cheap tests of one slot of a rule.
+struct SlotTests {
+  u32 rule;
+  Probes probes;
+  std::vector<std::pair<u32, Type>> numbered = {};  // The same, by the numbers of their paths.
+  std::vector<u32> patterns = {};                   // Those of the rule that read this slot.
 };
 
 class Mapping {
@@ -61,8 +70,9 @@ class Mapping {
 
   // Throws LimitError if the rules make more than `max_edges` edges.
   void apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const;
-  // False if no rule can consume an edge that this graph subsumes.
-  bool may_consume(Unifier& unifier, Graph graph) const;
+  // False if no rule can consume an edge that `graph` subsumes, where each other edge that the rule
+  // could match is subsumed by one of `others`. Without `others`, they may be anything.
+  bool may_consume(Unifier& unifier, Graph graph, std::optional<Span<Graph>> others = {}) const;
   bool empty() const { return rules_.empty(); }
   // True if every rule looks only at edges that share one span.
   bool is_local() const { return is_local_; }
@@ -73,7 +83,8 @@ class Mapping {
   const Characters& characters_;
   bool is_local_ = true;
   std::vector<MappingRule> rules_;
-  u32 slot_count_ = 0, pattern_count_ = 0;
+  std::vector<SlotTests> slots_;  // Of all the rules.
+  u32 pattern_count_ = 0;
   std::vector<std::vector<Feature>> paths_;  // All that the rules test.
 };
 

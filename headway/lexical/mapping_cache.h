@@ -7,33 +7,25 @@
 // numbers, and no structure is built until it ends.
 #pragma once
 
-#include "headway/grammar/grammar.h"
+#include "headway/grammar/lattice.h"
 #include "headway/support/memo.h"
 
 namespace headway {
-
-using ShapeId = u32;
-
-// A feature structure. Its strings are kept in the arena of the sentence.
-struct Shaped {
-  ShapeId shape = kNone;  // kNone stands for no structure.
-  Span<Type> strings;
-
-  explicit operator bool() const { return shape != kNone; }
-  bool operator==(const Shaped& other) const {
-    return shape == other.shape && std::ranges::equal(strings, other.strings);
-  }
-};
 
 // The results of one set of rules' cheap tests. Each table has rows, filled in as they are needed.
 struct Verdicts {
   enum : u8 { kUnknown, kPasses, kFails };
   static constexpr Type kUnread = kNone - 1;
 
-  std::vector<Type> types;   // For each shape, its type at each path that the rules read.
-  std::vector<u8> slots;     // For each shape, whether it passes each slot's probes.
-  std::vector<u8> patterns;  // For each string, whether each regular expression matches it.
-  Memo rows;                 // Where a string's row starts, by the hash of its text.
+  std::vector<Type> types;  // For each shape, its type at each path that the rules read.
+  std::vector<u8> slots;    // For each shape, whether it passes each slot's probes.
+
+  // These last only as long as the types of strings do.
+  struct OfStrings {
+    std::vector<u8> patterns;  // For each string, whether each regular expression matches it.
+    Memo rows;                 // Where a string's row starts.
+    Memo templates;            // The string that a template makes of others.
+  } of_strings;
 };
 
 class MappingCache {
@@ -44,19 +36,21 @@ class MappingCache {
   Shaped split(Graph graph, Arena& arena) {
     if (!graph) return {};
     std::vector<Type> strings;
-    const Graph shape = retype(graph, [&](Type type) { return number(type, strings); });
-    const u64 hash = shape.hash();
-    ShapeId id = shape_index_.find(hash);
-    if (id == Memo::kAbsent) {
-      id = shape_index_.insert(hash, size32(shapes_));
+    const Graph shape = retyped(graph, words_, [&](Type type) { return number(type, strings); });
+    const ShapeId id = shape_index_.recall(shape.hash(), [&] {
       shapes_.push_back(keep(arena_, shape));
-    }
+      return size32(shapes_) - 1;
+    });
     return {id, arena.keep(strings)};
   }
-  // The whole structure, valid until the next call.
-  Graph join(const Shaped& value) {
-    return value ? retype(shapes_[value.shape], [&](Type type) { return actual(value, type); })
-                 : Graph();
+  // The whole structure, kept in the arena.
+  Graph join(const Shaped& value, Arena& arena) const {
+    if (!value) return {};
+    const Graph shape = shapes_[value.shape];
+    const std::span<u32> words = arena.keep(shape.words());
+    for (u32 node = 0; node < shape.size(); ++node)
+      words[Graph::type_index(node)] = actual(value, words[Graph::type_index(node)]);
+    return Graph(words.data());
   }
 
   Graph shape(ShapeId id) const { return shapes_[id]; }
@@ -73,45 +67,57 @@ class MappingCache {
   bool recall(const void* rule, Span<Shaped> inputs, Span<Type> strings, Arena& arena,
               std::vector<Shaped>& outputs, Fire fire) {
     outputs.clear();
-    strings_.clear();
     u64 key = reinterpret_cast<std::uintptr_t>(rule);
-    for (const Shaped& input : inputs) {
-      key = mix(key, input.shape);
-      for (const Type string : input.strings) key = mix(key, number(string, strings_));
-    }
-    for (const Type string : strings) key = mix(key, number(string, strings_));
-
-    const u32 known = index_.find(key);
-    if (known == kNone) return false;
-    if (known != Memo::kAbsent) {
-      for (const Shaped& output : answers_[known]) {
-        const std::span<Type> own = arena.keep(output.strings);
-        for (Type& string : own) string = strings_[string - first_free_];
-        outputs.push_back({output.shape, own});
+    // The strings of one structure are all different, so those of the first need no numbering.
+    Span<Type> met = inputs.empty() ? Span<Type>() : inputs[0].strings;
+    for (const Shaped& input : inputs) key = mix(key, input.shape);
+    if (inputs.size() > 1 || !strings.empty()) {
+      strings_.assign(met.begin(), met.end());
+      for (const Shaped& input : inputs.subspan(!inputs.empty())) {
+        for (const Type string : input.strings) key = mix(key, number(string, strings_));
       }
-      return true;
+      for (const Type string : strings) key = mix(key, number(string, strings_));
+      met = strings_;
     }
-    const bool fired = fire();
-    index_.insert(key, fired ? size32(answers_) : kNone);
-    if (!fired) return false;
-    for (Shaped& output : answers_.emplace_back(outputs)) {
-      const std::span<Type> own = arena_.keep(output.strings);
-      for (Type& string : own) string = number(string, strings_);
-      output.strings = own;
+    const u32 at = index_.recall(key, [&] { return fire() ? remember(outputs, met) : kNone; });
+    if (at == kNone) return false;
+    outputs.clear();
+    for (const u32* word = &answers_[at]; *word != kEndOfAnswer;) {
+      const ShapeId shape = *word++;
+      const std::span<Type> own = arena.take(*word++);
+      for (Type& string : own) string = met[*word++];
+      outputs.push_back({shape, own});
     }
     return true;
   }
 
   std::size_t bytes() const {
-    std::size_t sum = arena_.bytes() + index_.words().size_bytes() + 64 * answers_.size();
+    std::size_t sum = arena_.bytes() + index_.bytes() + 4 * answers_.size();
     for (const auto& [rules, own] : verdicts_)
-      sum += 4 * own.types.size() + own.slots.size() + own.patterns.size() +
-             own.rows.words().size_bytes();
+      sum += 4 * own.types.size() + own.slots.size() + own.of_strings.patterns.size() +
+             own.of_strings.rows.bytes() + own.of_strings.templates.bytes();
     return sum;
   }
   void forget() { *this = MappingCache(first_free_); }
+  void forget_strings() {
+    for (auto& [rules, own] : verdicts_) own.of_strings = {};
+  }
 
  private:
+  static constexpr u32 kEndOfAnswer = kNone - 1;
+
+  // Adds to `answers_`, and returns the place.
+  u32 remember(Span<Shaped> outputs, Span<Type> met) {
+    const u32 at = size32(answers_);
+    for (const Shaped& output : outputs) {
+      answers_.insert(answers_.end(), {output.shape, size32(output.strings)});
+      for (const Type string : output.strings)
+        answers_.push_back(static_cast<u32>(std::ranges::find(met, string) - met.begin()));
+    }
+    answers_.push_back(kEndOfAnswer);
+    return at;
+  }
+
   // A free string's number is its place among those that were met so far.
   Type number(Type string, std::vector<Type>& met) const {
     if (string < first_free_) return string;
@@ -120,18 +126,12 @@ class MappingCache {
     return first_free_ + at;
   }
 
-  // A copy with each free string changed, valid until the next.
-  template <class Change>
-  Graph retype(Graph graph, Change change) {
-    return retyped(graph, words_,
-                   [&](Type type) { return type >= first_free_ ? change(type) : type; });
-  }
-
   Type first_free_;
   Arena arena_;
   std::vector<Graph> shapes_;
   Memo shape_index_, index_;
-  std::vector<std::vector<Shaped>> answers_;  // Their strings are numbered as those of the inputs.
+  // For each output: its shape, its count of strings, and the place of each among the inputs'.
+  std::vector<u32> answers_;
   std::unordered_map<const void*, Verdicts> verdicts_;
   std::vector<Type> strings_;
   std::vector<u32> words_;

@@ -7,9 +7,24 @@ using Op = stored::RegexOp;
 
 constexpr u64 kMaxSteps = 20'000'000, kStepsPerCheck = 100'000;
 
+// The sets of the runs that take at least one character, and that no jump passes over.
+std::vector<u32> unavoidable_sets(Span<u32> code) {
+  std::vector<u32> sets;
+  u32 reached = 0;  // The furthest that a jump so far leads.
+  for (u32 pc = 0; 4 * pc < code.size(); ++pc) {
+    const Op op = Op(code[4 * pc]);
+    const u32 a = code[4 * pc + 1], b = code[4 * pc + 2];
+    if (op == Op::kRun && b > 0 && reached <= pc && !contains(sets, a)) sets.push_back(a);
+    if (op == Op::kSplit || op == Op::kJump || op == Op::kLook) reached = std::max(reached, pc + a);
+    if (op == Op::kSplit) reached = std::max(reached, pc + b);
+  }
+  return sets;
+}
+
 }  // namespace
 
-Regex::Regex(const stored::Regex& given) : stored::Regex(given) {
+Regex::Regex(const stored::Regex& given) : stored::Regex(given), required(unavoidable_sets(code)) {
+  if (needed != kNone) required.insert(required.begin(), needed);
   std::size_t at = 0;
   while (Op(code[at]) == Op::kSave) at += 4;
   if (Op(code[at]) == Op::kRun && code[at + 3] == kNone) leading_run = code[at + 1];
@@ -31,11 +46,9 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   slots_.assign(regex.slots, kNone);
   choices_.clear();
   const u32 last = Op(regex.code[4]) == Op::kStart ? 0 : size32(text);
+  const Characters::Set first = regex.first == kNone ? Characters::Set({}) : characters_.set(regex.first);
   for (u32 at = from; at <= last; ++at) {
-    if (regex.first != kNone &&
-        (at == text.size() || !characters_.set(regex.first).has(text[at]))) {
-      continue;
-    }
+    if (regex.first != kNone && (at == text.size() || !first.has(text[at]))) continue;
     if (run(0, at)) return true;
     while (regex.leading_run != kNone && at < last &&
            characters_.set(regex.leading_run).has(text[at]))

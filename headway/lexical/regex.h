@@ -1,6 +1,8 @@
 // A backtracking matcher for the code that `regex.py` writes.
 #pragma once
 
+#include <array>
+
 #include "headway/store/sections.h"
 #include "headway/support/deadline.h"
 
@@ -18,6 +20,9 @@ class Characters {
       if (c < 128) return words_[c / 32] >> (c % 32) & 1;
       const Span<u32> bounds = words_.subspan(4);
       return (std::ranges::upper_bound(bounds, static_cast<u32>(c)) - bounds.begin()) % 2;
+    }
+    bool has_any(const std::array<u32, 4>& ascii) const {
+      return (words_[0] & ascii[0]) | (words_[1] & ascii[1]) | (words_[2] & ascii[2]) | (words_[3] & ascii[3]);
     }
 
    private:
@@ -46,12 +51,32 @@ class Characters {
   TextView upper_, lower_;
 };
 
+// Some characters, among which are all those of a text.
+struct Alphabet {
+  void add(TextView text) {
+    for (const char32_t c : text) {
+      if (c < 128) {
+        ascii[c / 32] |= 1U << (c % 32);
+      } else if (others.find(c) == Text::npos) {
+        others += c;
+      }
+    }
+  }
+  bool meets(Characters::Set set) const {
+    return set.has_any(ascii) || std::ranges::any_of(others, [&](char32_t c) { return set.has(c); });
+  }
+
+  std::array<u32, 4> ascii{};  // A bit for each.
+  Text others;
+};
+
 struct Regex : stored::Regex {
   explicit Regex(const stored::Regex& given);
 
   // The set of an unbounded run that the pattern starts with, or kNone. If there is no match from
   // the start of such a run, there is none from inside it.
   u32 leading_run = kNone;
+  std::vector<u32> required;  // Sets that each hold some character of any match.
 };
 
 class Matcher {
@@ -61,6 +86,10 @@ class Matcher {
   // Finds the leftmost match at or after `from`. Throws LimitError once all the searches since
   // `restart` have taken too many steps, and TimeoutError once its deadline has passed.
   bool search(const Regex& regex, TextView text, u32 from = 0);
+  // False if no text with only these characters has a match.
+  bool may_match(const Regex& regex, const Alphabet& alphabet) const {
+    return std::ranges::all_of(regex.required, [&](u32 set) { return alphabet.meets(characters_.set(set)); });
+  }
 
   void restart(Deadline deadline) {
     steps_ = next_check_ = 0;

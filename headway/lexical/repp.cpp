@@ -30,6 +30,7 @@ struct Repp::Line {
 
   Text text;
   std::vector<Origin> origins;
+  Alphabet alphabet = {};  // Most rules need a character that the line lacks.
 };
 
 Repp::Repp(const stored::Repp& given) : separator_(given.separator) {
@@ -39,10 +40,12 @@ Repp::Repp(const stored::Repp& given) : separator_(given.separator) {
 // A copied group keeps its offsets. Literal text takes those of the first character that it
 // replaces, as in ACE.
 void Repp::rewrite(Matcher& matcher, const Operation& rule, Line& line) {
+  if (!matcher.may_match(*rule.regex, line.alphabet)) return;
   Line out;
   u32 copied = 0, from = 0;
   while (from <= line.text.size() && matcher.search(*rule.regex, line.text, from)) {
     const auto [start, end] = matcher.bounds(0);
+    out.origins.reserve(2 * line.origins.size());
     out.copy(line, copied, start);
     u32 gap = start;
     for (const stored::ReppPiece& piece : rule.replacement) {
@@ -59,7 +62,9 @@ void Repp::rewrite(Matcher& matcher, const Operation& rule, Line& line) {
   }
   if (from == 0) return;
   out.copy(line, copied, size32(line.text));
-  line = std::move(out);
+  line.text = std::move(out.text);
+  line.origins = std::move(out.origins);
+  for (const stored::ReppPiece& piece : rule.replacement) line.alphabet.add(piece.literal);
 }
 
 void Repp::run(Matcher& matcher, u32 group, Line& line, u32& steps) const {
@@ -83,6 +88,7 @@ std::vector<Word> Repp::tokenize(Matcher& matcher, TextView text, Span<Origin> o
   Line line{Text(text), {origins.begin(), origins.end()}};
   for (int i = static_cast<int>(origins.size()); i < std::ssize(text); ++i)
     line.origins.push_back({i, i + 1});
+  line.alphabet.add(text);
   u32 steps = 0;
   matcher.restart(deadline);
   run(matcher, 0, line, steps);

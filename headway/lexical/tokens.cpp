@@ -5,7 +5,7 @@
 namespace headway {
 namespace {
 
-constexpr u32 kMaxEdgesPerWord = 500;
+constexpr u32 kUsualEdgesPerWord = 32, kMaxEdgesPerWord = 500;
 
 Text probability_text(float probability) {
   const long thousandths = std::lround(probability * 1000);
@@ -106,6 +106,7 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
   workspace.matcher.restart(workspace.deadline);
   const std::vector<u32> row = words_in_a_row(words);
   MappingLattice mapped{{}, {}, size32(row)};
+  mapped.edges.reserve(kUsualEdgesPerWord * words.size());
   for (u32 vertex = 0; vertex <= mapped.last_vertex; ++vertex) mapped.offsets.push_back(vertex);
   for (u32 i = 0; i < words.size(); ++i) {
     const auto [start, end] = vertices_of(words, i);
@@ -129,6 +130,10 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
     lattice.places.push_back(static_cast<u32>(std::floor(offset) + std::ceil(offset)));
   }
 
+  std::ranges::stable_sort(mapped.edges, {}, [&](const auto& edge) {
+    return std::pair(numbers[edge.start], numbers[edge.end]);
+  });
+  lattice.tokens.reserve(mapped.edges.size());
   for (const auto& edge : mapped.edges) {
     const u32 start = numbers[edge.start], end = numbers[edge.end];
     const Word& word = words[edge.word];
@@ -136,7 +141,7 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
                 word.form,
                 workspace.join(edge.value),
                 word.rules ? &*word.rules : nullptr,
-                edge.value.shape};
+                edge.value};
     if (token.graph) {
       // Unless its structure says otherwise, it has the characters of all the words that it spans.
       token.from = words[row[lattice.places[start] / 2]].from;
@@ -145,8 +150,6 @@ Lattice TokenMapper::map(LexicalSpace& workspace, const std::vector<Word>& words
     }
     lattice.tokens.push_back(std::move(token));
   }
-  std::ranges::stable_sort(lattice.tokens, {},
-                           [](const Token& t) { return std::pair(t.start, t.end); });
   return lattice;
 }
 

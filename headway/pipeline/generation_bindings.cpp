@@ -47,6 +47,7 @@ Generated generate(const BoundGenerator& generator, Worker& worker, const Meanin
       seed.relations.push_back({part, type, string});
   }
   worker.next_sentence();
+  worker.workspace.forget_strings();  // Skolem constants must be the first new strings.
   return generator.generate(worker.workspace, meaning, std::move(seeds),
                             {passes, results, strict, seconds});
 }

@@ -88,7 +88,7 @@ _PRESETS = {
             Pass(beta=log(10_000), step=13, cell=12, cell_edges=24, work=1_500_000),
         ),
         _FALLBACK,
-        margin=5,
+        margin=2,
         width=8,
     ),
     "accurate": _Preset(

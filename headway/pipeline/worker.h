@@ -18,17 +18,19 @@ class Worker {
 
   std::size_t cached_bytes() const {
     return cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes() + items_.bytes() +
-           kBytesPerForm * workspace.spellings.size();
+           workspace.unifier.strings.bytes() + kBytesPerForm * workspace.spellings.size();
   }
 
   void next_sentence() {
-    workspace.next_sentence();
+    workspace.arena.clear();
     workspace.deadline = {};
     if (cached_bytes() <= cache_bytes_) return;
     cfg.forget();
     packing.forget();
     items_.forget();
     workspace.mapping_cache.forget();
+    workspace.forget_strings();
+    workspace.generics = {};
     workspace.spellings = {};
   }
 

@@ -42,6 +42,18 @@ Network::Vectors::Vectors(const stored::Embedding& given)
   for (u32 row = 0; const Key key : given.keys) rows.insert(key, ++row);
 }
 
+std::vector<const std::int8_t*> Network::Vectors::find(Span<Key> keys, const std::int8_t* otherwise) const {
+  for (const Key key : keys) rows.expect(key);
+  std::vector<const std::int8_t*> found(keys.size(), otherwise);
+  for (std::size_t at = 0; at < keys.size(); ++at) {
+    const u32 row = rows.find(keys[at]);
+    if (row == Memo::kAbsent) continue;
+    found[at] = &values[row * size];
+    for (const u32 offset : {0U, size / 2, size - 1}) prefetch(found[at] + offset);
+  }
+  return found;
+}
+
 Network::Network(const stored::Network& given)
     : pointer_size_(given.pointer_size),
       distances_(given.distances),
@@ -56,11 +68,15 @@ HEADWAY_VECTORIZED std::vector<float> Network::embed(const Observation& seen) co
   std::vector<float> rows(seen.places.size() * inputs_.size);
   std::vector<int> sums;
   auto out = rows.begin();
-  for (const Features& features : network_inputs(seen)) {
+  const std::vector<Features> inputs = network_inputs(seen);
+  Features all;
+  for (const Features& features : inputs) all.insert(all.end(), features.begin(), features.end());
+  const std::vector<const std::int8_t*> vectors = inputs_.find(all, nullptr);
+  auto next = vectors.begin();
+  for (const Features& features : inputs) {
     sums.assign(inputs_.size, 0);
-    for (const Key feature : features) {
-      if (const std::int8_t* vector = inputs_.find(feature))
-        std::transform(sums.begin(), sums.end(), vector, sums.begin(), std::plus());
+    for (const auto end = next + std::ssize(features); next != end; ++next) {
+      if (*next) std::transform(sums.begin(), sums.end(), *next, sums.begin(), std::plus());
     }
     for (const int sum : sums) *out++ = static_cast<float>(sum) * inputs_.scale;
   }
@@ -123,6 +139,13 @@ std::vector<float> Network::outputs(const Observation& seen) const {
 HEADWAY_VECTORIZED std::vector<float> Network::supertags(const Observation& seen,
                                                          Span<float> rows) const {
   std::vector<float> scores(seen.candidates.size());
+  Features label_keys, entry_keys;
+  for (const Candidate& candidate : seen.candidates) {
+    for (const Key label : network_labels(candidate)) label_keys.push_back(label);
+    entry_keys.push_back(candidate.entry);
+  }
+  const auto labels = labels_.find(label_keys, labels_.of_any_other());
+  const auto entries = entries_.find(entry_keys, entries_.of_any_other());
   std::vector<std::int16_t> query(labels_.size);
   for (u32 first = 0, last = 0; first < scores.size(); first = last) {
     last = seen.end_of_vertex(first);
@@ -131,17 +154,17 @@ HEADWAY_VECTORIZED std::vector<float> Network::supertags(const Observation& seen
     for (std::int16_t& value : query)
       value = static_cast<std::int16_t>(std::clamp(*given++ * kQuerySteps, -32767.0F, 32767.0F));
     // Neighbours share most of their labels.
-    std::array<Key, 4> known{};
+    std::array<const std::int8_t*, 4> known{};
     std::array<int, 4> products{};
     for (u32 at = first; at < last; ++at) {
-      const std::array labels = network_labels(seen.candidates[at]);
-      for (std::size_t i = 0; i < labels.size(); ++i) {
-        if (std::exchange(known[i], labels[i]) != labels[i] || at == first)
-          products[i] = std::inner_product(query.begin(), query.end(), labels_[labels[i]], 0);
+      for (std::size_t i = 0; i < known.size(); ++i) {
+        const std::int8_t* label = labels[at * known.size() + i];
+        if (std::exchange(known[i], label) != label)
+          products[i] = std::inner_product(query.begin(), query.end(), label, 0);
       }
       const float sum = std::accumulate(products.begin(), products.end(), 0.0F);
       scores[at] = sum * (labels_.scale / kQuerySteps) +
-                   *entries_[seen.candidates[at].entry] * entries_.scale;
+                   *entries[at] * entries_.scale;
     }
     normalize(std::span(scores).subspan(first, last - first));
   }

@@ -25,15 +25,10 @@ class Network {
   struct Vectors {
     explicit Vectors(const stored::Embedding& given);
 
-    // Null if the key is not listed.
-    const std::int8_t* find(Key key) const {
-      const u32 row = rows.find(key);
-      return row == Memo::kAbsent ? nullptr : &values[row * size];
-    }
-    const std::int8_t* operator[](Key key) const {
-      const std::int8_t* found = find(key);
-      return found ? found : values.data();
-    }
+    // The vector of each key, or `otherwise` if it is not listed. Nearly all the time goes on waiting
+    // for memory, so they are all asked for at once.
+    std::vector<const std::int8_t*> find(Span<Key> keys, const std::int8_t* otherwise) const;
+    const std::int8_t* of_any_other() const { return values.data(); }
 
     Memo rows;
     u32 size;

@@ -14,6 +14,7 @@ inline std::vector<Features> network_inputs(const Observation& seen) {
   for (Vertex vertex = 0; vertex < inputs.size(); ++vertex) {
     const WordKeys& word = seen.sentence[seen.first_word(vertex)];
     const bool ends_inside = vertex + 1 < inputs.size() && seen.places[vertex + 1] % 2;
+    inputs[vertex].reserve(32);
     FeatureList add(inputs[vertex]);
     for (const Key cue :
          {word.lower, word.suffixes[1], word.suffixes[2], word.prefix, word.shape, word.tag}) {

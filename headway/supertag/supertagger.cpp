@@ -121,7 +121,8 @@ NameKeys::NameKeys(const Grammar& grammar) {
 Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice,
                          Sentence words)
     : sentence(std::move(words)), places(lattice.places) {
-  std::vector<Candidate> all;
+  std::vector<std::pair<Candidate, ItemId>> all;
+  all.reserve(lattice.items.size());
   for (const Item& item : lattice.items) {
     Key chain = 1, form = 0;
     for (const RuleId rule : item.rules) chain = key(chain, keys.rules[rule]);
@@ -129,17 +130,22 @@ Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lat
       form = key(form, sentence[word].lower);
     }
     const Key type = keys.types[grammar.entry_types[item.entry]], entry = keys.entries[item.entry];
-    all.push_back({u16(item.start), u16(item.end), entry, type, chain, form});
+    all.push_back({{u16(item.start), u16(item.end), entry, type, chain, form}, size32(all)});
   }
-  const auto order = [](const Candidate& c) {
-    return std::tuple(c.start, c.end, c.entry, c.chain);
+  const auto order = [](const auto& pair) {
+    const Candidate& c = pair.first;
+    return std::pair(u64{c.start} << 48 | u64{c.end} << 32 | c.entry, c.chain);
   };
-  candidates = all;
-  std::ranges::sort(candidates, {}, order);
-  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
-  for (const Candidate& candidate : all) {
-    const auto found = std::ranges::lower_bound(candidates, order(candidate), {}, order);
-    candidate_of.push_back(static_cast<u32>(found - candidates.begin()));
+  // Items are sorted by their start already.
+  for (auto first = all.begin(), last = first; first != all.end(); first = last) {
+    while (last != all.end() && last->first.start == first->first.start) ++last;
+    std::ranges::sort(first, last, {}, order);
+  }
+  candidates.reserve(all.size());
+  candidate_of.resize(all.size());
+  for (const auto& [candidate, item] : all) {
+    if (candidates.empty() || candidates.back() != candidate) candidates.push_back(candidate);
+    candidate_of[item] = size32(candidates) - 1;
   }
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <charconv>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -63,7 +64,10 @@ constexpr u64 hash_text(TextView text) {
 
 inline Text ascii(std::string_view text) { return Text(text.begin(), text.end()); }
 
-inline Text decimal(long long number) { return ascii(std::to_string(number)); }
+inline Text decimal(long long number) {
+  char digits[24];
+  return Text(digits, std::to_chars(digits, std::end(digits), number).ptr);
+}
 
 // The value of a run of digits, or -1 for anything else.
 inline int parse_offset(TextView digits) {
@@ -78,12 +82,17 @@ inline int parse_offset(TextView digits) {
 
 // Appends `text` in double quotes, escaped as UDF, SimpleMRS and TDL all expect.
 inline void append_quoted(Text& out, TextView text) {
-  out += U'"';
+  const std::size_t start = out.size();
+  out.resize(start + 2 * text.size() + 2);
+  char32_t* at = &out[start];
+  *at++ = U'"';
   for (const char32_t c : text) {
-    if (c == U'"' || c == U'\\') out += U'\\';
-    out += c;
+    *at = U'\\';
+    at += c == U'"' || c == U'\\';
+    *at++ = c;
   }
-  out += U'"';
+  *at++ = U'"';
+  out.resize(static_cast<std::size_t>(at - out.data()));
 }
 
 }  // namespace headway

@@ -17,6 +17,17 @@ class Memo {
   }
   u32 find(u64 key) const { return find(words_, key); }
 
+  // The value of a key. If it is absent, `make()` gives one, and may itself use the table.
+  template <class Make>
+  u32 recall(u64 key, Make make) {
+    const u32 known = find(key);
+    return known != kAbsent ? known : insert(key, make());
+  }
+  // Asks for a key's slot to be fetched from memory, ahead of `find`.
+  void expect(u64 key) const {
+    if (!words_.empty()) prefetch(&words_[kSlot * first_slot(words_, key)]);
+  }
+
   // Adds a key that is absent.
   u32 insert(u64 key, u32 value) {
     assert(find(key) == kAbsent && value != kAbsent);
@@ -30,6 +41,7 @@ class Memo {
   }
 
   Span<u32> words() const { return words_; }
+  std::size_t bytes() const { return words().size_bytes(); }
   void clear() { *this = {}; }
 
  private:
@@ -38,9 +50,12 @@ class Memo {
   static u64 key_at(Span<u32> words, std::size_t at) {
     return u64{words[at]} << 32 | words[at + 1];
   }
+  static std::size_t first_slot(Span<u32> words, u64 key) {
+    return mix(key, 0) & (words.size() / kSlot - 1);
+  }
   static std::size_t locate(Span<u32> words, u64 key) {
     const std::size_t mask = words.size() / kSlot - 1;
-    std::size_t slot = mix(key, 0) & mask;
+    std::size_t slot = first_slot(words, key);
     while (words[kSlot * slot + 2] != kAbsent && key_at(words, kSlot * slot) != key) {
       slot = (slot + 1) & mask;
     }

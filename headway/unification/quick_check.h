@@ -43,9 +43,12 @@ class QuickCheck {
     out.resize(count);
   }
 
+  static u32 path_of(u32 demand) { return demand >> 16; }
+  static Type type_of(u32 demand) { return demand & 0xFFFF; }
+
   static bool passes(Unifier& unifier, Span<u32> demands, const u32* offers) {
     return std::ranges::all_of(demands, [&](u32 demand) {
-      return unifier.meet(demand & 0xFFFF, offers[demand >> 16]) != kNone;
+      return unifier.meet(type_of(demand), offers[path_of(demand)]) != kNone;
     });
   }
 

@@ -3,30 +3,12 @@
 namespace headway {
 namespace {
 
-// An append computed over a cyclic list would never end.
-constexpr u32 kMaxDepth = 4000;
 constexpr u32 kMaxArcs = (1U << 24) - 1;
 
 }  // namespace
 
 Unifier::Unifier(const Types& hierarchy)
-    : types(hierarchy), type_count_(hierarchy.size()), meets_(1U << kMeetCacheBits) {}
-
-Type Unifier::string(TextView text) {
-  const u32 known = types.strings.find(text);
-  if (known != kNone) return type_count_ + known;
-  const Type next = type_count_ + types.strings.size() + size32(strings_);
-  const auto [entry, added] = string_types_.try_emplace(Text(text), next);
-  if (added) strings_.push_back(&entry->first);
-  return entry->second;
-}
-
-TextView Unifier::name(Type type) const {
-  if (type < type_count_) return types.names[type];
-  const u32 index = type - type_count_;
-  if (index < types.strings.size()) return types.strings[index];
-  return *strings_[index - types.strings.size()];
-}
+    : types(hierarchy), strings(hierarchy), type_count_(hierarchy.size()), meets_(1U << kMeetCacheBits) {}
 
 TextView Unifier::authored_name(Type type) const {
   const auto is_added = [&](Type t) { return t < type_count_ && name(t).starts_with(U"glbtype"); };
@@ -39,11 +21,6 @@ TextView Unifier::authored_name(Type type) const {
       nearest = above;
   }
   return name(nearest);
-}
-
-void Unifier::forget_strings() {
-  string_types_.clear();
-  strings_.clear();
 }
 
 void Unifier::grow(u32 nodes, u32 arcs) {
@@ -81,43 +58,44 @@ Ref Unifier::make(Type type) {
   return node_count_++;
 }
 
-// The arcs of both nodes; where both have a feature, either target will do.
-u32 Unifier::join_arcs(Node a, Node b) {
+// The arcs of both nodes. Where both have a feature, either target will do, and the two arcs are
+// added to `pairs_` from the place `pairs` on. The loop has no branch that could be mispredicted.
+u32 Unifier::join_arcs(Node a, Node b, u32& pairs) {
   reserve(0, a.count() + b.count());
-  const Arc *left = arcs_.data() + a.first(), *right = arcs_.data() + b.first();
-  Arc* const out = arcs_.data() + arc_count_;
-  const Arc* const end = std::set_union(left, left + a.count(), right, right + b.count(), out,
-                                        [](Arc x, Arc y) { return feature_of(x) < feature_of(y); });
-  const u32 count = static_cast<u32>(end - out);
-  if (count == a.count()) return a.arcs;
-  if (count == b.count()) return b.arcs;
-  arc_count_ += count;
-  return Node::run(arc_count_ - count, count);
+  if (pairs + a.count() >= pairs_.size()) pairs_.resize(2 * (pairs + a.count()) + 1);
+  const Arc *left = arcs_.data() + a.first(), *const left_end = left + a.count();
+  const Arc *right = arcs_.data() + b.first(), *const right_end = right + b.count();
+  Arc *const first = arcs_.data() + arc_count_, *out = first;
+  Pair* pair = pairs_.data() + pairs;
+  while (left < left_end && right < right_end) {
+    const Arc x = *left, y = *right;
+    const bool takes_left = feature_of(x) <= feature_of(y);
+    const bool takes_right = feature_of(y) <= feature_of(x);
+    *out++ = std::min(x, y);
+    *pair = {x, y};
+    pair += takes_left & takes_right;
+    left += takes_left;
+    right += takes_right;
+  }
+  const auto shared = static_cast<u32>(pair - pairs_.data()) - pairs;
+  pairs += shared;
+  if (shared == b.count()) return a.arcs;
+  if (shared == a.count()) return b.arcs;
+  while (left < left_end) *out++ = *left++;
+  while (right < right_end) *out++ = *right++;
+  const auto count = static_cast<u32>(out - first);
+  return Node::run(std::exchange(arc_count_, arc_count_ + count), count);
 }
 
-bool Unifier::merge(Ref a, Ref b, u32 depth) {
-  a = find(a);
-  b = find(b);
-  if (a == b) return true;
-  if (nodes_[a].count() == 0) std::swap(a, b);
+// The rest of `merge`, where `a` has arcs and `type` is the meet.
+bool Unifier::merge_values(Ref a, Ref b, Type type, Descent descent) {
   const Node left = nodes_[a], right = nodes_[b];
-  const Type type = meet(left.type, right.type);
-  if (type == kNone || depth > kMaxDepth) {
-    clash.left = left.type;
-    clash.right = right.type;
-    return false;
-  }
-  set(a, {type, right.count() == 0 ? left.arcs : join_arcs(left, right)});
+  Descent below{descent.depth + 1, descent.pairs};
+  set(a, {type, right.count() == 0 ? left.arcs : join_arcs(left, right, below.pairs)});
   set(b, {a, kForwarded});
-  if (left.count() == 0) return true;
-
-  u32 i = left.first(), j = right.first();
-  const u32 left_end = i + left.count(), right_end = j + right.count();
-  while (i < left_end && j < right_end) {
-    const Arc x = arcs_[i], y = arcs_[j];
-    i += feature_of(x) <= feature_of(y);
-    j += feature_of(y) <= feature_of(x);
-    if (feature_of(x) == feature_of(y) && !merge(target_of(x), target_of(y), depth + 1)) {
+  for (u32 at = descent.pairs; at < below.pairs; ++at) {
+    const auto [x, y] = pairs_[at];
+    if (!merge(target_of(x), target_of(y), below)) {
       clash.reversed_path.push_back(feature_of(x));
       return false;
     }
@@ -127,7 +105,7 @@ bool Unifier::merge(Ref a, Ref b, u32 depth) {
   if (type == left.type || (right.count() > 0 && type == right.type)) return true;
   const Graph constraint = types.constraint(type);
   return constraint.size() == 1 || constraint.data() == types.constraint(left.type).data() ||
-         merge(a, load_as(constraint, type), depth + 1);
+         merge(a, load_as(constraint, type), below);
 }
 
 Ref Unifier::attach(Ref node, Feature feature) {
@@ -137,7 +115,8 @@ Ref Unifier::attach(Ref node, Feature feature) {
   const Ref value = make(types.value_types[feature]);
   reserve(0, 1);
   arcs_[arc_count_++] = make_arc(feature, value);
-  const u32 joined = join_arcs(nodes_[node], {kTop, Node::run(arc_count_ - 1, 1)});
+  u32 pairs = 0;
+  const u32 joined = join_arcs(nodes_[node], {kTop, Node::run(arc_count_ - 1, 1)}, pairs);
   set(node, {nodes_[node].type, joined});
   return value;
 }

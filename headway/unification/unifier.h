@@ -9,7 +9,7 @@
 #include <unordered_map>
 #include <utility>
 
-#include "headway/unification/types.h"
+#include "headway/unification/strings.h"
 
 namespace headway {
 
@@ -26,6 +26,7 @@ class Unifier {
   explicit Unifier(const Types& hierarchy);
 
   const Types& types;
+  Strings strings;
 
   Type meet(Type a, Type b) {
     if (a == b || b == kTop) return a;
@@ -40,12 +41,10 @@ class Unifier {
   }
   bool subsumes(Type general, Type specific) { return meet(general, specific) == specific; }
 
-  // The type of a string. Those that the grammar lacks last until `forget_strings`.
-  Type string(TextView text);
-  TextView name(Type type) const;
+  Type string(TextView text) { return strings(text); }
+  TextView name(Type type) const { return type < type_count_ ? types.names[type] : strings[type]; }
   // The same, but a greatest lower bound that compiling added goes by its nearest named supertype.
   TextView authored_name(Type type) const;
-  void forget_strings();
 
   // Forgets all that is in scratch space.
   void reset() {
@@ -61,7 +60,7 @@ class Unifier {
   // Success does not rule out a cycle: `Copier` finds those.
   bool unify(Ref a, Ref b) {
     clash.reversed_path.clear();
-    return merge(a, b, 0);
+    return merge(a, b, {});
   }
   bool constrain(Ref node, Type type) { return unify(node, make(type)); }
   // Runs `change`, and undoes all that it did if it returns false.
@@ -115,13 +114,25 @@ class Unifier {
  private:
   static constexpr u32 kForwarded = kNone;  // In `arcs`; `type` then holds the new node.
   static constexpr u32 kMeetCacheBits = 15;
+  // An append computed over a cyclic list would never end.
+  static constexpr u32 kMaxDepth = 4000;
   struct CachedMeet {
     u32 key = 0;
     Type type = kNone;
   };
 
-  bool merge(Ref a, Ref b, u32 depth);
-  u32 join_arcs(Node a, Node b);
+  // How far a recursive merge has gone: its depth, and the places of `pairs_` that are in use.
+  struct Descent {
+    u32 depth = 0, pairs = 0;
+  };
+  // The arcs that two nodes have for one feature.
+  struct Pair {
+    Arc left, right;
+  };
+
+  bool merge(Ref a, Ref b, Descent descent);
+  bool merge_values(Ref a, Ref b, Type type, Descent descent);
+  u32 join_arcs(Node a, Node b, u32& pairs);
   void reserve(u32 nodes, u32 arcs) {
     if (node_count_ + nodes > nodes_.size() || arc_count_ + arcs > arcs_.size()) grow(nodes, arcs);
   }
@@ -138,9 +149,28 @@ class Unifier {
   u32 node_count_ = 0, arc_count_ = 0;
   std::vector<std::pair<Ref, Node>> trail_;
   u32 attempts_ = 0;
-  std::unordered_map<Text, Type> string_types_;
-  std::vector<const Text*> strings_;
+  std::vector<Pair> pairs_;  // A stack of the values that are still to be merged.
 };
+
+// Most merges are of a bare type into a node that already has it, and end here.
+inline bool Unifier::merge(Ref a, Ref b, Descent descent) {
+  a = find(a);
+  b = find(b);
+  if (a == b) return true;
+  if (nodes_[a].count() == 0) std::swap(a, b);
+  const Node left = nodes_[a], right = nodes_[b];
+  const Type type = meet(left.type, right.type);
+  if (type == kNone || descent.depth > kMaxDepth) {
+    clash.left = left.type;
+    clash.right = right.type;
+    return false;
+  }
+  if (right.count() > 0 || (left.count() > 0 && type != left.type))
+    return merge_values(a, b, type, descent);
+  set(a, {type, left.arcs});
+  set(b, {a, kForwarded});
+  return true;
+}
 
 template <class Change>
 bool Unifier::attempt(Change change) {

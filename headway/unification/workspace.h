@@ -13,10 +13,6 @@ struct Workspace {
   // Copies a result out of scratch space, for the rest of the sentence. Null if `node` is kNone or
   // cyclic.
   Graph keep(Ref node) { return node == kNone ? Graph() : headway::keep(arena, copier.copy(node)); }
-  void next_sentence() {
-    arena.clear();
-    unifier.forget_strings();
-  }
 
   Unifier unifier;
   Copier copier;

@@ -1,0 +1,67 @@
+// The quick check of a sign against every daughter of every rule at once.
+#pragma once
+
+#include "headway/grammar/grammar.h"
+#include "headway/support/memo.h"
+
+namespace headway {
+
+// A set of slots is a run of words, with a bit for each daughter of each rule. The slots that a type
+// may fill at one path are worked out once, and a sign's are the intersection over its paths.
+class SlotCheck {
+ public:
+  SlotCheck(const Grammar& grammar, Unifier& unifier)
+      : unifier_(unifier), words_(size32(grammar.rules) / 16 + 1) {
+    for (RuleId rule = 0; rule < grammar.rules.size(); ++rule) {
+      for (u32 daughter = 0; daughter < grammar.rules[rule].arity; ++daughter) {
+        for (const u32 demand : grammar.rules[rule].demands[daughter]) {
+          demands_.resize(std::max<std::size_t>(demands_.size(), QuickCheck::path_of(demand) + 1));
+          demands_[QuickCheck::path_of(demand)].push_back(
+              {slot(rule, daughter), QuickCheck::type_of(demand)});
+        }
+      }
+    }
+  }
+
+  static bool has(const u32* set, RuleId rule, u32 daughter) {
+    return set[slot(rule, daughter) / 32] >> (slot(rule, daughter) % 32) & 1;
+  }
+
+  // The slots that pass for a sign with these types at the quick check's paths.
+  const u32* passed(Span<Type> offers, Arena& arena) {
+    const std::span<u32> set = arena.take(words_);
+    std::ranges::fill(set, kNone);
+    for (u32 path = 0; path < demands_.size(); ++path) {
+      if (offers[path] == kTop) continue;
+      const u32 at =
+          index_.recall(u64{path} << 32 | offers[path], [&] { return add(path, offers[path]); });
+      for (std::size_t word = 0; word < set.size(); ++word) set[word] &= sets_[at + word];
+    }
+    return set.data();
+  }
+
+ private:
+  struct Demand {
+    u32 slot;
+    Type type;
+  };
+
+  static u32 slot(RuleId rule, u32 daughter) { return 2 * rule + daughter; }
+
+  u32 add(u32 path, Type offer) {
+    const u32 at = size32(sets_);
+    sets_.resize(at + words_, kNone);
+    for (const auto [slot, type] : demands_[path]) {
+      if (unifier_.meet(type, offer) == kNone) sets_[at + slot / 32] &= ~(1U << (slot % 32));
+    }
+    return at;
+  }
+
+  Unifier& unifier_;
+  u32 words_;
+  std::vector<std::vector<Demand>> demands_;  // At each path.
+  Memo index_;                                // Into `sets_`, by a path and a type.
+  std::vector<u32> sets_;
+};
+
+}  // namespace headway
