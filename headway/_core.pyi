@@ -144,6 +144,7 @@ class Pass:
         cell_edges: int = ...,
         repair: float = ...,
         work: int,
+        work_per_token: int = 0,
     ) -> None: ...
 
 class Options:
@@ -170,6 +171,9 @@ class Options:
     weights: str
     width: int
     margin: float
+    short_tokens: int
+    wide_margin: float
+    listing: Pass | None
     cost_weight: float
     semantic: Semantic | None
     allowed: TransitionOptions
@@ -193,6 +197,7 @@ class Outcome:
     error: str
     analyses: list[Analysis]
     words: list[_Word]
+    word_count: int
     items: list[tuple[_Item, float]]
     look_ups: int
     misses: int
@@ -226,8 +231,29 @@ class Worker:
         decided: Sequence[tuple[int, int]] = (),
         verbatim: Sequence[tuple[int, int, str, str, str]] = (),
     ) -> Outcome: ...
+    def parse_together(
+        self, options: Options, requests: Sequence[tuple[object, ...]], /
+    ) -> list[Outcome]:
+        """Each request has the further arguments of `parse`."""
+
     def cached_bytes(self) -> int: ...
     def tokenize(self, line: str, /) -> list[_Word]: ...
+
+def plainly_escaped(text: str, /) -> str | None: ...
+
+# models/bindings.cpp
+
+class Cfg:
+    def __init__(self, worker: Worker, is_lexical: bool, /) -> None: ...
+    def token(self, avm: str, /) -> int: ...
+    def item(self, entry: str, rules: Sequence[str], /) -> int: ...
+    def rule(self, name: str, arity: int, /) -> int: ...
+    def rule_name(self, rule: int, /) -> str: ...
+    def mother(self, rule: int, left: int, right: int, /) -> int: ...
+    def describe(self, symbol: int, /) -> str: ...
+    def tables(self) -> tuple[list[bytes], bytes, bytes, bytes]: ...
+
+# pipeline/generation_bindings.cpp
 
 MAX_PARTS: int
 MAX_VARIABLES: int
@@ -327,6 +353,9 @@ def parse_with_hints(
 ) -> Outcome:
     """`hints` is an array of floats with a row for each word."""
 
+def productions_asked(
+    worker: Worker, options: Options, words: _Words, /
+) -> tuple[bytes, bytes, dict[int, str]]: ...
 def entry_stems(model: Model, /) -> list[tuple[int, str]]: ...
 def forest_example(
     worker: Worker, options: Options, words: _Words, nodes: Sequence[_Node], /

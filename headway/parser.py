@@ -1,27 +1,24 @@
 """The parser: the front door of the package."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from headway import _core
+from headway._requests import admitted, request_for
 from headway.incremental import Decisions, IncrementalParse
-from headway.lexical.text_rules import Prepared
 from headway.models.model import Model
 from headway.pipeline import strategies
 from headway.realizations import Generation, Realization
 from headway.results import Result, to_result
-from headway.sentences import Sentence, Supertag, Token, as_words
-from headway.supertag.given_tags import supertag_name
+from headway.sentences import Sentence, Supertag, Token
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
-from headway.support.text import clean
-from headway.support.threads import ordered_map
+from headway.support.threads import batched, ordered_map
 
 T = TypeVar("T")
-_Item = tuple[int, int, str, list[str]]  # Its characters, its entry and its lexical rules.
 
 _STOPS = {
     "tokens": _core.Stop.AFTER_TOKENS,
@@ -30,6 +27,7 @@ _STOPS = {
 }
 # The values that some arguments take.
 STOPS, STRATEGIES, PRESETS = tuple(_STOPS), tuple(strategies.STRATEGIES), strategies.PRESETS
+BATCH_SIZE = 16
 MAX_TOKENS, MAX_CHARACTERS = strategies.MAX_TOKENS, strategies.MAX_CHARACTERS
 
 
@@ -115,16 +113,34 @@ class Parser:
         return self._parse(self._options(**settings), text)
 
     def pipe(
-        self, texts: Iterable[str | Sentence], *, jobs: int = 1, **settings: Unpack[Settings]
+        self,
+        texts: Iterable[str | Sentence],
+        *,
+        jobs: int = 1,
+        batch_size: int | None = None,
+        **settings: Unpack[Settings],
     ) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order.
+
+        A thread takes up to `batch_size` sentences through each stage together, which is faster and
+        gives the same results. The default is 16 for a list, and 1 for a stream, whose next
+        sentence may be waiting for the last answer.
 
         >>> [result.status for result in headway.load().pipe(["Prices rose.", ""], jobs=2)]
         ['parsed', 'rejected']
         """
         if isinstance(texts, str):
             raise TypeError("pipe takes an iterable of sentences; use parse for one")
-        return self._map(partial(self._parse, self._options(**settings)), texts, jobs)
+        if batch_size is not None and batch_size < 1:
+            raise HeadwayError(f"batch_size must be at least 1, not {batch_size}")
+        options = self._options(**settings)
+        if batch_size is None and isinstance(texts, Sized):
+            batch_size = min(BATCH_SIZE, len(texts) // max(jobs, 1))
+        # A time limit is for one sentence alone, and the exhaustive parser's may each take long.
+        is_alone = options.seconds > 0 or options.method == _core.Method.CHART
+        batches = batched(map(admitted, texts), 1 if is_alone else batch_size or 1)
+        done = self._map(partial(self._parse_together, options), batches, jobs)
+        return (result for results in done for result in results)
 
     def incremental(self, *, strategy: str = "det+du", lookahead: int = 4) -> IncrementalParse:
         """Start a sentence that comes a word at a time, for a deterministic strategy.
@@ -202,7 +218,7 @@ class Parser:
         >>> headway.load("grammar.hw").sign("Kim slept", (0, 1, "")).split()[0]
         'name'
         """
-        options, sentence = self._options(**settings), _admitted(text)
+        options, sentence = self._options(**settings), admitted(text)
         options.node = node
         found = [] if sentence.error else self._run(options, sentence).analyses
         return (found[rank].sign or None) if 0 <= rank < len(found) else None
@@ -300,23 +316,33 @@ class Parser:
     def _parse(self, options: _core.Options, given: str | Sentence) -> Result:
         return self._continue(options, given, [])[0]
 
+    def _parse_together(self, options: _core.Options, sentences: list[Sentence]) -> list[Result]:
+        requests = [request_for(self._model, options, s) for s in sentences if not s.error]
+        with self._model.worker() as worker:
+            outcomes = iter(worker.parse_together(options, requests))
+        return [
+            _rejected(s) if s.error else self._result(options, s, next(outcomes)) for s in sentences
+        ]
+
     def _continue(
         self, options: _core.Options, given: str | Sentence, decided: Decisions
     ) -> tuple[Result, Decisions]:
-        sentence = _admitted(given)
+        sentence = admitted(given)
         if sentence.error:
-            return Result(sentence.text, "rejected", sentence.error, cause="input"), []
+            return _rejected(sentence), []
         outcome = self._run(options, sentence, decided)
+        return self._result(options, sentence, outcome), outcome.decided
+
+    def _result(self, options: _core.Options, sentence: Sentence, outcome: _core.Outcome) -> Result:
         # Confidence was fitted to the default strategy.
         is_usual = (
             options.joint and options.method == _core.Method.GUIDED and options.semantic is None
         )
         confidence = self._model.confidence if is_usual else None
-        result = to_result(sentence.text, outcome, self._model.formalism, options.trace, confidence)
-        return result, outcome.decided
+        return to_result(sentence.text, outcome, self._model.formalism, options.trace, confidence)
 
     def _stage(self, options: _core.Options, given: str | Sentence) -> Sentence:
-        sentence = _admitted(given)
+        sentence = admitted(given)
         if sentence.error:
             return sentence
         outcome = self._run(options, sentence)
@@ -347,43 +373,13 @@ class Parser:
     def _run(
         self, options: _core.Options, sentence: Sentence, decided: Decisions | None = None
     ) -> _core.Outcome:
-        composes = self._model.store.facts.get("composes accents", True)
-        words = items = None
-        if sentence.tokens is not None:
-            words = as_words([_cleaned(token, composes) for token in sentence.tokens])
-        if sentence.supertags is not None:
-            items = [
-                ((s.start, s.end, s.entry, list(s.rules)), max(s.score, -1e9))
-                for s in sentence.supertags
-            ]
-        line, moved, verbatim = (
-            self._model.text_rules.prepare(sentence.text)
-            if options.text_rules
-            else Prepared(sentence.text, [], [])
-        )
-        line, origins = clean(line, composes, moved)
-        verbatim = [part._replace(text=clean(part.text, composes)[0]) for part in verbatim]
+        request = request_for(self._model, options, sentence)._replace(decided=decided or [])
         with self._model.worker() as worker:
-            run = partial(worker.parse, line=line, origins=origins, words=words, verbatim=verbatim)
-            tags = _given_tags(sentence) if self._model.has("tags") else {}
-            if tags and items is None and options.stop != _core.Stop.AFTER_TOKENS:
-                listing = self._options("supertags")
-                listing.network = options.network
-                items = [self._obeying(tags, *item) for item in run(listing).items] or None
-            return run(options, items=items, decided=decided or [])
-
-    def _obeying(
-        self, tags: dict[tuple[int, int], str], item: _Item, score: float
-    ) -> tuple[_Item, float]:
-        start, end, entry, rules = item
-        name = supertag_name(self._model.core.type_of(entry) or "", rules)
-        return item, score - self._model.tag_costs(name, tags.get((start, end), ""))
+            return worker.parse(options, *request)
 
 
-def _given_tags(sentence: Sentence) -> dict[tuple[int, int], str]:
-    """Uncertain tags and those of a lattice come from some other tagger, and so are only clues."""
-    tokens = (t for t in sentence.tokens or () if not t.vertices and t.start >= 0)
-    return {(t.start, t.end): tag for t in tokens for tag, p in t.tags if p == 1 and tag != t.guess}
+def _rejected(sentence: Sentence) -> Result:
+    return Result(sentence.text, "rejected", sentence.error, cause="input")
 
 
 def _check_limits(n: int, timeout: float | None) -> None:
@@ -391,21 +387,3 @@ def _check_limits(n: int, timeout: float | None) -> None:
         raise HeadwayError(f"n must be 0 or more, not {n}")
     if timeout is not None and not timeout > 0:
         raise HeadwayError(f"timeout must be more than 0, not {timeout}")
-
-
-def _cleaned(token: Token, composes_accents: bool) -> Token:
-    form = clean(token.form, composes_accents)[0]
-    return token if form == token.form or not form.strip() else replace(token, form=form)
-
-
-def _admitted(given: str | Sentence) -> Sentence:
-    if not isinstance(given, str | Sentence):
-        raise TypeError(f"expected a string or a Sentence, not {type(given).__name__}")
-    sentence = Sentence(given) if isinstance(given, str) else given
-    size = max(len(sentence.text), sum(len(token.form) for token in sentence.tokens or ()))
-    if size > strategies.MAX_CHARACTERS and not sentence.error:
-        error = f"the line has {size} characters; the limit is {strategies.MAX_CHARACTERS}"
-        return Sentence(sentence.text, error=error)
-    if len({token.vertices is None for token in sentence.tokens or ()}) > 1:
-        return Sentence(sentence.text, error="either all the tokens have vertices, or none has")
-    return sentence

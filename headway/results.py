@@ -189,7 +189,7 @@ def to_result(
         )
     )
     statistics = Statistics(
-        len(outcome.words),
+        outcome.word_count,
         outcome.sequences,
         outcome.look_ups,
         outcome.misses,

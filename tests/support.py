@@ -31,12 +31,17 @@ result:
 """
 
 
-def needs(name):
-    """Skip a test that needs a package or a program which is absent. In CI that is a failure."""
+def lacking(what):
+    """Skip a test for want of something. In CI that is a failure."""
     import pytest
 
+    (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)(f"needs {what}")
+
+
+def needs(name):
+    """Skip a test that needs a package or a program which is absent."""
     if not (shutil.which(name) or (name.isidentifier() and find_spec(name))):
-        (pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip)(f"needs {name}")
+        lacking(name)
 
 
 def small_grammar(folder, **additions):

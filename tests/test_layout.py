@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).parents[1] / "headway"
 LAYERS = [
     *("support", "store", "unification", "tdl", "grammar", "semantics", "formalisms", "drawing"),
     *("learning", "lexical", "approx", "supertag", "guide", "generation", "pipeline", "models"),
-    *("sentences", "results", "realizations", "incremental", "parser", "explanation"),
+    *("sentences", "results", "realizations", "incremental", "_requests", "parser", "explanation"),
     *(
         "treebank",
         "output",

@@ -1,3 +1,5 @@
+#include "headway/approx/bindings.h"
+
 #include "headway/approx/closure.h"
 #include "headway/store/binding.h"
 
@@ -16,11 +18,7 @@ struct BoundClosure : HeldSections {
   }
 
   std::tuple<std::vector<nb::bytes>, nb::bytes, nb::bytes, nb::bytes> tables() const {
-    std::vector<nb::bytes> symbols;
-    for (Symbol symbol = 0; symbol < closure.cfg().size(); ++symbol) {
-      symbols.push_back(to_bytes(closure.cfg().graph(symbol).words()));
-    }
-    return {symbols, to_bytes(closure.cfg().index().words()),
+    return {symbol_graphs(closure.cfg()), to_bytes(closure.cfg().index().words()),
             to_bytes(closure.productions().words()), to_bytes(closure.entries())};
   }
 

@@ -5,7 +5,11 @@
 namespace headway {
 
 StoredCfg::StoredCfg(const stored::Cfg& given)
-    : closed(given.is_closed), symbols(given.symbols), index(given.index), entries(given.entries) {
+    : closed(given.is_closed),
+      symbols(given.symbols),
+      index(given.index),
+      entries(given.entries),
+      slots(given.slots) {
   const Span<u32> columns = given.productions;
   const std::size_t count = columns.size() / 3;
   productions->reserve(count);
@@ -21,7 +25,10 @@ Cfg::Cfg(const Grammar& source, const Restrictor& restrictor, StoredCfg stored,
       workspace_(workspace),
       unifier_(workspace.unifier),
       slot_check_(source, unifier_),
-      rules_(source.rules.size()) {}
+      rules_(source.rules.size()) {
+  for (const Path path : grammar.quick_check.paths)
+    path_costs_.push_back(grammar.override_cost(path));
+}
 
 Symbol Cfg::symbol(Ref sign) {
   const Graph restricted = restrictor_(workspace_, sign);
@@ -42,7 +49,9 @@ Symbol Cfg::symbol(Ref sign) {
 Symbol Cfg::terminal(const Item& item) {
   if (!item.restricted) return symbol(item.sign);
   const u64 key = reinterpret_cast<std::uintptr_t>(item.restricted.data());
-  return terminals_.recall(key, [&] { return symbol(item.restricted); });
+  const Symbol found = terminals_.recall(key, [&] { return symbol(item.restricted); });
+  if (on_terminal) on_terminal(item, found);
+  return found;
 }
 
 Symbol Cfg::symbol(Graph sign) {
@@ -50,12 +59,20 @@ Symbol Cfg::symbol(Graph sign) {
   return symbol(unifier_.load(sign));
 }
 
+const Type* Cfg::offers(Symbol symbol) {
+  facts_.resize(size());
+  const Type*& known = facts_[symbol].offers;
+  if (known) return known;
+  grammar.quick_check.offers(grammar.types, graph(symbol), scratch_);
+  return known = arena_.keep(scratch_).data();
+}
+
 Cfg::Facts& Cfg::learn_facts(Symbol symbol) {
   facts_.resize(size());
-  grammar.quick_check.offers(grammar.types, graph(symbol), scratch_);
   Facts& facts = facts_[symbol];
-  facts.offers = arena_.keep(scratch_).data();
-  facts.slots = slot_check_.passed(scratch_, arena_);
+  const std::size_t at = std::size_t{symbol} * slot_check_.words();
+  facts.slots =
+      at < stored_.slots.size() ? &stored_.slots[at] : slot_check_.passed(offers(symbol), arena_);
   scratch_.clear();
   for (const RuleId rule : grammar.unary_rules) {
     if (SlotCheck::has(facts.slots, rule, 0)) scratch_.push_back(rule);
@@ -66,7 +83,8 @@ Cfg::Facts& Cfg::learn_facts(Symbol symbol) {
 
 // It uses the scratch space.
 Graph Cfg::restricted_rule(RuleId rule) {
-  if (!rules_[rule]) rules_[rule] = keep(arena_, restrictor_.rule(workspace_, grammar.rules[rule].graph));
+  if (!rules_[rule])
+    rules_[rule] = keep(arena_, restrictor_.rule(workspace_, grammar.rules[rule].graph));
   return rules_[rule];
 }
 
@@ -78,26 +96,30 @@ Ref Cfg::load_with_head(RuleId rule, Symbol head) {
   return unifier_.unify(slot, unifier_.load(graph(head))) ? loaded : kNone;
 }
 
+// Returns a place in `demands_`, or kNone if the head does not fit. If the rule had to be loaded
+// with its head to find out, it is left in `loaded`.
+u32 Cfg::demands_of(RuleId rule, Symbol head, Ref& loaded) {
+  return demands_index_.recall(production(rule, head, kNone), [&] {
+    if ((loaded = load_with_head(rule, head)) == kNone) return kNone;
+    const Ref slot = grammar.daughter(unifier_, rule, loaded, 1 - grammar.rules[rule].head);
+    grammar.quick_check.demands(unifier_, slot, scratch_);
+    demands_.push_back(arena_.keep(scratch_));
+    return size32(demands_) - 1;
+  });
+}
+
 Symbol Cfg::derive(RuleId rule, Symbol left, Symbol right) {
+  if (rule == kWithToken) return with_tokens(left, {&right, 1});
   if (!may_fill(left, rule, 0)) return kNone;
-  if (right == kNone) return symbol(grammar.apply(unifier_, rule, graph(left), {}, restricted_rule(rule)));
+  if (right == kNone)
+    return symbol(grammar.apply(unifier_, rule, graph(left), {}, restricted_rule(rule)));
   if (!may_fill(right, rule, 1)) return kNone;
 
   const u32 head_index = grammar.rules[rule].head;
   const Symbol head = head_index == 0 ? left : right, other = head_index == 0 ? right : left;
-  const u64 key = production(rule, head, kNone);
   Ref loaded = kNone;
-  u32 demands = demands_index_.find(key);
-  if (demands == Memo::kAbsent) {
-    loaded = load_with_head(rule, head);
-    demands = demands_index_.insert(key, loaded == kNone ? kNone : size32(demands_));
-    if (loaded != kNone) {
-      const Ref slot = grammar.daughter(unifier_, rule, loaded, 1 - head_index);
-      grammar.quick_check.demands(unifier_, slot, scratch_);
-      demands_.push_back(arena_.keep(scratch_));
-    }
-  }
-  if (demands == kNone || !QuickCheck::passes(unifier_, demands_[demands], facts(other).offers)) {
+  const u32 demands = demands_of(rule, head, loaded);
+  if (demands == kNone || !QuickCheck::passes(unifier_, demands_[demands], offers(other))) {
     return kNone;
   }
   if (loaded == kNone) loaded = load_with_head(rule, head);
@@ -106,10 +128,25 @@ Symbol Cfg::derive(RuleId rule, Symbol left, Symbol right) {
   return symbol(grammar.mother(unifier_, rule, loaded));
 }
 
+Symbol Cfg::with_tokens(Symbol entry, Span<Symbol> tokens) {
+  std::vector<Graph> graphs;
+  for (const Symbol token : tokens) graphs.push_back(graph(token));
+  unifier_.reset();
+  const Ref sign = unifier_.load(graph(entry));
+  return grammar.attach_tokens(unifier_, sign, graphs) ? symbol(sign) : kNone;
+}
+
 Symbol Cfg::mother(RuleId rule, Symbol left, Symbol right) {
-  assert((right != kNone) == (grammar.rules[rule].arity == 2));
+  assert((right != kNone) == (rule == kWithToken || grammar.rules[rule].arity == 2));
+  const Symbol found = look_up(rule, left, right);
+  if (on_production) on_production(rule, left, right, found);
+  return found;
+}
+
+Symbol Cfg::look_up(RuleId rule, Symbol left, Symbol right) {
   const u64 key = production(rule, left, right);
   ++look_ups;
+  productions_.expect(key);
   if (left < stored_.symbols.size() && (right == kNone || right < stored_.symbols.size())) {
     const Symbol found = stored_.productions->find(key);
     if (found != Memo::kAbsent) return found;
@@ -133,6 +170,21 @@ std::pair<Symbol, float> Cfg::forced_mother(RuleId rule, Symbol left, Symbol rig
   return {symbol(grammar.mother(unifier_, rule, loaded)), cost};
 }
 
+float Cfg::evident_overriding(RuleId rule, Symbol left, Symbol right) {
+  const bool is_left_head = grammar.rules[rule].head == 0;
+  Ref loaded = kNone;
+  const u32 demands = demands_of(rule, is_left_head ? left : right, loaded);
+  if (demands == kNone) return kInfinity;
+  const Type* offered = offers(is_left_head ? right : left);
+  float cost = 0;
+  for (const u32 demand : demands_[demands]) {
+    const u32 path = QuickCheck::path_of(demand);
+    if (unifier_.meet(QuickCheck::type_of(demand), offered[path]) == kNone)
+      cost += path_costs_[path];
+  }
+  return cost;
+}
+
 RootId Cfg::root(Symbol symbol) {
   u32& known = facts(symbol).root;
   if (known == Memo::kAbsent) {
@@ -143,9 +195,8 @@ RootId Cfg::root(Symbol symbol) {
 }
 
 std::size_t Cfg::bytes() const {
-  return arena_.bytes() + index_.bytes() + productions_.bytes() +
-         demands_index_.bytes() + demands_.size() * sizeof(Span<u32>) +
-         facts_.size() * (sizeof(Facts) + sizeof(Graph));
+  return arena_.bytes() + index_.bytes() + productions_.bytes() + demands_index_.bytes() +
+         demands_.size() * sizeof(Span<u32>) + facts_.size() * (sizeof(Facts) + sizeof(Graph));
 }
 
 void Cfg::forget() {

@@ -1,11 +1,13 @@
 // The CFG that approximates a grammar (Kiefer and Krieger 2000). A symbol is a restricted sign, and
 // a production is a rule applied to symbols.
 //
-// What compiling worked out is stored in the model. Any other production is worked out when it is
-// first asked for, and cached. The answers are the same either way, but the symbols' numbers depend
-// on what came before: nothing may be decided by them.
+// The model stores the whole CFG if it closes, and otherwise the productions that real text needs
+// most often. Any other production is worked out when it is first asked for, and cached. The
+// answers are the same either way, but the symbols' numbers depend on what came before: nothing may
+// be decided by them.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "headway/approx/restrictor.h"
@@ -26,6 +28,7 @@ struct StoredCfg {
   Span<u32> index;
   std::shared_ptr<Memo> productions = std::make_shared<Memo>();
   Span<Symbol> entries;  // The symbol of each lexical entry.
+  Span<u32> slots;
 };
 
 class Cfg {
@@ -34,14 +37,23 @@ class Cfg {
 
   const Grammar& grammar;
   u64 look_ups = 0, misses = 0;  // Of productions.
+  // Training sets these, to learn what is asked for most often.
+  std::function<void(const Item&, Symbol)> on_terminal;
+  std::function<void(RuleId, Symbol left, Symbol right, Symbol mother)> on_production;
+
+  // Stands for a rule whose daughters are an entry and its only token.
+  static constexpr RuleId kWithToken = 0xFFF;
 
   // Each of these uses the scratch space, and returns kNone where there is no such symbol.
   Symbol symbol(Ref sign);
   Symbol symbol(Graph sign);
   Symbol terminal(const Item& item);
   Symbol mother(RuleId rule, Symbol left, Symbol right = kNone);
+  Symbol with_tokens(Symbol entry, Span<Symbol> tokens);
   // The mother by default unification, and the cost of what was overridden for it.
   std::pair<Symbol, float> forced_mother(RuleId rule, Symbol left, Symbol right);
+  // A quick estimate of that cost, from the paths at which the quick check fails.
+  float evident_overriding(RuleId rule, Symbol left, Symbol right);
   // The first root condition that a symbol meets, or kNone.
   RootId root(Symbol symbol);
 
@@ -58,7 +70,10 @@ class Cfg {
                                            : graphs_[symbol - stored_.symbols.size()];
   }
   u32 size() const { return stored_.symbols.size() + size32(graphs_); }
+  // These two have only what is not stored.
   const Memo& index() const { return index_; }
+  const Memo& productions() const { return productions_; }
+  Span<u32> slots(Symbol symbol) { return {facts(symbol).slots, slot_check_.words()}; }
   // The key of a production: its rule and its daughters.
   static u64 production(RuleId rule, Symbol left, Symbol right) {
     return u64{rule} << 52 | u64{left} << 26 | (right & kMaxSymbols);
@@ -74,7 +89,7 @@ class Cfg {
   static constexpr u32 kMaxSymbols = (1U << 26) - 1;
 
   struct Facts {
-    const u32* offers = nullptr;
+    const Type* offers = nullptr;
     const u32* slots = nullptr;  // Those that pass the quick check.
     Span<RuleId> unary_rules;
     RootId root = Memo::kAbsent;
@@ -84,7 +99,10 @@ class Cfg {
     return symbol < facts_.size() && facts_[symbol].slots ? facts_[symbol] : learn_facts(symbol);
   }
   Facts& learn_facts(Symbol symbol);
+  const Type* offers(Symbol symbol);
+  Symbol look_up(RuleId rule, Symbol left, Symbol right);
   Graph restricted_rule(RuleId rule);
+  u32 demands_of(RuleId rule, Symbol head, Ref& loaded);
   Ref load_with_head(RuleId rule, Symbol head);
 
   const Restrictor& restrictor_;
@@ -92,6 +110,7 @@ class Cfg {
   Workspace& workspace_;
   Unifier& unifier_;
   SlotCheck slot_check_;
+  std::vector<float> path_costs_;  // Of overriding the value at each path of the quick check.
 
   Arena arena_;
   std::vector<Graph> rules_;  // Restricted, once they have been needed.

@@ -5,6 +5,7 @@ namespace {
 
 // Work, in units of about the time it takes to put a task on the agenda.
 constexpr u64 kTaskWork = 4, kEdgeWork = 100, kRepairWork = 1000;
+constexpr u64 kTriplesPerWork = 200;  // Of vertices, in the estimate.
 
 // Sums of costs in different orders differ by less than this.
 constexpr float kRounding = 1e-3F;
@@ -26,13 +27,21 @@ Chart::Chart(Cfg& cfg, const Lattice& lattice, Span<Leaf> leaves, const RuleCost
 }
 
 // The A* estimate: the outside cost of each span if any rule could join any two edges.
+//
+// Most joins cost more than a step may, and are left out. Those that lengthen a span from the start
+// of the sentence are kept at that cost, so that fragments are still built where there is no tree.
 void Chart::estimate_outside(Span<Leaf> leaves) {
   // The inside cost of a span that nothing covers. It is finite, so that a lattice with gaps still
   // gets the edges that fragments are made of.
   constexpr float kUncovered = 1000;
+  struct Join {
+    u16 start, split, end;
+    float cost;
+  };
   const u32 size = last_ + 1;
-  std::vector<float> inside(cells_.size(), kUncovered), joins;
-  joins.reserve(std::size_t{size} * size * size / 6);
+  const float most = std::min(pruning_.step, kUncovered);
+  std::vector<float> inside(cells_.size(), kUncovered);
+  std::vector<Join> joins;
   for (const Leaf& leaf : leaves) {
     float& best = inside[lattice_.items[leaf.item].start * size + lattice_.items[leaf.item].end];
     best = std::min(best, leaf.cost);
@@ -42,26 +51,22 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
     for (Vertex start = 0, end = width; end < size; ++start, ++end) {
       float& best = inside[start * size + end];
       for (Vertex split = start + 1; split < end; ++split) {
-        joins.push_back(
-            costs_.least_binary(start, split, end, std::min(pruning_.step, kUncovered)));
-        best = std::min(best,
-                        joins.back() + inside[start * size + split] + inside[split * size + end]);
+        if (start > 0 && costs_.bracket(start, split, end) > most) continue;
+        const float cost = costs_.least_binary(start, split, end, most);
+        joins.push_back({u16(start), u16(split), u16(end), cost});
+        best = std::min(best, cost + inside[start * size + split] + inside[split * size + end]);
       }
     }
   }
-  budget_.spend(joins.size() / 2);
+  budget_.spend(joins.size() / 2 + u64{size} * size * size / kTriplesPerWork);
   least_cost_ = inside[last_];
   cell(0, last_).outside = 0;
-  for (u32 width = last_; width >= 2 && !budget_.is_late(); --width) {
-    for (Vertex end = last_; end >= width; --end) {
-      const Vertex start = end - width;
-      for (Vertex split = end - 1; split > start; --split, joins.pop_back()) {
-        const float around = cell(start, end).outside + joins.back();
-        float &left = cell(start, split).outside, &right = cell(split, end).outside;
-        left = std::min(left, around + inside[split * size + end]);
-        right = std::min(right, around + inside[start * size + split]);
-      }
-    }
+  for (auto join = joins.rbegin(); join != joins.rend(); ++join) {
+    const auto [start, split, end, cost] = *join;
+    const float around = cell(start, end).outside + cost;
+    float &left = cell(start, split).outside, &right = cell(split, end).outside;
+    left = std::min(left, around + inside[split * size + end]);
+    right = std::min(right, around + inside[start * size + split]);
   }
 }
 
@@ -89,11 +94,11 @@ float Chart::proposal_limit(Vertex start, Vertex end) const {
   return std::min(cell_limit(start, end), frontier_ + pruning_.step - cell(start, end).outside);
 }
 
-void Chart::push(const ChartStep& step, float cost, Symbol mother) {
+void Chart::push(const ChartStep& step, float cost, Symbol mother, float evident) {
   const auto [start, end] = span(step);
   const float inside = cost + daughters_cost(step);
   if (step.rule != kAccept && inside > cell_limit(start, end)) return;
-  agenda_.push({inside + cell(start, end).outside, pushed_++, step, cost, mother});
+  agenda_.push({inside + cell(start, end).outside, pushed_++, step, cost, mother, evident});
   budget_.spend(kTaskWork);
 }
 
@@ -111,8 +116,7 @@ bool Chart::parse(float margin, float most) {
   return goal_ != kNone;
 }
 
-// Tries a step. A rule that fails goes back on the agenda at the price of a repair; when it comes
-// up again, default unification finds its mother, and it goes back once more at the full price.
+// Tries a step. A rule that fails goes back on the agenda at the price of a repair.
 void Chart::perform(const Task& task) {
   const ChartStep& step = task.step;
   const auto [start, end] = span(step);
@@ -129,15 +133,30 @@ void Chart::perform(const Task& task) {
         push({step.rule, step.left, step.right, true}, task.cost + pruning_.repair);
       }
     } else if (mother == kNone) {
-      const auto [forced, overriding] = cfg_.forced_mother(step.rule, left, right);
-      budget_.spend(kRepairWork);
-      if (forced != kNone) push(step, task.cost + overriding, forced);
+      price_repair(task, left, right);
     }
     if (mother == kNone) return;
   }
   budget_.spend(kEdgeWork);
   const u32 next = size32(edges_);
   if (add(mother, step, task.cost, false) == next && step.rule != kAccept) propose(next);
+}
+
+// Default unification is slow, so a repair first goes back on the agenda with what the quick check
+// shows it to override. Most never come up again. If one does, default unification finds its
+// mother, and it goes back once more at the full price.
+void Chart::price_repair(const Task& task, Symbol left, Symbol right) {
+  const RuleId rule = task.step.rule;
+  if (task.evident == 0) {
+    const float evident = cfg_.evident_overriding(rule, left, right);
+    budget_.spend(kEdgeWork);
+    if (evident == kInfinity) return;
+    if (evident > 0) return push(task.step, task.cost + evident, kNone, evident);
+  }
+  const auto [mother, overriding] = cfg_.forced_mother(rule, left, right);
+  budget_.spend(kRepairWork);
+  if (mother != kNone)
+    push(task.step, task.cost + std::max(0.0F, overriding - task.evident), mother);
 }
 
 bool Chart::leads_to(EdgeId edge, EdgeId descendant) const {
@@ -203,6 +222,10 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
   const Vertex start = first_left.start, end = first_right.end;
   const float allowed = proposal_limit(start, end);
   const float limit = std::min(pruning_.step, allowed - first_left.cost - first_right.cost);
+  if (costs_.bracket(start, first_left.end, end) > limit) {
+    budget_.spend(1);
+    return;
+  }
   const auto is_affordable = [&](float cost, EdgeId head, EdgeId other) {
     return cost + edges_[head].cost + edges_[other].cost <= allowed;
   };

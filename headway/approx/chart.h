@@ -70,6 +70,7 @@ class Chart {
     ChartStep step;
     float cost;
     Symbol mother;  // Known only once default unification has been priced.
+    float evident;  // The part of the cost that is an estimate of what it will override.
 
     bool operator<(const Task& other) const {
       return priority != other.priority ? priority > other.priority : order > other.order;
@@ -88,8 +89,9 @@ class Chart {
   float proposal_limit(Vertex start, Vertex end) const;
 
   void estimate_outside(Span<Leaf> leaves);
-  void push(const ChartStep& step, float cost, Symbol mother = kNone);
+  void push(const ChartStep& step, float cost, Symbol mother = kNone, float evident = 0);
   void perform(const Task& task);
+  void price_repair(const Task& task, Symbol left, Symbol right);
   EdgeId add(Symbol symbol, const ChartStep& step, float cost, bool inserted);
   bool leads_to(EdgeId edge, EdgeId descendant) const;
   void propose(EdgeId edge);

@@ -59,14 +59,15 @@ def _stored(closure: _core.Closure, closed: bool) -> Section:
             is_closed=closed,
             symbols=symbols,
             index=index,
-            productions=_columns(productions),
+            productions=production_columns(productions),
             entries=entries,
         )
     )
 
 
-def _columns(memo: bytes) -> bytes:
-    """Return the filled slots of a hash table in order, as `StoredCfg` reads them."""
+def production_columns(memo: bytes, earlier: bytes = b"") -> bytes:
+    """Add the filled slots of a hash table to `earlier` ones, as `StoredCfg` reads them."""
     slots = np.frombuffer(memo, np.uint32).reshape(-1, 3)
-    filled = slots[slots[:, 2] != _ABSENT]
+    before = np.frombuffer(earlier, np.uint32).reshape(3, -1).T
+    filled = np.concatenate([before, slots[slots[:, 2] != _ABSENT]])
     return bytes(filled[np.lexsort((filled[:, 1], filled[:, 0]))].T.tobytes())

@@ -42,15 +42,24 @@ class RuleCosts {
   void sort() {
     for (Vertex vertex = 0; vertex < vertices_; ++vertex) {
       const auto first = std::ssize(likely_);
+      likely_.resize(likely_.size() + binary_rules_.size());
+      auto end = likely_.begin() + first;
       for (const RuleId rule : binary_rules_) {
-        if (const float cost = at(vertex, kSplit, rule); cost < kUnlikelyCost)
-          likely_.emplace_back(cost, rule);
+        *end = {at(vertex, kSplit, rule), rule};
+        end += end->first < kUnlikelyCost;
       }
-      std::sort(likely_.begin() + first, likely_.end());
+      likely_.erase(end, likely_.end());
+      std::ranges::sort(likely_.begin() + first, likely_.end(), {}, [&](const auto& pair) {
+        return std::tuple(pair.first, labels_[pair.second], pair.second);
+      });
       likely_ends_.push_back(size32(likely_));
     }
   }
 
+  // The part of a binary rule's cost that is the same for all rules.
+  float bracket(Vertex start, Vertex split, Vertex end) const {
+    return reach(split, start) + reach(split, end);
+  }
   float unary(RuleId rule, Vertex start, Vertex end) const {
     return at(start, kBegin, rule) + at(end, kEnd, rule);
   }
@@ -101,9 +110,6 @@ class RuleCosts {
   }
   Span<std::pair<float, RuleId>> likely(Vertex split) const {
     return {likely_.data() + likely_ends_[split], likely_.data() + likely_ends_[split + 1]};
-  }
-  float bracket(Vertex start, Vertex split, Vertex end) const {
-    return reach(split, start) + reach(split, end);
   }
 
   Span<u32> binary_rules_;

@@ -37,8 +37,8 @@ Symbol ItemFinder::token_symbol(const Token& token) {
 }
 
 // They depend only on the stem's symbol and the token's endings, so most words find theirs made.
-Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol, const Spellings& spellings,
-                                           bool is_given) {
+Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol,
+                                           const Spellings& spellings, bool is_given) {
   const u32 first = chain_index_.recall(mix(mix(spellings.pattern, symbol), stem.spelling), [&] {
     const u32 start = size32(chains_);
     chain_.clear();
@@ -75,15 +75,15 @@ Graph ItemFinder::restricted_sign(const Item& item) {
 
 Symbol ItemFinder::with_tokens(const Stem& stem, Span<Symbol> tokens) {
   const Symbol entry = entries_[stem.entry];
-  if (tokens[stem.tokens[0]] == kNone || grammar_.tokens_path.empty()) return entry;
+  if (entry == kNone || tokens[stem.tokens[0]] == kNone || grammar_.tokens_path.empty())
+    return entry;
   u64 key = entry;
   for (const TokenId token : stem.tokens) key = mix(key, tokens[token]);
   return stems_.recall(key, [&] {
-    std::vector<Graph> graphs;
-    for (const TokenId token : stem.tokens) graphs.push_back(cfg_.graph(tokens[token]));
-    unifier_.reset();
-    const Ref sign = unifier_.load(cfg_.graph(entry));
-    return grammar_.attach_tokens(unifier_, sign, graphs) ? cfg_.symbol(sign) : kNone;
+    std::vector<Symbol> own;
+    for (const TokenId token : stem.tokens) own.push_back(tokens[token]);
+    return own.size() == 1 ? cfg_.mother(Cfg::kWithToken, entry, own[0])
+                           : cfg_.with_tokens(entry, own);
   });
 }
 
@@ -93,8 +93,8 @@ Span<ItemFinder::Change> ItemFinder::plain_changes(Symbol symbol) {
     return known->second;
   std::vector<Change> changes;
   for (const RuleId rule : grammar_.lexical_rules) {
-    const Symbol result =
-        grammar_.rules[rule].changes_spelling ? kNone : cfg_.derive(rule, symbol, kNone);
+    if (grammar_.rules[rule].changes_spelling || !cfg_.may_fill(symbol, rule, 0)) continue;
+    const Symbol result = cfg_.mother(rule, symbol);
     if (result != kNone) changes.push_back({rule, result});
   }
   return plain_changes_[symbol] = std::move(changes);

@@ -1,8 +1,7 @@
 // Finds the lexical items of a sentence without building their signs.
 //
 // Lexical rules are applied to restricted signs, as productions of a CFG, so the work is shared by
-// all words of one kind. A symbol keeps what an entry's tokens add to its sign, but not the tokens.
-// No real item is missed, but a few of those found will fail to build.
+// all words of one kind. No real item is missed, but a few of those found will fail to build.
 #pragma once
 
 #include <unordered_set>
@@ -28,7 +27,9 @@ class ItemFinder {
   void add_items(Lattice& lattice);
   // The restricted sign of an entry with its lexical rules but no tokens, or null.
   Graph restricted_sign(const Item& item);
-  std::size_t bytes() const { return arena_.bytes() + sizeof(Chain) * chains_.size() + chain_index_.bytes() + stems_.bytes(); }
+  std::size_t bytes() const {
+    return arena_.bytes() + sizeof(Chain) * chains_.size() + chain_index_.bytes() + stems_.bytes();
+  }
   // Must go with each `forget` of the CFG.
   void forget();
 

@@ -35,7 +35,8 @@ class Proposer {
   template <class Visit>
   void each_unary(const Constituent& daughter, float limit, Visit visit) {
     if (daughter.partial != kNone) return;
-    for (const RuleId rule : has_symbols_ ? cfg_.unary_rules(daughter.symbol) : Span<RuleId>(grammar_.unary_rules)) {
+    for (const RuleId rule :
+         has_symbols_ ? cfg_.unary_rules(daughter.symbol) : Span<RuleId>(grammar_.unary_rules)) {
       const float cost = costs_.unary(rule, daughter.start, daughter.end);
       if (cost <= limit && may_span(rule, daughter.start, daughter.end) &&
           may_fill(daughter, rule, 0))

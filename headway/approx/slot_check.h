@@ -6,8 +6,8 @@
 
 namespace headway {
 
-// A set of slots is a run of words, with a bit for each daughter of each rule. The slots that a type
-// may fill at one path are worked out once, and a sign's are the intersection over its paths.
+// A set of slots is a run of words, with a bit for each daughter of each rule. The slots that a
+// type may fill at one path are worked out once, and a sign's are the intersection over its paths.
 class SlotCheck {
  public:
   SlotCheck(const Grammar& grammar, Unifier& unifier)
@@ -23,16 +23,17 @@ class SlotCheck {
     }
   }
 
+  u32 words() const { return words_; }
   static bool has(const u32* set, RuleId rule, u32 daughter) {
     return set[slot(rule, daughter) / 32] >> (slot(rule, daughter) % 32) & 1;
   }
 
   // The slots that pass for a sign with these types at the quick check's paths.
-  const u32* passed(Span<Type> offers, Arena& arena) {
+  const u32* passed(const Type* offers, Arena& arena) {
     const std::span<u32> set = arena.take(words_);
     std::ranges::fill(set, kNone);
     for (u32 path = 0; path < demands_.size(); ++path) {
-      if (offers[path] == kTop) continue;
+      if (offers[path] == kTop || demands_[path].empty()) continue;
       const u32 at =
           index_.recall(u64{path} << 32 | offers[path], [&] { return add(path, offers[path]); });
       for (std::size_t word = 0; word < set.size(); ++word) set[word] &= sets_[at + word];

@@ -1,7 +1,9 @@
 """Reads sentences from files, streams and profiles."""
 
 import json
+import os
 import re
+import stat
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
@@ -43,6 +45,15 @@ def read_input(
         lines = read_lines(file, "standard input" if path == "-" else path, encoding)
         for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
             yield read_line(line, kind, str(number), yy_rules)
+
+
+def is_all_there(path: str) -> bool:
+    """Tell whether an input can be read ahead. Whoever writes to a pipe may wait for answers."""
+    try:
+        mode = os.stat(sys.stdin.fileno() if path == "-" else path).st_mode
+    except (OSError, ValueError):
+        return False
+    return stat.S_ISREG(mode) or stat.S_ISDIR(mode)
 
 
 def read_meanings(path: str, encoding: str | None) -> Iterator[Input]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import tee
 
 import headway
-from headway.batches.inputs import read_input
+from headway.batches.inputs import is_all_there, read_input
 from headway.cli.ace_options import read_options
 from headway.cli.running import run
 from headway.output.ace_notes import RunNotes, generation_notes
@@ -19,6 +19,7 @@ from headway.output.ace_replies import (
     tokens_reply,
     tsdb_reply,
 )
+from headway.parser import BATCH_SIZE
 from headway.support.errors import HeadwayError, Place
 
 # ACE gives every reading unless told otherwise. With weights, only the best few are of use.
@@ -59,6 +60,7 @@ def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: 
     sentences, ahead = tee(sentences)
     results = parser.pipe(
         ahead,
+        batch_size=BATCH_SIZE if is_all_there(args.file) else 1,
         n=_RANKED_RESULTS * is_ranked if args.n is None else args.n,
         strategy=strategy,
         preset=os.environ.get("HEADWAY_PRESET") or None,

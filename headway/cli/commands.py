@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import headway
-from headway.batches.inputs import Input, read_input, read_meanings
+from headway.batches.inputs import Input, is_all_there, read_input, read_meanings
 from headway.batches.jobs import Job
 from headway.batches.outputs import ResumableFile, Write, to_standard_output
 from headway.integrations.cluster import run_on_cluster
@@ -44,7 +44,7 @@ def parse(args: Namespace) -> None:
     def results(sentences: Iterator[Sentence]) -> Iterator[Result | Sentence]:
         if args.scheduler:
             return run_on_cluster(args.scheduler, job, sentences)
-        return job.run(parser, sentences, args.jobs)
+        return job.run(parser, sentences, args.jobs, is_all_there(args.file))
 
     _run_batch("parse", args, inputs, results, format, identity, BatchReport())
 

@@ -117,10 +117,15 @@ Match Skolems::compare(Ref sign) {
 bool Skolems::has_properties(Ref node, VariableId variable) {
   if (meaning_.variables[variable].properties.empty()) return true;
   const TextView sort = semantics_.vpm.sort(unifier_, node);
-  const Text before = semantics_.vpm.properties(unifier_, node, sort) + U' ';
+  const auto properties = [&] {
+    Text text;
+    semantics_.vpm.add_properties(unifier_, node, sort, text);
+    return text + U' ';
+  };
+  const Text before = properties();
   return unifier_.test([&] {
     if (!bind_properties(node, variable)) return false;
-    const Text after = semantics_.vpm.properties(unifier_, node, sort) + U' ';
+    const Text after = properties();
     return std::ranges::all_of(
         meaning_.variables[variable].given, [&](const std::pair<Text, Text>& property) {
           const Text name = U' ' + property.first + U": ";

@@ -1,8 +1,35 @@
 #include "headway/grammar/udf.h"
 
-#include "headway/unification/avm.h"
-
 namespace headway {
+
+void TokenTexts::append(Text& out, const Unifier& unifier, const Token& token) {
+  if (!token.value) return append_quoted(out, write_avm(unifier, token.graph));
+  Pieces& pieces = by_shape_[token.value.shape];
+  if (pieces.empty()) {
+    std::vector<StringPlace> places;
+    const Text whole = write_avm(unifier, token.graph, &places);
+    places.push_back({kNone, size32(whole)});
+    for (u32 start = 0; const auto [node, end] : places) {
+      append_escaped(pieces.emplace_back(Text(), node).first, whole.substr(start, end - start));
+      start = end;
+    }
+  }
+  out += U'"';
+  for (const auto& [before, node] : pieces) {
+    out += before;
+    if (node == kNone) break;
+    // The string is quoted inside the structure, which is quoted as a whole.
+    const TextView string = unifier.name(token.graph.node(node).type);
+    if (string.find_first_of(U"\"\\") == TextView::npos) {
+      out.append(U"\\\"").append(string).append(U"\\\"");
+    } else {
+      Text quoted;
+      append_quoted(quoted, string);
+      append_escaped(out, quoted);
+    }
+  }
+  out += U'"';
+}
 
 void UdfWriter::open_root(TextView name) {
   text += U'(';
@@ -10,19 +37,17 @@ void UdfWriter::open_root(TextView name) {
 }
 
 void UdfWriter::open(TextView name, const Extent& extent) {
-  text += (text.empty() ? U"(" : U" (") + decimal(++node_count_) + U' ';
-  text += name;
-  text += U" 0 " + decimal(extent.start) + U' ' + decimal(extent.end);
+  text.append(text.empty() ? U"(" : U" (").append(decimal(++node_count_)).append(U" ").append(name);
+  text.append(U" 0 ").append(decimal(extent.start)).append(U" ").append(decimal(extent.end));
 }
 
 void UdfWriter::write_terminal(Span<TokenId> tokens) {
   text += U" (";
   append_quoted(text, spelling(lattice_, tokens));
   for (const TokenId token : tokens) {
-    const Graph graph = lattice_.tokens[token].graph;
-    if (!graph) continue;
-    text += U' ' + decimal(token) + U' ';
-    append_quoted(text, write_avm(unifier_, graph));
+    if (!lattice_.tokens[token].graph) continue;
+    text.append(U" ").append(decimal(token)).append(U" ");
+    tokens_.append(text, unifier_, lattice_.tokens[token]);
   }
   close();
 }

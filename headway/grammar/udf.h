@@ -2,13 +2,31 @@
 #pragma once
 
 #include "headway/grammar/derivation.h"
+#include "headway/unification/avm.h"
 
 namespace headway {
 
+// The structures of tokens are most of a derivation's text. Those with one shape differ only in
+// their strings, so the rest is written once.
+class TokenTexts {
+ public:
+  // Appends a token's structure, in quotes.
+  void append(Text& out, const Unifier& unifier, const Token& token);
+
+ private:
+  // What comes before a string, escaped already; and the string's node, or kNone at the end.
+  using Pieces = std::vector<std::pair<Text, u32>>;
+
+  std::unordered_map<ShapeId, Pieces> by_shape_;
+};
+
 class UdfWriter {
  public:
-  UdfWriter(const Grammar& grammar, const Unifier& unifier, const Lattice& lattice)
-      : grammar_(grammar), unifier_(unifier), lattice_(lattice) {}
+  UdfWriter(const Grammar& grammar, const Unifier& unifier, const Lattice& lattice,
+            TokenTexts& tokens)
+      : grammar_(grammar), unifier_(unifier), lattice_(lattice), tokens_(tokens) {
+    text.reserve(kUsualCharactersPerVertex * lattice.places.size());
+  }
 
   void open_root(TextView name);
   void open(TextView name, const Extent& extent);
@@ -19,11 +37,14 @@ class UdfWriter {
   Text text;
 
  private:
+  static constexpr std::size_t kUsualCharactersPerVertex = 600;
+
   void write(const Tree& tree, const std::vector<Extent>& spans, StepId step);
 
   const Grammar& grammar_;
   const Unifier& unifier_;
   const Lattice& lattice_;
+  TokenTexts& tokens_;
   u32 node_count_ = 0;
 };
 

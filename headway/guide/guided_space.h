@@ -22,6 +22,11 @@ class GuidedSpace {
     system.legal_moves(stack, legal_moves_);
     const bool is_choice = weights_ && (hints.has_rivals || legal_moves_.size() > 1);
     if (is_choice) state_features(system, stack, of_state_);
+    // The weights are far apart in memory, so all those of the state are asked for at once.
+    for (const LegalMove& legal : is_choice ? Span<LegalMove>(legal_moves_) : Span<LegalMove>()) {
+      const Guide::Action& action = system.guide.actions[legal.branch];
+      for (const Key label : {action.label, action.kind}) weights_.expect(of_state_, label);
+    }
     out.clear();
     for (const LegalMove& legal : legal_moves_) {
       float score = -cost_weight_ * system.guide.forest.branches[legal.branch].cost;

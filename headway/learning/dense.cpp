@@ -17,6 +17,7 @@ namespace {
 constexpr u32 kRows = stored::kBlockRows, kColumns = stored::kBlockColumns;  // Of a block.
 // So many rows of inputs share each load of a block.
 constexpr u32 kGroup = 4;
+// The matrix is multiplied in bands of so many rows. The last is padded with zeros.
 constexpr u32 kBandRows = 4 * kRows;
 // Inputs are rounded to seven unsigned bits, so that the sum of two products fits in sixteen. An
 // input of zero is stored as this value.
@@ -36,7 +37,7 @@ float round_inputs(Span<float> values, u8* out) {
 
 }  // namespace
 
-// Each takes `Count` rows of inputs, and writes as many rows of sums.
+// Each takes a band of the matrix and `Count` rows of inputs, and writes as many rows of sums.
 struct Kernels {
   using Block = Dense::Block;
 
@@ -93,46 +94,52 @@ struct Kernels {
 
 #ifdef HEADWAY_X86
 
+  // These keep several blocks of sums in registers, so that they share each load of the inputs.
   template <u32 Count>
-  [[gnu::target("avx2")]] static void avx2(Span<Block> blocks, const u8* inputs, u32 columns,
+  [[gnu::target("avx2")]] static void avx2(Span<Block> band, const u8* inputs, u32 columns,
                                            int* sums) {
+    constexpr u32 kHalves = 8 / Count;  // A register holds half a block.
     const __m256i ones = _mm256_set1_epi16(1);
-    const std::size_t width = blocks.size() * sizeof(Block) / columns;
-    for (auto block = blocks.begin(); block != blocks.end(); sums += kRows) {
-      __m256i totals[Count][2] = {};
-      for (u32 column = 0; column < columns; column += kColumns, ++block) {
-        const auto* halves = reinterpret_cast<const __m256i*>(&*block);
+    const std::size_t across = columns / kColumns;
+    for (u32 top = 0; top < kBandRows; top += kHalves * kRows / 2) {
+      __m256i totals[Count][kHalves] = {};
+      const Block* first = &band[top / kRows * across];
+      for (std::size_t at = 0; at < across; ++at) {
         for (u32 n = 0; n < Count; ++n) {
-          const __m256i four = _mm256_set1_epi32(four_bytes(inputs + n * columns + column));
-          for (u32 half = 0; half < 2; ++half) {
-            const __m256i pairs = _mm256_maddubs_epi16(four, _mm256_load_si256(halves + half));
+          const __m256i four = _mm256_set1_epi32(four_bytes(inputs + (n * across + at) * kColumns));
+          for (u32 half = 0; half < kHalves; ++half) {
+            const auto* block = reinterpret_cast<const __m256i*>(first + half / 2 * across + at);
+            const __m256i pairs = _mm256_maddubs_epi16(four, _mm256_load_si256(block + half % 2));
             totals[n][half] = _mm256_add_epi32(totals[n][half], _mm256_madd_epi16(pairs, ones));
           }
         }
       }
-      for (u32 n = 0; n < 2 * Count; ++n)
-        _mm256_storeu_si256(reinterpret_cast<__m256i*>(sums + n / 2 * width) + n % 2,
-                            totals[n / 2][n % 2]);
+      for (u32 n = 0; n < Count * kHalves; ++n)
+        _mm256_storeu_si256(
+            reinterpret_cast<__m256i*>(sums + n / kHalves * kBandRows + top) + n % kHalves,
+            totals[n / kHalves][n % kHalves]);
     }
   }
 
   template <u32 Count>
-  [[gnu::target("avx512bw")]] static void avx512(Span<Block> blocks, const u8* inputs, u32 columns,
+  [[gnu::target("avx512bw")]] static void avx512(Span<Block> band, const u8* inputs, u32 columns,
                                                  int* sums) {
+    constexpr u32 kDown = kBandRows / kRows;
     const __m512i ones = _mm512_set1_epi16(1);
-    const std::size_t width = blocks.size() * sizeof(Block) / columns;
-    for (auto block = blocks.begin(); block != blocks.end(); sums += kRows) {
-      __m512i totals[Count] = {};
-      for (u32 column = 0; column < columns; column += kColumns, ++block) {
-        const __m512i whole = _mm512_load_si512(&*block);
-        for (u32 n = 0; n < Count; ++n) {
-          const __m512i four = _mm512_set1_epi32(four_bytes(inputs + n * columns + column));
-          const __m512i pairs = _mm512_maddubs_epi16(four, whole);
-          totals[n] = _mm512_add_epi32(totals[n], _mm512_madd_epi16(pairs, ones));
-        }
+    const std::size_t across = columns / kColumns;
+    __m512i totals[Count * kDown] = {};
+    for (std::size_t at = 0; at < across; ++at) {
+#pragma GCC unroll 16
+      for (u32 n = 0; n < Count * kDown; ++n) {
+        const __m512i four =
+            _mm512_set1_epi32(four_bytes(inputs + (n / kDown * across + at) * kColumns));
+        const __m512i pairs =
+            _mm512_maddubs_epi16(four, _mm512_load_si512(&band[n % kDown * across + at]));
+        totals[n] = _mm512_add_epi32(totals[n], _mm512_madd_epi16(pairs, ones));
       }
-      for (u32 n = 0; n < Count; ++n) _mm512_storeu_si512(sums + n * width, totals[n]);
     }
+#pragma GCC unroll 16
+    for (u32 n = 0; n < Count * kDown; ++n) _mm512_storeu_si512(sums + n * kRows, totals[n]);
   }
 #endif
 
@@ -165,32 +172,37 @@ Dense::Dense(const stored::Dense& layer, Kernel kernel)
       biases_(layer.biases),
       multiply_one_(Kernels::choose<1>(kernel)),
       multiply_group_(Kernels::choose<kGroup>(kernel)),
-      zeros_((outputs() + kRows - 1) / kRows * kRows) {
+      zeros_((outputs() + kBandRows - 1) / kBandRows * kBandRows) {
   // Loads that straddle cache lines take twice as long, so the blocks are copied out of the model.
   const Span<std::int8_t> bytes = layer.blocks;
-  blocks_.resize(bytes.size() / sizeof(Block));
+  blocks_.resize(std::max(bytes.size(), zeros_.size() * inputs_) / sizeof(Block));
   std::ranges::copy(bytes, reinterpret_cast<std::int8_t*>(blocks_.data()));
-  if (blocks_.empty()) return;
-  multiply_one_(blocks_, std::vector(inputs_, kZero).data(), inputs_, zeros_.data());
+  for (u32 top = 0; top < outputs(); top += kBandRows)
+    multiply_one_(band(top), std::vector(inputs_, kZero).data(), inputs_, &zeros_[top]);
+}
+
+Span<Dense::Block> Dense::band(u32 top) const {
+  return Span<Block>(blocks_).subspan(top * inputs_ / sizeof(Block),
+                                      kBandRows * inputs_ / sizeof(Block));
 }
 
 HEADWAY_VECTORIZED void Dense::apply(Span<float> rows, std::span<float> out) const {
-  const u32 count = size32(rows) / inputs_, blocks_across = inputs_ / kColumns;
+  const u32 count = size32(rows) / inputs_;
   std::vector<u8> rounded(rows.size());
   std::vector<float> steps(count);
   for (u32 n = 0; n < count; ++n)
     steps[n] = round_inputs(rows.subspan(n * inputs_, inputs_), &rounded[n * inputs_]);
   // A band of the matrix stays in the first-level cache while all the inputs pass by.
   for (u32 top = 0; top < outputs(); top += kBandRows) {
-    const u32 height = std::min(kBandRows, size32(zeros_) - top), filled = std::min(height, outputs() - top);
-    const Span<Block> band = Span<Block>(blocks_).subspan(top / kRows * blocks_across, height / kRows * blocks_across);
+    const u32 filled = std::min(kBandRows, outputs() - top);
     for (u32 first = 0, group; first < count; first += group) {
       group = count - first >= kGroup ? kGroup : 1;
-      int sums[kGroup * kBandRows];
-      (group == 1 ? multiply_one_ : multiply_group_)(band, &rounded[first * inputs_], inputs_, sums);
+      alignas(64) int sums[kGroup * kBandRows];
+      (group == 1 ? multiply_one_ : multiply_group_)(band(top), &rounded[first * inputs_], inputs_,
+                                                     sums);
       for (u32 n = 0; n < group; ++n) {
         float* __restrict results = &out[(first + n) * outputs() + top];
-        const int *own = &sums[n * height], *zeros = &zeros_[top];
+        const int *own = &sums[n * kBandRows], *zeros = &zeros_[top];
         const float step = steps[first + n], *scales = &scales_[top], *biases = &biases_[top];
         for (std::size_t i = 0; i < filled; ++i)
           results[i] = static_cast<float>(own[i] - zeros[i]) * step * scales[i] + biases[i];

@@ -3,6 +3,8 @@
 // The products are exact integers, so every kernel gives the same result to the last bit.
 #pragma once
 
+#include <memory>
+
 #include "headway/store/sections.h"
 
 // Compiles a function's loops both plainly and for AVX2, where the loader can choose between them.
@@ -14,6 +16,15 @@
 #endif
 
 namespace headway {
+
+// Room for a layer's outputs. Unlike a vector, it is not filled with zeros first.
+class Scratch : public std::span<float> {
+ public:
+  explicit Scratch(std::size_t size) : span(new float[size], size), owner_(data()) {}
+
+ private:
+  std::unique_ptr<float[]> owner_;
+};
 
 enum class Kernel { kPortable, kAvx2, kAvx512, kNeon };
 
@@ -35,8 +46,10 @@ class Dense {
     std::int8_t values[stored::kBlockRows][stored::kBlockColumns];
   };
   friend struct Kernels;
-  // Adds up the products of all the blocks with one row of inputs, or with a group of rows.
+  // Adds up the products of a band of blocks with one row of inputs, or with a group of rows.
   using Multiply = void (*)(Span<Block> blocks, const u8* inputs, u32 columns, int* sums);
+
+  Span<Block> band(u32 top) const;
 
   u32 inputs_;
   Span<float> scales_, biases_;

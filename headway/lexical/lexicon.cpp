@@ -124,32 +124,44 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
   return found;
 }
 
-// False if the filters cannot take an item away. Restricted signs settle that for most items, and
-// for most others their own sign does, beside the restricted ones of their rivals.
-bool Lexicon::is_at_risk(LexicalSpace& workspace, Lattice& lattice, Item& item) const {
-  if (!filters_.may_consume(workspace.unifier, item.restricted)) return false;
-  if (!filters_.is_local() || !build(grammar_, workspace, lattice, item)) return true;
-  std::vector<Graph> rivals;
-  for (const Item& rival : std::ranges::equal_range(lattice.items, item.start, {}, &Item::start)) {
-    if (rival.end == item.end && &rival != &item) rivals.push_back(rival.restricted);
+// Marks the items whose signs decide whether the filters take this one away. For most items their
+// restricted signs show that there are none.
+void Lexicon::involve(LexicalSpace& workspace, const Lattice& lattice, ItemId item,
+                      std::vector<u8>& is_involved) const {
+  const auto slots_of = [&](const Item& of) {
+    const auto [known, is_new] = workspace.filter_slots.try_emplace(of.restricted.data());
+    if (is_new) known->second = filters_.slots_open_to(workspace.unifier, of.restricted);
+    return known->second.data();
+  };
+  const Item& own = lattice.items[item];
+  if (!filters_.may_consume(slots_of(own))) return;
+  if (!filters_.is_local()) {
+    std::ranges::fill(is_involved, true);
+    return;
   }
-  return filters_.may_consume(workspace.unifier, item.sign, rivals);
+
+  std::vector<ItemId> rivals{item};
+  std::vector<const u32*> slots{slots_of(own)};
+  for (const Item& rival : std::ranges::equal_range(lattice.items, own.start, {}, &Item::start)) {
+    if (&rival == &own || rival.end != own.end) continue;
+    rivals.push_back(static_cast<ItemId>(&rival - lattice.items.data()));
+    slots.push_back(slots_of(rival));
+  }
+  // What threatens the item may itself be taken away first.
+  std::vector<u32> waiting = filters_.threats(slots, 0);
+  for (std::size_t at = 0; at < waiting.size(); ++at) {
+    if (!std::exchange(is_involved[rivals[waiting[at]]], true))
+      std::ranges::copy(filters_.threats(slots, waiting[at]), std::back_inserter(waiting));
+  }
 }
 
 bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const {
-  // A filter may take an item away for the sake of a rival, so then all of them are built.
   std::vector<u8> is_involved(lattice.items.size());
   for (const u32 number : items) {
-    Item& item = lattice.items[number];
     workspace.deadline.check();
-    if (item.admitted || is_involved[number] || !is_at_risk(workspace, lattice, item)) continue;
-    for (u32 other = 0; other < lattice.items.size(); ++other) {
-      const Item& rival = lattice.items[other];
-      is_involved[other] |=
-          !filters_.is_local() || (rival.start == item.start && rival.end == item.end);
-    }
+    if (!lattice.items[number].admitted && !is_involved[number] && !filters_.empty())
+      involve(workspace, lattice, number, is_involved);
   }
-
   for (const u32 number : items) lattice.items[number].admitted = true;
 
   MappingLattice mapped{{}, {}, lattice.last_vertex()};

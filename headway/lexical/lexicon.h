@@ -42,7 +42,8 @@ class Lexicon {
 
   const Spellings& spellings(LexicalSpace& workspace, const Token& token) const;
   std::vector<Spelling> analyze(const Token& token) const;
-  bool is_at_risk(LexicalSpace& workspace, Lattice& lattice, Item& item) const;
+  void involve(LexicalSpace& workspace, const Lattice& lattice, ItemId item,
+               std::vector<u8>& is_involved) const;
   void build_all(LexicalSpace& workspace, Lattice& lattice) const;
   Span<u32> generic_entries(LexicalSpace& workspace, const Token& token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;

@@ -100,7 +100,8 @@ class Mapping::Application {
 
   // The string that a pattern is to match in a structure, or kNone.
   Type subject(const MappingRule& rule, u32 pattern, const Shaped& value) {
-    const Type type = mapping_cache_.actual(value, type_at(value.shape, rule.pattern_paths[pattern]));
+    const Type type =
+        mapping_cache_.actual(value, type_at(value.shape, rule.pattern_paths[pattern]));
     return unifier_.types.is_string(type) ? type : kNone;
   }
 
@@ -142,7 +143,8 @@ class Mapping::Application {
       };
       const u32 row = row_of(string);
       std::vector<u8>& known = verdicts_.of_strings.patterns;
-      if (row == kNone ? !matches() : !remembered(known[row + rule.first_pattern + pattern], matches))
+      if (row == kNone ? !matches()
+                       : !remembered(known[row + rule.first_pattern + pattern], matches))
         return false;
     }
     return true;
@@ -199,7 +201,8 @@ class Mapping::Application {
     if (slot == chosen_.size()) return fire();
     const auto [start, end] = forced_span(slot);
     for (const Filler& filler : fillers_[slot]) {
-      if ((start != kNone && filler.start != start) || (end != kNone && filler.end != end)) continue;
+      if ((start != kNone && filler.start != start) || (end != kNone && filler.end != end))
+        continue;
       if (!lattice_.edges[filler.edge].alive || contains(chosen_, filler.edge)) continue;
       chosen_[slot] = filler.edge;
       extend(slot + 1);
@@ -341,12 +344,13 @@ Mapping::Mapping(const Types& types, const Characters& characters, const stored:
     rule.first_pattern = std::exchange(pattern_count_, pattern_count_ + size32(rule.patterns));
     const auto ties = std::ranges::count(rule.positions, stored::MappingRelation::kSameSpan,
                                          &stored::MappingPosition::relation);
-    is_local_ &= ties + 1 >= std::ssize(rule.slots);
+    is_local_ &= ties + 1 >= std::ssize(rule.slots) && rule.outputs.empty();
     unifier.reset();
     const Ref loaded = unifier.load(Graph(rule.graph.data()));
     for (const stored::MappingSlot& slot : rule.slots) {
-      SlotTests& tests = slots_.emplace_back(SlotTests{
-          static_cast<u32>(&rule - rules_.data()), Probes(unifier, unifier.get(loaded, slot.path))});
+      SlotTests& tests =
+          slots_.emplace_back(SlotTests{static_cast<u32>(&rule - rules_.data()),
+                                        Probes(unifier, unifier.get(loaded, slot.path))});
       for (const auto& [path, type] : tests.probes.tests())
         tests.numbered.emplace_back(number(path), type);
     }
@@ -358,20 +362,40 @@ Mapping::Mapping(const Types& types, const Characters& characters, const stored:
   }
 }
 
-bool Mapping::may_consume(Unifier& unifier, Graph graph, std::optional<Span<Graph>> others) const {
+std::vector<u32> Mapping::slots_open_to(Unifier& unifier, Graph graph) const {
+  std::vector<u32> open;
+  for (const SlotTests& slot : slots_) open.push_back(slot.probes.pass(unifier, graph));
+  return open;
+}
+
+bool Mapping::may_consume(const u32* slots) const {
   for (const MappingRule& rule : rules_) {
-    const Span<SlotTests> slots = Span<SlotTests>(slots_).subspan(rule.first_slot, rule.slots.size());
-    for (std::size_t own = 0; own < slots.size(); ++own) {
-      const auto may_be_filled = [&](const SlotTests& slot) {
-        const auto passes = [&](Graph other) { return slot.probes.pass(unifier, other); };
-        return !others || &slot == &slots[own] || std::ranges::any_of(*others, passes);
-      };
-      if (rule.slots[own].is_consumed && slots[own].probes.pass(unifier, graph) &&
-          std::ranges::all_of(slots, may_be_filled))
-        return true;
+    for (const stored::MappingSlot& slot : rule.slots) {
+      if (*slots++ && slot.is_consumed) return true;
     }
   }
   return false;
+}
+
+std::vector<u32> Mapping::threats(Span<const u32*> slots, u32 edge) const {
+  std::vector<u32> found;
+  for (const MappingRule& rule : rules_) {
+    for (u32 own = 0; own < rule.slots.size(); ++own) {
+      if (!rule.slots[own].is_consumed || !slots[edge][rule.first_slot + own]) continue;
+      const std::size_t before = found.size();
+      for (u32 slot = 0; slot < rule.slots.size(); ++slot) {
+        const std::size_t so_far = found.size();
+        for (u32 other = 0; other < slots.size(); ++other) {
+          if ((other == edge) == (slot == own) && slots[other][rule.first_slot + slot])
+            found.push_back(other);
+        }
+        if (found.size() > so_far) continue;
+        found.resize(before);
+        break;
+      }
+    }
+  }
+  return found;
 }
 
 void Mapping::apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const {

@@ -1,8 +1,6 @@
 // Chart mapping (Adolphs et al. 2008): rewrites a lattice of feature structures, rule by rule.
 #pragma once
 
-#include <optional>
-
 #include "headway/lexical/mapping_cache.h"
 #include "headway/lexical/morphology.h"
 #include "headway/lexical/probes.h"
@@ -29,6 +27,8 @@ struct LexicalSpace : Workspace {
   MappingCache mapping_cache;
   std::unordered_map<u64, std::vector<u32>> generics;  // The entries that each kind of token takes.
   std::unordered_map<Text, Spellings> spellings;       // Of each form.
+  // The slots of the lexical filters that each restricted sign may fill, by its address.
+  std::unordered_map<const u32*, std::vector<u32>> filter_slots;
   std::vector<std::vector<u32>> waiting;  // In a mapping: the edges that wait for each rule.
 };
 
@@ -70,11 +70,15 @@ class Mapping {
 
   // Throws LimitError if the rules make more than `max_edges` edges.
   void apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const;
-  // False if no rule can consume an edge that `graph` subsumes, where each other edge that the rule
-  // could match is subsumed by one of `others`. Without `others`, they may be anything.
-  bool may_consume(Unifier& unifier, Graph graph, std::optional<Span<Graph>> others = {}) const;
+  // For each slot of all the rules, 0 if it takes no edge that this graph subsumes, or else 1.
+  std::vector<u32> slots_open_to(Unifier& unifier, Graph graph) const;
+  // False if no rule can consume an edge with such a list.
+  bool may_consume(const u32* slots) const;
+  // Takes such lists for some edges, and one of those edges. Returns the edges that may have a part
+  // in consuming it, itself among them; or none if no rule can.
+  std::vector<u32> threats(Span<const u32*> slots, u32 edge) const;
   bool empty() const { return rules_.empty(); }
-  // True if every rule looks only at edges that share one span.
+  // True if every rule looks only at edges that share one span, and adds none.
   bool is_local() const { return is_local_; }
 
  private:

@@ -46,7 +46,8 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   slots_.assign(regex.slots, kNone);
   choices_.clear();
   const u32 last = Op(regex.code[4]) == Op::kStart ? 0 : size32(text);
-  const Characters::Set first = regex.first == kNone ? Characters::Set({}) : characters_.set(regex.first);
+  const Characters::Set first =
+      regex.first == kNone ? Characters::Set({}) : characters_.set(regex.first);
   for (u32 at = from; at <= last; ++at) {
     if (regex.first != kNone && (at == text.size() || !first.has(text[at]))) continue;
     if (run(0, at)) return true;

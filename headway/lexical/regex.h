@@ -22,7 +22,8 @@ class Characters {
       return (std::ranges::upper_bound(bounds, static_cast<u32>(c)) - bounds.begin()) % 2;
     }
     bool has_any(const std::array<u32, 4>& ascii) const {
-      return (words_[0] & ascii[0]) | (words_[1] & ascii[1]) | (words_[2] & ascii[2]) | (words_[3] & ascii[3]);
+      return (words_[0] & ascii[0]) | (words_[1] & ascii[1]) | (words_[2] & ascii[2]) |
+             (words_[3] & ascii[3]);
     }
 
    private:
@@ -63,7 +64,8 @@ struct Alphabet {
     }
   }
   bool meets(Characters::Set set) const {
-    return set.has_any(ascii) || std::ranges::any_of(others, [&](char32_t c) { return set.has(c); });
+    return set.has_any(ascii) ||
+           std::ranges::any_of(others, [&](char32_t c) { return set.has(c); });
   }
 
   std::array<u32, 4> ascii{};  // A bit for each.
@@ -88,7 +90,8 @@ class Matcher {
   bool search(const Regex& regex, TextView text, u32 from = 0);
   // False if no text with only these characters has a match.
   bool may_match(const Regex& regex, const Alphabet& alphabet) const {
-    return std::ranges::all_of(regex.required, [&](u32 set) { return alphabet.meets(characters_.set(set)); });
+    return std::ranges::all_of(regex.required,
+                               [&](u32 set) { return alphabet.meets(characters_.set(set)); });
   }
 
   void restart(Deadline deadline) {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from headway.approx.closure import approximate
+from headway.approx.closure import CfgSize, approximate
 from headway.approx.restrictor import restrictor_sections
 from headway.generation.compile import generation_sections
 from headway.grammar.labels import label_sections
@@ -15,6 +15,7 @@ from headway.guide.settings import guide_sections
 from headway.lexical.compile import lexical_sections
 from headway.lexical.regex import Regexes
 from headway.models.checks import check_config
+from headway.models.common_productions import with_common_productions
 from headway.models.weights import add_settings, open_weights, shipped_weights
 from headway.semantics.settings import semantic_sections
 from headway.store.file import Store
@@ -80,15 +81,18 @@ def compile_grammar(
         stage.say(f"{len(rules):,} rules, {len(grammar.instances['lex-entry']):,} entries")
     with progress.stage("Approximating by a CFG") as stage:
         cfg, size = approximate(config, sections, lambda size: stage.say(str(size)))
+        facts = {
+            "kind": "model",
+            "grammar": version,
+            "cfg": vars(size),
+            "composes accents": source.composes_accents,
+        }
+        store = Store(facts, sections | cfg | (chosen.sections if chosen else {}))
+        store = with_common_productions(store)
+        size = CfgSize(**store.facts["cfg"])
         stage.say(f"{size}; {'closed' if size.closed else 'not closed, finishes on demand'}")
     progress.note(f"Weights: {chosen.describe(source) if chosen else 'none, so unranked'}")
-    facts = {
-        "kind": "model",
-        "grammar": version,
-        "cfg": vars(size),
-        "composes accents": source.composes_accents,
-    }
-    return Store(facts, sections | cfg | (chosen.sections if chosen else {}))
+    return store
 
 
 def _version(config: Config) -> str:

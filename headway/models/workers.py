@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 from headway import _core
 
-CACHE_BYTES = 300_000_000
+CACHE_BYTES = 80_000_000
 IDLE_SECONDS = 30.0
 # Smaller caches are not worth a thread to watch them.
 WATCHED_BYTES = 20_000_000

@@ -12,6 +12,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from headway import _core
 from headway.realizations import Generation
 from headway.results import Analysis, Result
 from headway.semantics.relations import Predicate, Relation
@@ -23,10 +24,22 @@ _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 
 
 def _jsonl(identifier: str, result: Result | Sentence | Generation) -> str:
-    line = json.dumps({"id": identifier, **result.to_dict()}, ensure_ascii=False)
-    if not line.isascii():
-        line = _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
-    return line + "\n"
+    return _json({"id": identifier, **result.to_dict()}) + "\n"
+
+
+def _json(value: object) -> str:
+    """Write as `json.dumps` does, but leave the long strings of derivations to the core."""
+    if isinstance(value, dict):
+        members = ", ".join([f'"{name}": {_json(member)}' for name, member in value.items()])
+        return f"{{{members}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_json, value))}]"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    if (escaped := _core.plainly_escaped(value)) is not None:
+        return f'"{escaped}"'
+    written = json.dumps(value, ensure_ascii=False)
+    return _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", written)
 
 
 def _relations(

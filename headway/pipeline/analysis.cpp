@@ -97,7 +97,7 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   }
   if (root == kNone) assembly.override_root(sign, whole);
 
-  UdfWriter udf(model.grammar, unifier, lattice);
+  UdfWriter udf(model.grammar, unifier, lattice, worker.token_texts);
   if (root != kNone) udf.open_root(model.grammar.roots[root].name);
   udf.write(tree);
   if (root != kNone) udf.close();
@@ -147,7 +147,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
     }
   }
 
-  UdfWriter udf(model.grammar, unifier, lattice);
+  UdfWriter udf(model.grammar, unifier, lattice, worker.token_texts);
   MrsWriter mrs(model.semantics, unifier, assembly.origins());
   udf.open(U"fragments", {0, lattice.last_vertex()});
   u32 covered = 0;

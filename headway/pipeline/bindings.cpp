@@ -26,11 +26,12 @@ std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
   return to_records(words);
 }
 
-Outcome parse_request(Worker& worker, const Options& options, Text line,
-                      const std::vector<std::pair<int, int>>& origins,
-                      const std::optional<WordRecords>& words,
-                      std::optional<std::vector<ScoredItem>> items, std::vector<Decision> decided,
-                      const std::vector<std::tuple<int, int, Text, Text, Text>>& verbatim) {
+using Origins = std::vector<std::pair<int, int>>;
+using VerbatimRecords = std::vector<std::tuple<int, int, Text, Text, Text>>;
+using Items = std::optional<std::vector<ScoredItem>>;
+
+Request to_request(Text line, const Origins& origins, const std::optional<WordRecords>& words,
+                   Items items, std::vector<Decision> decided, const VerbatimRecords& verbatim) {
   Request request{std::move(line), {}, {}, std::move(items), std::move(decided)};
   if (!origins.empty() && origins.size() != request.line.size()) {
     throw std::invalid_argument("each character needs an origin");
@@ -39,7 +40,32 @@ Outcome parse_request(Worker& worker, const Options& options, Text line,
   for (const auto& [from, to, text, stand_in, tag] : verbatim)
     request.verbatim.push_back({from, to, text, stand_in, tag});
   if (words) request.words = to_words(*words);
-  return parse(worker, options, request);
+  return request;
+}
+
+Outcome parse_request(Worker& worker, const Options& options, Text line, const Origins& origins,
+                      const std::optional<WordRecords>& words, Items items,
+                      std::vector<Decision> decided, const VerbatimRecords& verbatim) {
+  return parse(
+      worker, options,
+      to_request(std::move(line), origins, words, std::move(items), std::move(decided), verbatim));
+}
+
+std::vector<Outcome> parse_requests(
+    Worker& worker, const Options& options,
+    const std::vector<std::tuple<Text, Origins, std::optional<WordRecords>, Items,
+                                 std::vector<Decision>, VerbatimRecords>>& records) {
+  std::vector<Request> requests;
+  for (const auto& record : records) requests.push_back(std::apply(to_request, record));
+  return parse_together(worker, options, requests);
+}
+
+std::optional<std::string> plainly_escaped(const nb::str& text) {
+  Py_ssize_t size = 0;
+  const char* bytes = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
+  if (bytes) return plain_json({bytes, static_cast<std::size_t>(size)});
+  PyErr_Clear();  // It has a lone surrogate.
+  return std::nullopt;
 }
 
 // The C library keeps what is freed for later, unless it is asked to hand it back.
@@ -129,11 +155,13 @@ void bind_options(nb::module_& module) {
   nb::class_<Pass>(module, "Pass")
       .def(
           "__init__",
-          [](Pass* self, float beta, float step, float cell, u32 cell_edges, float repair,
-             u64 work) { new (self) Pass{beta, {step, cell, cell_edges, repair}, work}; },
+          [](Pass* self, float beta, float step, float cell, u32 cell_edges, float repair, u64 work,
+             u64 work_per_token) {
+            new (self) Pass{beta, {step, cell, cell_edges, repair}, work, work_per_token};
+          },
           nb::kw_only(), nb::arg("beta") = kInfinity, nb::arg("step") = kInfinity,
           nb::arg("cell") = kInfinity, nb::arg("cell_edges") = kNone, nb::arg("repair") = kInfinity,
-          nb::arg("work"));
+          nb::arg("work"), nb::arg("work_per_token") = 0);
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
       .def_rw("strict", &Options::strict)
@@ -163,6 +191,9 @@ void bind_options(nb::module_& module) {
       .def_rw("weights", &Options::weights)
       .def_rw("width", &Options::width)
       .def_rw("margin", &Options::margin)
+      .def_rw("short_tokens", &Options::short_tokens)
+      .def_rw("wide_margin", &Options::wide_margin)
+      .def_rw("listing", &Options::listing)
       .def_rw("cost_weight", &Options::cost_weight)
       .def_rw("semantic", &Options::semantic)
       .def_rw("allowed", &Options::allowed)
@@ -194,6 +225,7 @@ void bind_outcome(nb::module_& module) {
       .def_ro("error", &Outcome::error)
       .def_ro("analyses", &Outcome::analyses)
       .def_prop_ro("words", [](const Outcome& outcome) { return to_records(outcome.words); })
+      .def_prop_ro("word_count", [](const Outcome& outcome) { return outcome.words.size(); })
       .def_ro("items", &Outcome::items)
       .def_ro("look_ups", &Outcome::look_ups)
       .def_ro("misses", &Outcome::misses)
@@ -217,6 +249,7 @@ void bind_pipeline(nb::module_& module) {
   module.attr("STAGES") =
       nb::cast(std::vector<std::string>(kStageNames.begin(), kStageNames.end()));
   module.def("release_memory", &release_memory, WithoutGil());
+  module.def("plainly_escaped", &plainly_escaped);
   bind_enums(module);
   bind_options(module);
   bind_outcome(module);
@@ -251,6 +284,7 @@ void bind_pipeline(nb::module_& module) {
            nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
            nb::arg("items") = nb::none(), nb::arg("decided") = std::vector<Decision>(),
            nb::arg("verbatim") = nb::tuple(), WithoutGil())
+      .def("parse_together", &parse_requests, WithoutGil())
       .def("cached_bytes", &Worker::cached_bytes)
       .def("tokenize", &tokenize, WithoutGil());
 }

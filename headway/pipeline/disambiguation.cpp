@@ -63,7 +63,7 @@ std::vector<float> evidence(const Parsing& p, const Tree& tree) {
 
 // One search gives the first result, so that it does not depend on how many are asked for. A wider
 // one gives the rest.
-void Disambiguator::operator()(Forest forest, float cost) {
+void Disambiguator::operator()(Forest forest, float cost, bool only_first) {
   if (forest.empty()) return;
   if (p_.outcome.analyses.empty()) p_.ambiguity = ambiguity(forest);
   const Guide guide = p_.model.make_guide(std::move(forest), p_.worker.cfg, p_.lattice, p_.seen);
@@ -71,7 +71,7 @@ void Disambiguator::operator()(Forest forest, float cost) {
   if (p_.options.semantic) return rank(guide, *p_.options.semantic);
   for (u32 restart = 0; restart <= kMaxRestarts && p_.outcome.analyses.empty(); ++restart)
     search(guide, p_.options.width, 1, -cost);
-  if (!p_.outcome.analyses.empty() && p_.wanted() > 0)
+  if (!only_first && !p_.outcome.analyses.empty() && p_.wanted() > 0)
     search(guide, p_.options.width + std::min(p_.wanted(), kWidestBeam / 2) * 2, p_.wanted(),
            -cost);
 }

@@ -10,8 +10,8 @@ class Disambiguator {
   Disambiguator(Parsing& parsing, Conditions conditions) : p_(parsing), conditions_(conditions) {}
 
   // Adds the best trees of a forest that really unify, and that it has not given before. `cost`
-  // ranks them against those of other forests.
-  void operator()(Forest forest, float cost);
+  // ranks them against those of other forests. With `only_first`, a list is left for later.
+  void operator()(Forest forest, float cost, bool only_first = false);
 
   // Adds the trees that were not tried yet, in the order of their costs.
   void add_cheapest(const Forest& forest, Budget& budget);

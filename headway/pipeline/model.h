@@ -42,12 +42,13 @@ struct Model {
     sections.read_optional<stored::GenerationWeights>();
     sections.read_optional<stored::Confidence>();
     sections.read_optional<stored::TagShares>();
+    sections.read_optional<stored::CommonProductions>();
     sections.read_optional<stored::Mapping>("post-generation-mapping");
     for (const char* name : {"generation-restrictor", "deferring-restrictor"})
       sections.read_optional<stored::Restrictor>(name);
     for (const std::string& name : sections.names_under("weights/")) {
       if (!contains(std::array{"pos", "rules", "network", "productions", "generation", "confidence",
-                               "tags"},
+                               "tags", "common"},
                     name))
         weights(name);
     }
@@ -58,8 +59,11 @@ struct Model {
   Weights weights(const std::string& name) const {
     return weights_of(sections.read_optional<stored::Weights>("weights/" + name));
   }
-  Estimates estimate(const Observation& seen, bool with_network) const {
-    if (network && with_network) return network(seen, rule_model);
+  // `states` are the network's for the sentence, if they have been worked out already.
+  Estimates estimate(const Observation& seen, bool with_network, Span<float> states = {}) const {
+    if (network && with_network)
+      return network(seen, states.empty() ? network.read(std::array{&seen})[0] : states,
+                     rule_model);
     return {supertag_scores(supertag_weights, seen), rule_model.costs(seen)};
   }
 

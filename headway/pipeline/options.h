@@ -12,6 +12,7 @@ struct Pass {
   float beta = kInfinity;
   Pruning pruning;
   u64 work = 0;
+  u64 work_per_token = 0;  // Unless it is zero, a short sentence gets no more than this allows.
 };
 
 enum class Method { kGuided, kChart, kUnguided };
@@ -42,6 +43,7 @@ struct Options : Extras {
   std::vector<Pass> passes;  // Tried in turn, until one gives a parse.
 
   // For the methods with a chart.
+  std::optional<Pass> listing;    // Takes over from the first pass for the results after the first.
   std::vector<Pass> longer_list;  // Tried in turn while there are results, but too few.
   Pass fallback;
   float substitution = kInfinity;  // What it costs there to give a known word a generic entry.
@@ -50,7 +52,11 @@ struct Options : Extras {
   bool joint = false;  // Searches one forest of all the likeliest sequences, before each alone.
   float theta = 0;     // How much more than the best a sequence may cost.
   u32 max_sequences = 1;
-  float margin = 0;                  // How much more than the best a tree of the forest may cost.
+  float margin = 0;  // How much more than the best a tree of the forest may cost.
+  // A wider one. It is for sentences of at most `short_tokens`, whose forests are small, and for
+  // the results after the first.
+  float wide_margin = 0;
+  u32 short_tokens = 0;
   float cost_weight = 0;             // What a unit of cost takes from the perceptron's score.
   std::optional<Semantic> semantic;  // Ranks by probability, in place of the perceptron.
 

@@ -1,5 +1,6 @@
 #include "headway/pipeline/parse.h"
 
+#include <deque>
 #include <numeric>
 
 #include "headway/pipeline/parsing.h"
@@ -26,7 +27,7 @@ bool tokenize(Parsing& p, const Request& request) {
   }
   p.seen.sentence = p.worker.tag(words);
   p.lap(kTagging);
-  return true;
+  return p.options.stop != Stop::kAfterTokens;
 }
 
 void trace_lattice(Parsing& p) {
@@ -40,7 +41,7 @@ void trace_lattice(Parsing& p) {
   p.outcome.trace.emplace_back(records(p.model.grammar, p.lattice, items), 0);
 }
 
-void supertag(Parsing& p, const Request& request) {
+bool make_lattice(Parsing& p, const Request& request) {
   p.lattice = p.worker.lattice(p.outcome.words);
   for (const Verbatim& part : request.verbatim)
     part.reveal(p.model.characters, p.worker.workspace, p.lattice);
@@ -49,11 +50,32 @@ void supertag(Parsing& p, const Request& request) {
   p.lap(kLattice);
   p.seen = Observation(p.model.grammar, p.model.keys, p.lattice, std::move(p.seen.sentence));
   p.seen.hints = request.hints;
-  p.estimates = p.model.estimate(p.seen, p.options.network);
+  p.lap(kSupertagging);
+  return true;
+}
+
+// The network reads all the sentences at once, and each pays for its share of the vertices.
+void read_together(Span<Parsing*> sentences) {
+  if (sentences.empty() || !sentences[0]->model.network || !sentences[0]->options.network) return;
+  const auto start = Deadline::Clock::now();
+  std::vector<const Observation*> seen;
+  double vertices = 0;
+  for (const Parsing* p : sentences) vertices += size32(seen.emplace_back(&p->seen)->places);
+  std::vector<std::vector<float>> states = sentences[0]->model.network.read(seen);
+  const double seconds = std::chrono::duration<double>(Deadline::Clock::now() - start).count();
+  for (std::size_t at = 0; Parsing* p : sentences) {
+    p->states = std::move(states[at++]);
+    p->outcome.seconds[kSupertagging] += seconds * size32(p->seen.places) / vertices;
+  }
+}
+
+bool supertag(Parsing& p, const Request& request) {
+  p.estimates = p.model.estimate(p.seen, p.options.network, p.states);
   if (request.items)
     p.estimates->supertags = given_scores(p.model.grammar, p.lattice, p.seen, *request.items);
   p.lap(kSupertagging);
   if (p.options.trace) trace_lattice(p);
+  return true;
 }
 
 // Lists the items in the first forest that a pass gives, or else all that there are.
@@ -62,8 +84,8 @@ void list_items(Parsing& p) {
   for (const Pass& pass : p.options.stop == Stop::kAfterFilter ? p.options.passes : Span<Pass>()) {
     Budget budget = p.budget(pass);
     Chart chart = p.chart(p.worker.cfg, pass, budget);
-    chart.parse(p.options.margin);
-    for (const Branch& branch : chart.forest(p.options.margin).branches) {
+    chart.parse(p.margin());
+    for (const Branch& branch : chart.forest(p.margin()).branches) {
       if (branch.is_leaf()) items.push_back(branch.item);
     }
     p.lap(kEnumeration);
@@ -77,15 +99,17 @@ void list_items(Parsing& p) {
       scored_records(p.model.grammar, p.lattice, p.seen, p.estimates->supertags, items);
 }
 
-// Each pass is wider than the last, so none follows one that ran out of work.
+// Each pass is wider than the last, so none follows one that used all the work that it may ever
+// have.
 void parse_in_passes(Parsing& p) {
   const bool is_chart = p.options.method == Method::kChart;
-  bool is_hopeless = p.outcome.cause != Cause::kNothing, is_spent = false;
+  bool is_hopeless = p.outcome.cause != Cause::kNothing, is_spent = false, is_cut_short = false;
   for (const Pass& pass : p.options.passes) {
     if (is_hopeless || is_spent || p.wanted() == 0) break;
     Budget budget = p.budget(pass);
     (is_chart ? parse_exhaustively : parse_guided)(p, pass, budget);
-    is_spent = budget.is_late() || budget.spent();
+    is_spent = budget.is_late() || budget.used() == pass.work;
+    is_cut_short = budget.spent();
     is_hopeless = is_spent && &pass == &p.options.passes.front();
   }
   for (const Pass& pass : p.options.longer_list) {
@@ -105,18 +129,23 @@ void parse_in_passes(Parsing& p) {
     if (!is_chart && !p.options.strict) doubt_analyses(p);
     return;
   }
-  if (is_spent) p.outcome.set_error(Cause::kSearch, ran_out);
+  if (is_cut_short) p.outcome.set_error(Cause::kSearch, ran_out);
   if (!p.options.strict && !p.lattice.tokens.empty()) fall_back(p, !is_hopeless);
 }
 
-void run_stages(Parsing& p, const Request& request) {
-  if (!tokenize(p, request) || p.options.stop == Stop::kAfterTokens) return;
-  supertag(p, request);
-  if (p.options.stop != Stop::kAtTheEnd) return list_items(p);
+bool search(Parsing& p, const Request& request) {
+  if (p.options.stop != Stop::kAtTheEnd) {
+    list_items(p);
+    return false;
+  }
   if (const Text gap = lexical_gap(p.model, p.lattice, p.leaves(0)); !gap.empty())
     p.outcome.set_error(Cause::kLexicon, gap);
-  if (p.options.method == Method::kUnguided) return parse_unguided(p, request.decided);
-  parse_in_passes(p);
+  if (p.options.method == Method::kUnguided) {
+    parse_unguided(p, request.decided);
+  } else {
+    parse_in_passes(p);
+  }
+  return false;
 }
 
 // Time ran out in a stage that comes before the search, or in the lexical filters.
@@ -130,26 +159,56 @@ void give_up(Parsing& p, const Request& request) {
   p.finish_with_fragments({});
 }
 
+// Runs one stage for one sentence. False if that was its last.
+bool run(bool (*stage)(Parsing&, const Request&), Parsing& p, const Request& request) {
+  Worker& worker = p.worker;
+  worker.cfg.look_ups = worker.cfg.misses = 0;
+  worker.workspace.matcher.restart(worker.workspace.deadline);
+  p.resume();
+  bool goes_on = false;
+  try {
+    goes_on = stage(p, request);
+  } catch (const TimeoutError&) {
+    give_up(p, request);
+  } catch (const LimitError& error) {
+    p.outcome.status = Status::kRejected;
+    p.outcome.set_error(Cause::kInput, ascii(error.what()));
+    p.outcome.analyses.clear();
+  }
+  p.outcome.look_ups += worker.cfg.look_ups;
+  p.outcome.misses += worker.cfg.misses;
+  return goes_on;
+}
+
 }  // namespace
 
 Outcome parse(Worker& worker, const Options& options, const Request& request) {
+  return std::move(parse_together(worker, options, {&request, 1})[0]);
+}
+
+std::vector<Outcome> parse_together(Worker& worker, const Options& options,
+                                    Span<Request> requests) {
   worker.next_sentence();
-  Outcome outcome;
-  worker.cfg.look_ups = worker.cfg.misses = 0;
-  Parsing parsing(worker, options, outcome);
-  try {
-    run_stages(parsing, request);
-  } catch (const TimeoutError&) {
-    give_up(parsing, request);
-  } catch (const LimitError& error) {
-    outcome.status = Status::kRejected;
-    outcome.set_error(Cause::kInput, ascii(error.what()));
-    outcome.analyses.clear();
+  std::vector<Outcome> outcomes(requests.size());
+  std::deque<Parsing> all;
+  std::vector<Parsing*> unfinished;
+  for (Outcome& outcome : outcomes)
+    unfinished.push_back(&all.emplace_back(worker, options, outcome));
+  const auto run_on_all = [&](auto stage) {
+    std::erase_if(unfinished, [&](Parsing* p) {
+      return !run(stage, *p, requests[static_cast<std::size_t>(&p->outcome - outcomes.data())]);
+    });
+  };
+  run_on_all(tokenize);
+  run_on_all(make_lattice);
+  read_together(unfinished);
+  run_on_all(supertag);
+  run_on_all(search);
+  for (std::size_t at = 0; at < requests.size(); ++at) {
+    for (const Verbatim& part : requests[at].verbatim)
+      part.reveal(worker.model.characters, outcomes[at].words);
   }
-  for (const Verbatim& part : request.verbatim) part.reveal(worker.model.characters, outcome.words);
-  outcome.look_ups = worker.cfg.look_ups;
-  outcome.misses = worker.cfg.misses;
-  return outcome;
+  return outcomes;
 }
 
 }  // namespace headway

@@ -7,7 +7,7 @@
 namespace headway {
 namespace {
 
-constexpr float kWiderMargin = 4;
+constexpr float kWiderMargin = 15;
 constexpr float kFragmentPenalty = 6;
 // A repair must be this much cheaper than what the grammar licenses.
 constexpr float kBenefitOfTheDoubt = 3;
@@ -31,9 +31,9 @@ void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta
     // A sequence that was found is worth finishing, however little the enumerator left over.
     Budget allowance = p.budget(pass);
     Chart guiding(p.worker.cfg, p.lattice, sequence, p.estimates->costs, pass.pruning, allowance);
-    guiding.parse(p.options.margin);
+    guiding.parse(p.margin());
     budget.spend(allowance.used());
-    Disambiguator(p, Conditions::kRootAndIdioms)(guiding.forest(p.options.margin), fringe->cost);
+    Disambiguator(p, Conditions::kRootAndIdioms)(guiding.forest(p.margin()), fringe->cost);
   }
 }
 
@@ -43,7 +43,7 @@ void add_repaired(Parsing& p, Chart& chart, const Pass& pass, float most) {
   p.given.clear();
   // Keep the margin below the cost of a repair, so that all trees in the forest have equally
   // many. The perceptron has no features for repairs.
-  const float margin = std::min(p.options.margin, pass.pruning.repair / 2);
+  const float margin = std::min(p.margin(), pass.pruning.repair / 2);
   if (chart.parse(margin, most) && chart.best_cost() < most)
     Disambiguator(p, Conditions::kIdioms)(chart.forest(margin), chart.best_cost());
 }
@@ -68,20 +68,25 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   p.least_cost = std::min(p.least_cost, chart.least_cost());
   if (p.outcome.cause == Cause::kNothing)
     p.outcome.set_error(Cause::kFilter, U"filter: the CFG accepts no likely supertag sequence");
+  const bool hands_over = p.options.listing && &pass == &p.options.passes.front();
   // One forest of all the likeliest sequences lets the parser choose among the supertags too.
-  if (p.options.joint && chart.parse(p.options.margin)) {
+  if (p.options.joint && chart.parse(p.margin())) {
     p.lap(kEnumeration);
     ++p.outcome.sequences;
     p.outcome.edges += chart.edge_count();
-    disambiguate(chart.forest(p.options.margin), chart.best_cost());
+    disambiguate(chart.forest(p.margin()), chart.best_cost(), hands_over);
   }
   if (analyses.empty()) return parse_each_sequence(p, chart, pass, p.options.theta, budget);
   // Probabilities are normalized over one forest, so no other may add to them.
-  if (p.options.semantic) return;
+  if (p.options.semantic || p.wanted() == 0) return;
+  if (hands_over) {
+    Budget own = p.budget(*p.options.listing);
+    return parse_guided(p, *p.options.listing, own);
+  }
   // More results need a wider margin than the perceptron was trained with, so its ranking is less
   // reliable there. The best tree of each likely sequence therefore comes first, and what the
   // perceptron finds in one wide forest ranks below all of those.
-  const float margin = kWiderMargin * p.options.margin;
+  const float margin = kWiderMargin + p.margin();
   parse_each_sequence(p, chart, pass, margin, budget);
   if (p.wanted() == 0) return;
   chart.parse(margin);

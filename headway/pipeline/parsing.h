@@ -23,13 +23,23 @@ class Parsing {
     deadline = worker.workspace.deadline;
   }
 
+  // Goes on after other sentences had their turn.
+  void resume() { lap_ = Clock::now(); }
   // Charges the time since the last lap to a stage.
   void lap(Stage stage) {
     const Clock::time_point now = Clock::now();
     outcome.seconds[is_falling_back_ ? kFallback : stage] +=
         std::chrono::duration<double>(now - std::exchange(lap_, now)).count();
   }
-  Budget budget(const Pass& pass) const { return Budget(pass.work, deadline); }
+  Budget budget(const Pass& pass) const {
+    const u64 by_length = pass.work_per_token * lattice.places.size();
+    return Budget(by_length == 0 ? pass.work : std::min(pass.work, by_length), deadline);
+  }
+
+  float margin() const {
+    const bool is_wide = lattice.last_vertex() <= options.short_tokens || !outcome.analyses.empty();
+    return is_wide ? std::max(options.margin, options.wide_margin) : options.margin;
+  }
 
   std::vector<Leaf> leaves(float beta) {
     std::vector<Leaf> found = worker.leaves(lattice, seen, estimates->supertags, beta);
@@ -69,6 +79,7 @@ class Parsing {
 
   Lattice lattice;
   Observation seen;
+  std::vector<float> states;  // The network's.
   std::optional<Estimates> estimates;
   float least_cost = kInfinity;  // As the chart of the first pass estimated it.
   float ambiguity = 0;           // Of the forest that gave the first analysis.

@@ -74,21 +74,26 @@ class _Preset(NamedTuple):
 _SUBSTITUTION = 7
 # A repair is looked for if a short parse costs this much more than the network expected.
 _DOUBT = 8
-_FALLBACK = Pass(beta=log(30), step=14, cell=14, cell_edges=6, repair=8, work=1_500_000)
+_REPAIRING: dict[str, Any] = {"beta": log(30), "step": 14, "cell": 14, "repair": 8}
+_FALLBACK = Pass(**_REPAIRING, cell_edges=6, work=8_000_000, work_per_token=60_000)
+_QUICK_FALLBACK = Pass(
+    beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=3_000_000, work_per_token=20_000
+)
+_SECOND_TRY: dict[str, Any] = {"beta": log(10_000), "step": 13, "cell": 12, "cell_edges": 24}
 _PRESETS = {
     "fast": _Preset(
         (Pass(beta=log(100), step=9, cell=5, cell_edges=4, work=1_000_000),),
-        Pass(beta=log(10), step=12, cell=12, cell_edges=3, repair=8, work=150_000),
+        _QUICK_FALLBACK,
         margin=1,
         width=1,
     ),
     "balanced": _Preset(
         (
             Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=2_000_000),
-            Pass(beta=log(10_000), step=13, cell=12, cell_edges=24, work=1_500_000),
+            Pass(**_SECOND_TRY, work=1_500_000),
         ),
         _FALLBACK,
-        margin=2,
+        margin=5,
         width=8,
     ),
     "accurate": _Preset(
@@ -96,12 +101,35 @@ _PRESETS = {
             Pass(beta=log(1000), step=12, cell=9, cell_edges=20, work=10_000_000),
             Pass(beta=log(100_000), step=17, cell=15, cell_edges=60, work=10_000_000),
         ),
-        Pass(beta=log(30), step=14, cell=14, cell_edges=8, repair=8, work=5_000_000),
+        Pass(**_REPAIRING, cell_edges=8, work=10_000_000),
         margin=7,
         width=16,
     ),
 }
 PRESETS = tuple(_PRESETS)
+# A network's costs are sharp, so `guided` loses little by searching less, and by leaving to the
+# perceptron only the trees that are close to the best. Short sentences and lists of results keep
+# the usual margin.
+_SHORT_TOKENS = 10
+_NETWORK_PRESETS = {
+    "fast": _Preset(
+        (Pass(beta=log(100), step=9, cell=4, cell_edges=4, work=2_000_000, work_per_token=5_000),),
+        _QUICK_FALLBACK,
+        margin=0.5,
+        width=1,
+    ),
+    "balanced": _Preset(
+        (
+            Pass(
+                beta=log(300), step=9, cell=5, cell_edges=8, work=4_000_000, work_per_token=15_000
+            ),
+            Pass(**_SECOND_TRY, work=1_500_000, work_per_token=5_000),
+        ),
+        _FALLBACK,
+        margin=2,
+        width=4,
+    ),
+}
 
 # With no fallback to turn to, the search goes on widening for as long as it stays within its work.
 _WIDE: dict[str, Any] = {"beta": log(1e7), "step": 20, "cell": 20, "cell_edges": 80}
@@ -142,7 +170,14 @@ def options(
     if width is not None and not 1 <= width <= 1e6:
         raise HeadwayError(f"width must be from 1 to 1,000,000, not {width}")
     parts = STRATEGIES[strategy]
-    chosen = _options(_PRESETS[preset or "balanced"])
+    usual_preset = _PRESETS[preset or "balanced"]
+    narrow = (
+        _NETWORK_PRESETS.get(preset or "balanced") if network and strategy == "guided" else None
+    )
+    chosen = _options(narrow or usual_preset)
+    if narrow:
+        chosen.listing, chosen.wide_margin = usual_preset.passes[0], usual_preset.margin
+        chosen.short_tokens = _SHORT_TOKENS if preset != "fast" else 0
     chosen.weights, chosen.network = parts.weights or "", network
     if isinstance(parts, Chart):
         chosen.method, chosen.passes = Method.CHART, [Pass(work=200_000_000)]

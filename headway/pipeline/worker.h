@@ -1,13 +1,14 @@
 // The state that each thread keeps beside the model: its scratch space and its caches.
 #pragma once
 
+#include "headway/grammar/udf.h"
 #include "headway/pipeline/model.h"
 
 namespace headway {
 
 class Worker {
  public:
-  // The caches of productions are emptied between sentences once they pass `cache_bytes`.
+  // The caches are emptied between sentences once they pass `cache_bytes`.
   Worker(const Model& loaded, std::size_t cache_bytes)
       : model(loaded),
         workspace(loaded.grammar.types, loaded.characters),
@@ -26,13 +27,20 @@ class Worker {
     workspace.deadline = {};
     if (cached_bytes() <= cache_bytes_) return;
     cfg.forget();
+    // The other caches grow far more slowly, and are far more often hit.
+    if (cached_bytes() <= cache_bytes_ / 2) return;
     packing.forget();
     items_.forget();
     workspace.mapping_cache.forget();
     workspace.forget_strings();
     workspace.generics = {};
+    workspace.filter_slots = {};
+    token_texts = {};
     workspace.spellings = {};
   }
+
+  // Makes the next sentence ask the CFG for all that its items need.
+  void forget_items() { items_.forget(); }
 
   // Tags the words that have no tag yet, and returns them as the taggers see them.
   Sentence tag(std::vector<Word>& words) const {
@@ -68,6 +76,7 @@ class Worker {
   LexicalSpace workspace;
   Cfg cfg;
   Cfg packing;  // Under the packing restrictor alone, for lexical rules and the chart parser.
+  TokenTexts token_texts;
 
  private:
   static constexpr std::size_t kBytesPerForm = 1000;  // About what its spellings take.

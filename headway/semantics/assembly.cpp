@@ -52,8 +52,8 @@ bool Assembly::force(const Rule& rule, const Extent& extent, Ref slot, Ref daugh
   DefaultResult result = default_unify(unifier_, slot, daughter);
   for (Override& lost : result.overrides) repairs.push_back({rule.name, extent, std::move(lost)});
   for (auto& [relation, origin] : origins_) {
-    const auto image = result.images.find(unifier_.find(relation));
-    if (image != result.images.end()) relation = image->second;
+    const Ref node = unifier_.find(relation);
+    if (node < result.images.size() && result.images[node] != kNone) relation = result.images[node];
   }
   return true;
 }

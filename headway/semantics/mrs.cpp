@@ -28,8 +28,10 @@ Text MrsWriter::variable(Ref node) {
   if (!is_new) return entry->second;
   const TextView sort = semantics_.vpm.sort(unifier_, node);
   const Text& name = entry->second = fresh(sort);
-  const Text properties = semantics_.vpm.properties(unifier_, node, sort);
-  return properties.empty() ? name : name + U" [ " + Text(sort) + properties + U" ]";
+  mention_.assign(name).append(U" [ ").append(sort);
+  const std::size_t size = mention_.size();
+  semantics_.vpm.add_properties(unifier_, node, sort, mention_);
+  return mention_.size() == size ? name : mention_.append(U" ]");
 }
 
 Text MrsWriter::scope_over(const Text& label) {
@@ -46,7 +48,11 @@ void MrsWriter::open_relation(TextView predicate, const Extent& extent) {
   } else {
     rels_ += predicate;
   }
-  rels_ += U'<' + decimal(extent.from) + U':' + decimal(extent.to) + U"> LBL: ";
+  rels_.append(U"<")
+      .append(decimal(extent.from))
+      .append(U":")
+      .append(decimal(extent.to))
+      .append(U"> LBL: ");
 }
 
 void MrsWriter::write_relation(Ref relation, const Extent& whole) {

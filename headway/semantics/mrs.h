@@ -54,7 +54,7 @@ class MrsWriter {
   std::unordered_set<Ref> labels_;
   bool is_licensed_ = true;
   u32 variable_count_ = 0;
-  Text rels_, hcons_, icons_;
+  Text rels_, hcons_, icons_, mention_;
 };
 
 }  // namespace headway

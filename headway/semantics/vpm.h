@@ -18,16 +18,13 @@ class Vpm {
     return line->outputs[0] == U"*" ? unifier.name(type) : line->outputs[0];
   }
 
-  // Its properties, as in " PERS: 3 NUM: sg".
-  Text properties(Unifier& unifier, Ref variable, TextView sort) const {
-    Text out;
+  // Appends its properties, as in " PERS: 3 NUM: sg".
+  void add_properties(Unifier& unifier, Ref variable, TextView sort, Text& out) const {
     std::vector<Type> values;
+    values.reserve(kUsualPaths);
     for (const Block& block : blocks_) {
       values.clear();
-      for (const Path path : block.paths) {
-        const Ref value = unifier.get(variable, path);
-        values.push_back(value == kNone ? kNone : unifier.type(value));
-      }
+      for (const Path path : block.paths) values.push_back(unifier.type_at(variable, path));
       const Line* line = first_match(unifier, block.lines, values, sort);
       for (std::size_t i = 0; line && i < block.names.size(); ++i) {
         TextView value = line->outputs[i];
@@ -38,10 +35,10 @@ class Vpm {
         if (value != U"!") out.append(U" ").append(block.names[i]).append(U": ").append(value);
       }
     }
-    return out;
   }
 
  private:
+  static constexpr std::size_t kUsualPaths = 4;
   using Line = stored::VpmLine;
   using Block = stored::VpmBlock;
 

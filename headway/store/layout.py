@@ -569,7 +569,7 @@ class Restrictor(Record):
     top_types: Numbers  # For each type, the one that a sign of that type is generalized to.
 
 
-@section("cfg", "packing-cfg")
+@section("cfg", "packing-cfg", version=2)
 class Cfg(Record):
     """As much of the CFG under a restrictor as was worked out offline."""
 
@@ -580,6 +580,8 @@ class Cfg(Record):
     # a hash table they would not compress.
     productions: Numbers
     entries: Numbers  # The symbol of each lexical entry.
+    # For each symbol in turn, its set from `slot_check.h`. If it is empty they are made on demand.
+    slots: Annotated[Numbers, Since(2)] = ()
 
 
 # Settings of the statistical models, and their weights
@@ -654,6 +656,26 @@ class TagShares(Record):
 
     pairs: Names  # A supertag, a tab and a tag.
     shares: Floats  # How common each pair is, beside the supertag's commonest.
+
+
+class Derivations(Record):
+    """How to derive some productions of a CFG, in terms that outlive changes to the grammar.
+
+    The tokens, the items and the steps each give a symbol, and are numbered in that order.
+    """
+
+    tokens: Names  # Feature structures, as `avm.h` writes them.
+    items: Names  # An entry and its lexical rules, with spaces between.
+    rules: Names  # The empty name stands for giving an entry its token.
+    steps: Numbers  # Three columns: a rule, its left daughter, and its right one or `NONE`.
+
+
+@section("weights/common")
+class CommonProductions(Record):
+    """The productions that parsing real text needed most often. Compiling stores them."""
+
+    lexical: Derivations
+    phrasal: Derivations
 
 
 @section("weights/productions")

@@ -13,6 +13,8 @@ constexpr CostWeights kRuleWeights{0.7F, 0.25F};
 constexpr float kPointerWeight = 0.6F;
 // A query for supertags is rounded to sixteen bits, with this many steps to one.
 constexpr float kQuerySteps = 512;
+// So many sentences go through the LSTM together.
+constexpr std::size_t kInStep = 4;
 
 // Lambert's continued fraction, right to 1e-4. The library's differs from one machine to the next.
 float rational_tanh(float x) {
@@ -42,7 +44,8 @@ Network::Vectors::Vectors(const stored::Embedding& given)
   for (u32 row = 0; const Key key : given.keys) rows.insert(key, ++row);
 }
 
-std::vector<const std::int8_t*> Network::Vectors::find(Span<Key> keys, const std::int8_t* otherwise) const {
+std::vector<const std::int8_t*> Network::Vectors::find(Span<Key> keys,
+                                                       const std::int8_t* otherwise) const {
   for (const Key key : keys) rows.expect(key);
   std::vector<const std::int8_t*> found(keys.size(), otherwise);
   for (std::size_t at = 0; at < keys.size(); ++at) {
@@ -83,53 +86,78 @@ HEADWAY_VECTORIZED std::vector<float> Network::embed(const Observation& seen) co
   return rows;
 }
 
-// Fills one half of each row of `states`.
-HEADWAY_VECTORIZED void Network::recur(u32 direction, Span<float> inputs,
-                                       std::span<float> states) const {
-  const auto& [input, memory] = directions_[direction];
-  const std::size_t size = memory.inputs(), count = inputs.size() / input.inputs();
-  std::vector<float> given(count * 4 * size), gates(4 * size), cell(size), state(size);
-  input.apply(inputs, given);
-  for (std::size_t step = 0; step < count; ++step) {
-    const std::size_t at = direction % 2 == 0 ? step : count - 1 - step;
-    memory.apply(state, gates);
-    for (std::size_t i = 0; i < gates.size(); ++i) gates[i] += given[at * 4 * size + i];
-    const float *in = gates.data(), *keep = in + size, *value = keep + size, *out = value + size;
-    for (std::size_t i = 0; i < size; ++i)
-      cell[i] = sigmoid(keep[i]) * cell[i] + sigmoid(in[i]) * rational_tanh(value[i]);
-    for (std::size_t i = 0; i < size; ++i) state[i] = sigmoid(out[i]) * rational_tanh(cell[i]);
-    std::ranges::copy(state, &states[(2 * at + direction % 2) * size]);
+// `layer` is 0 for the embeddings.
+void Network::add_hints(const Observation& seen, u32 layer, std::span<float> states) const {
+  if (seen.hints.empty()) return;
+  const std::size_t width = hidden_.inputs() / 2, size = states.size() / seen.places.size();
+  const std::size_t hint_size = inputs_.size + directions_.size() / 2 * width;
+  if (seen.hints.size() != seen.sentence.words.size() * hint_size)
+    throw std::invalid_argument("the hints do not fit the words and the network");
+  const std::size_t first = layer == 0 ? 0 : inputs_.size + (layer - 1) * width;
+  for (Vertex vertex = 0; vertex + 1 < seen.places.size(); ++vertex) {
+    const float* row = &seen.hints[seen.places[vertex] / 2 * hint_size + first];
+    for (std::size_t i = 0; i < size; ++i) states[vertex * size + i] += row[i];
   }
 }
 
-// A row for each vertex: the query for supertags, the two pointers, and the rule model's row.
-std::vector<float> Network::outputs(const Observation& seen) const {
-  const std::size_t count = seen.places.size(), width = hidden_.inputs() / 2;
-  std::vector<float> states = embed(seen);
-  const std::size_t hint_size = inputs_.size + directions_.size() / 2 * width;
-  if (!seen.hints.empty() && seen.hints.size() != seen.sentence.words.size() * hint_size)
-    throw std::invalid_argument("the hints do not fit the words and the network");
-  std::size_t hinted = 0;
-  const auto add_hints = [&] {
-    const std::size_t size = states.size() / count;
-    for (Vertex vertex = 0; !seen.hints.empty() && vertex + 1 < count; ++vertex) {
-      const float* row = &seen.hints[seen.places[vertex] / 2 * hint_size + hinted];
-      for (std::size_t i = 0; i < size; ++i) states[vertex * size + i] += row[i];
+// Fills one half of each row of the states. The sentences come longest first, and take each step
+// together, so that they share the loads of the weights.
+HEADWAY_VECTORIZED void Network::recur(u32 direction, Span<Passage> sentences) const {
+  const auto& [input, memory] = directions_[direction];
+  const std::size_t size = memory.inputs();
+  const auto length = [&](std::size_t n) { return sentences[n].states.size() / (2 * size); };
+  std::vector<Scratch> given;
+  for (std::size_t n = 0; n < sentences.size(); ++n)
+    input.apply(sentences[n].inputs, given.emplace_back(length(n) * 4 * size));
+  std::size_t active = sentences.size();
+  std::vector<float> all_gates(active * 4 * size), cells(active * size), states(active * size);
+  for (std::size_t step = 0; step < length(0); ++step) {
+    while (length(active - 1) <= step) --active;
+    memory.apply(Span<float>(states).first(active * size), all_gates);
+    for (std::size_t n = 0; n < active; ++n) {
+      const std::size_t at = direction % 2 == 0 ? step : length(n) - 1 - step;
+      float *gates = &all_gates[n * 4 * size], *cell = &cells[n * size], *state = &states[n * size];
+      const float* own = given[n].data() + at * 4 * size;
+      for (std::size_t i = 0; i < 4 * size; ++i) gates[i] += own[i];
+      const float *in = gates, *keep = in + size, *value = keep + size, *out = value + size;
+      for (std::size_t i = 0; i < size; ++i)
+        cell[i] = sigmoid(keep[i]) * cell[i] + sigmoid(in[i]) * rational_tanh(value[i]);
+      for (std::size_t i = 0; i < size; ++i) state[i] = sigmoid(out[i]) * rational_tanh(cell[i]);
+      std::copy_n(state, size, &sentences[n].states[(2 * at + direction % 2) * size]);
     }
-    hinted += size;
-  };
-  add_hints();
-  for (u32 direction = 0; direction < directions_.size(); direction += 2) {
-    const std::vector<float> inputs = std::exchange(states, std::vector<float>(count * width));
-    recur(direction, inputs, states);
-    recur(direction + 1, inputs, states);
-    add_hints();
   }
+}
+
+std::vector<std::vector<float>> Network::read(Span<const Observation*> sentences) const {
+  std::vector<std::vector<float>> states;
+  for (const Observation* seen : sentences) add_hints(*seen, 0, states.emplace_back(embed(*seen)));
+  for (u32 layer = 0; 2 * layer < directions_.size(); ++layer) {
+    const std::vector<std::vector<float>> inputs = std::exchange(states, {});
+    std::vector<Passage> passages;
+    for (std::size_t n = 0; n < sentences.size(); ++n) {
+      states.emplace_back(sentences[n]->places.size() * hidden_.inputs() / 2);
+      passages.push_back({inputs[n], states[n]});
+    }
+    std::ranges::sort(passages, std::greater(), [](const Passage& p) { return p.states.size(); });
+    for (const u32 direction : {2 * layer, 2 * layer + 1}) {
+      for (std::size_t first = 0; first < passages.size(); first += kInStep)
+        recur(direction,
+              Span<Passage>(passages).subspan(first, std::min(kInStep, passages.size() - first)));
+    }
+    for (std::size_t n = 0; n < sentences.size(); ++n)
+      add_hints(*sentences[n], layer + 1, states[n]);
+  }
+  return states;
+}
+
+// A row for each vertex: the query for supertags, the two pointers, and the rule model's row.
+Scratch Network::outputs(Span<float> states) const {
+  const std::size_t width = hidden_.inputs() / 2, count = states.size() / width;
   // The hidden layer sees the states on both sides of a vertex.
   std::vector<float> pairs(2 * count * width + width);
   for (std::size_t at = 0; at < 2 * count; ++at)
     std::copy_n(&states[at / 2 * width], width, &pairs[(at + 1) * width]);
-  std::vector<float> hidden(count * hidden_.outputs()), rows(count * output_.outputs());
+  Scratch hidden(count * hidden_.outputs()), rows(count * output_.outputs());
   hidden_.apply(Span<float>(pairs).first(2 * count * width), hidden);
   for (float& value : hidden) value = std::max(value, 0.0F);
   output_.apply(hidden, rows);
@@ -163,8 +191,7 @@ HEADWAY_VECTORIZED std::vector<float> Network::supertags(const Observation& seen
           products[i] = std::inner_product(query.begin(), query.end(), label, 0);
       }
       const float sum = std::accumulate(products.begin(), products.end(), 0.0F);
-      scores[at] = sum * (labels_.scale / kQuerySteps) +
-                   *entries[at] * entries_.scale;
+      scores[at] = sum * (labels_.scale / kQuerySteps) + *entries[at] * entries_.scale;
     }
     normalize(std::span(scores).subspan(first, last - first));
   }
@@ -191,8 +218,9 @@ HEADWAY_VECTORIZED void Network::point(Span<float> rows, u32 side, RuleCosts& co
   }
 }
 
-Estimates Network::operator()(const Observation& seen, const RuleModel& rules) const {
-  const std::vector<float> rows = outputs(seen);
+Estimates Network::operator()(const Observation& seen, Span<float> states,
+                              const RuleModel& rules) const {
+  const Scratch rows = outputs(states);
   const u32 width = output_.outputs(), first = labels_.size + 2 * (2 * pointer_size_ + distances_);
   RuleCosts costs = rules.costs(size32(seen.places), kRuleWeights, [&](Vertex vertex) {
     return Span<float>(rows).subspan(vertex * width + first, width - first);

@@ -80,19 +80,18 @@ inline int parse_offset(TextView digits) {
   return value;
 }
 
-// Appends `text` in double quotes, escaped as UDF, SimpleMRS and TDL all expect.
-inline void append_quoted(Text& out, TextView text) {
-  const std::size_t start = out.size();
-  out.resize(start + 2 * text.size() + 2);
-  char32_t* at = &out[start];
-  *at++ = U'"';
+// Appends `text`, escaped as UDF, SimpleMRS and TDL all expect inside double quotes.
+inline void append_escaped(Text& out, TextView text) {
   for (const char32_t c : text) {
-    *at = U'\\';
-    at += c == U'"' || c == U'\\';
-    *at++ = c;
+    if (c == U'"' || c == U'\\') out += U'\\';
+    out += c;
   }
-  *at++ = U'"';
-  out.resize(static_cast<std::size_t>(at - out.data()));
+}
+
+inline void append_quoted(Text& out, TextView text) {
+  out += U'"';
+  append_escaped(out, text);
+  out += U'"';
 }
 
 }  // namespace headway

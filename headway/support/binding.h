@@ -11,12 +11,11 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
-#include "headway/support/base.h"
+#include "headway/support/utf8.h"
 
 namespace nanobind::detail {
 
-// Python's strings hold any code point, lone surrogates too, so none is converted through UTF-8.
-// Only the stable ABI is used.
+// Python's strings hold any code point, lone surrogates too. Only the stable ABI is used.
 template <>
 struct type_caster<headway::Text> {
   NB_TYPE_CASTER(headway::Text, const_name("str"))
@@ -30,10 +29,9 @@ struct type_caster<headway::Text> {
   }
 
   static handle from_cpp(const headway::Text& text, rv_policy, cleanup_list*) noexcept {
-    int little_endian = -1;
-    return PyUnicode_DecodeUTF32(reinterpret_cast<const char*>(text.data()),
-                                 static_cast<Py_ssize_t>(4 * text.size()), "surrogatepass",
-                                 &little_endian);
+    const std::string bytes = headway::to_utf8(text);
+    return PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()),
+                                "surrogatepass");
   }
 };
 

@@ -19,6 +19,23 @@ def ordered_map(function: Callable[[A], B], items: Iterable[A], jobs: int) -> It
     return map(function, items) if jobs == 1 else _threaded_map(function, items, jobs)
 
 
+def batched(items: Iterable[A], size: int) -> Iterator[list[A]]:
+    """Yield lists of up to `size` items. Those read before a failure are still yielded."""
+    batch = []
+    try:
+        for item in items:
+            batch.append(item)
+            if len(batch) == size:
+                full, batch = batch, []
+                yield full
+    except Exception:
+        if batch:
+            yield batch
+        raise
+    if batch:
+        yield batch
+
+
 def _threaded_map(function: Callable[[A], B], items: Iterable[A], jobs: int) -> Iterator[B]:
     from concurrent.futures import Future, ThreadPoolExecutor
 

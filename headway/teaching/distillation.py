@@ -4,7 +4,8 @@
 2. The teacher parses raw text, and text with gold dependencies.
 3. Gold and model-labelled trees are varied into commands, headlines and careless text.
 4. The model's own network, which takes no hints, is trained on all of those. So is its POS tagger.
-5. Confidence is fitted again, and the generator learns from the model-labelled trees too.
+5. Confidence and the common productions are learnt again. The generator learns from the
+   model-labelled trees too.
 """
 
 import random
@@ -36,6 +37,7 @@ from headway.teaching.universal import read_conllu
 from headway.teaching.variations import Variations
 from headway.training.calibration import count_tags, fit_confidence
 from headway.training.checkpoints import Checkpoints, from_sections, to_sections
+from headway.training.common_productions import count_productions
 from headway.training.fitting import fit_maxent, with_words
 from headway.training.network_examples import Batch, Example, Vocabularies, batches
 from headway.training.network_training import Network, fit
@@ -142,6 +144,7 @@ class _Teaching:
         last_stages: dict[str, Callable[[Stage], Sections]] = {
             "Counting tags": lambda _: count_tags(taught_model, gold.samples + linked.samples),
             "Fitting confidence": partial(fit_confidence, taught_model, dev.samples, self._jobs),
+            "Counting productions": partial(count_productions, taught_model, gold.samples),
             "Training generator": partial(count_trees, taught_model, sources),
         }
         for name, make in last_stages.items():

@@ -140,6 +140,32 @@ Outcome parse_with_hints(Worker& worker, const Options& options, const WordRecor
                {{}, {}, to_words(words), {}, {}, {}, {hints.data(), hints.size()}});
 }
 
+// Parses a sentence, and returns what it asked of the CFGs: the lexical and the phrasal productions
+// as rows of a rule, its daughters and its mother, and the terminals with the names of their items.
+std::tuple<nb::bytes, nb::bytes, std::map<Symbol, Text>> productions_asked(
+    Worker& worker, const Options& options, const WordRecords& words) {
+  const Grammar& grammar = worker.model.grammar;
+  struct Log {
+    std::vector<u32> lexical, phrasal;
+    std::map<Symbol, Text> terminals;
+  };
+  const auto log = std::make_shared<Log>();
+  const auto note = [log](std::vector<u32>& rows) {
+    return [log, &rows](RuleId rule, Symbol left, Symbol right, Symbol mother) {
+      rows.insert(rows.end(), {rule, left, right, mother});
+    };
+  };
+  worker.packing.on_production = note(log->lexical);
+  worker.cfg.on_production = note(log->phrasal);
+  worker.cfg.on_terminal = [log, &grammar](const Item& item, Symbol symbol) {
+    Text& name = log->terminals[symbol] = grammar.entry_names[item.entry];
+    for (const RuleId rule : item.rules) name.append(U" ").append(grammar.rules[rule].name);
+  };
+  worker.forget_items();
+  parse(worker, options, {{}, {}, to_words(words), {}, {}});
+  return {to_bytes<u32>(log->lexical), to_bytes<u32>(log->phrasal), log->terminals};
+}
+
 // The key and the spelling of each entry of one word.
 std::vector<std::pair<Key, Text>> entry_stems(const BoundModel& model) {
   std::vector<std::pair<Key, Text>> stems;
@@ -160,6 +186,7 @@ void bind_training(nb::module_& module) {
   module.def("lattice_example", &make_lattice_example, nb::arg("worker"), nb::arg("words"),
              nb::arg("nodes"), nb::arg("is_checked") = true);
   module.def("parse_with_hints", &parse_with_hints, WithoutGil());
+  module.def("productions_asked", &productions_asked);
   module.def("entry_stems", &entry_stems);
   module.def("tree_example", &make_example<tree_example>);
   module.def("forest_example", &make_example<forest_example>);

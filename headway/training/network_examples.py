@@ -39,8 +39,10 @@ class Example(NamedTuple):
 class Vocabulary:
     """Sorted keys. Row 0 of a table stands for any other key, and theirs follow."""
 
-    def __init__(self, keys: Iterable[Numbers], uses: int) -> None:
-        distinct, counts = np.unique(np.concatenate(list(keys)), return_counts=True)
+    def __init__(self, keys: Iterable[Numbers], uses: int, kept: Numbers) -> None:
+        """Take the keys that have so many uses. Those in `kept` start with that many."""
+        distinct, counts = np.unique(np.concatenate([kept, *keys]), return_counts=True)
+        counts[np.isin(distinct, kept)] += uses - 1
         self.keys, self.counts = distinct[counts >= uses], np.append(0, counts[counts >= uses])
 
     def __len__(self) -> int:
@@ -61,14 +63,9 @@ class Vocabularies(NamedTuple):
         """Count the keys of the examples. `inherited` has keys of each kind to keep in any case."""
         inputs, labels, entries = [*inherited, *[np.zeros(0, np.uint32)] * 3][:3]
         return cls(
-            Vocabulary([*[inputs] * _INPUT_USES, *(e.inputs for e in examples)], _INPUT_USES),
-            Vocabulary(
-                [*[labels] * _LABEL_USES, *(e.candidates[:, 2:].ravel() for e in examples)],
-                _LABEL_USES,
-            ),
-            Vocabulary(
-                [*[entries] * _ENTRY_USES, *(e.candidates[:, 1] for e in examples)], _ENTRY_USES
-            ),
+            Vocabulary((e.inputs for e in examples), _INPUT_USES, inputs),
+            Vocabulary((e.candidates[:, 2:].ravel() for e in examples), _LABEL_USES, labels),
+            Vocabulary((e.candidates[:, 1] for e in examples), _ENTRY_USES, entries),
         )
 
 

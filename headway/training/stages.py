@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from headway import _core
 from headway.learning.weights import quantize
+from headway.models.common_productions import with_common_productions
 from headway.models.model import Model
 from headway.pipeline import strategies
 from headway.store import layout
@@ -21,6 +22,7 @@ from headway.support.progress import Progress, Stage
 from headway.support.threads import ordered_map
 from headway.training.calibration import count_tags, fit_confidence
 from headway.training.checkpoints import Checkpoints, from_sections, numbers, to_sections
+from headway.training.common_productions import count_productions
 from headway.training.fitting import (
     NO_TREES,
     TREES_VERSION,
@@ -146,7 +148,14 @@ class Training:
                 0,
                 lambda own: fit_confidence(self._model(weights), self._dev(), self.jobs, own),
             )
-        return Store(self.facts, self.grammar | weights | self.train_generator())
+        if not self.facts["cfg"]["closed"]:
+            weights |= stage(
+                "Counting productions",
+                0,
+                lambda own: count_productions(self._model(weights), self._samples(), own),
+            )
+        trained = Store(self.facts, self.grammar | weights | self.train_generator())
+        return with_common_productions(trained)
 
     def train_generator(self) -> Sections:
         """Return the generator's weights, or nothing for a model that cannot generate."""

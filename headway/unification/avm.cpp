@@ -59,6 +59,7 @@ class AvmReader {
 struct AvmWriter {
   const Unifier& unifier;
   Graph graph;
+  std::vector<StringPlace>* places;
   std::vector<u32> uses, tags;
   u32 tag_count = 0;
   Text out;
@@ -72,7 +73,9 @@ struct AvmWriter {
       out += U'=';
     }
     const Type type = graph.node(node).type;
-    if (unifier.types.is_string(type)) {
+    if (unifier.types.is_string(type) && places) {
+      places->push_back({node, size32(out)});
+    } else if (unifier.types.is_string(type)) {
       append_quoted(out, unifier.name(type));
     } else {
       out += unifier.name(type);
@@ -96,9 +99,9 @@ Ref read_avm(Unifier& unifier, TextView text) {
   return AvmReader(unifier, text).read(root, 0) ? root : kNone;
 }
 
-Text write_avm(const Unifier& unifier, Graph graph) {
+Text write_avm(const Unifier& unifier, Graph graph, std::vector<StringPlace>* places) {
   const std::vector<u32> zeros(graph.size());
-  AvmWriter writer{unifier, graph, zeros, zeros, 0, {}};
+  AvmWriter writer{unifier, graph, places, zeros, zeros, 0, {}};
   for (const Arc arc : graph.all_arcs()) {
     // Tools read +FROM and +TO off the text, so a string is always written in place.
     if (!unifier.types.is_string(graph.node(target_of(arc)).type)) ++writer.uses[target_of(arc)];

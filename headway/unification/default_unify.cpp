@@ -10,13 +10,14 @@ class DefaultUnification {
   explicit DefaultUnification(Unifier& unifier) : unifier_(unifier) {}
 
   DefaultResult run(Ref strict, Ref weak) {
+    result_.images.resize(unifier_.size(), kNone);
     // Only a value can open a path that the strict types lack, so equations below one wait for it.
     walk(strict, weak, false);
-    for (const auto& [from, to] : result_.images) {
-      Type& type = offered_.try_emplace(unifier_.find(to), kTop).first->second;
+    offered_.resize(unifier_.size(), kTop);
+    for (const Ref from : visited_) {
+      Type& type = offered_[unifier_.find(std::exchange(result_.images[from], kNone))];
       if (type != kNone) type = unifier_.meet(type, unifier_.type(from));
     }
-    result_.images.clear();
     walk(strict, weak, true);
     return std::move(result_);
   }
@@ -24,13 +25,13 @@ class DefaultUnification {
  private:
   void walk(Ref strict, Ref weak, bool with_values) {
     weak = unifier_.find(weak);
-    const auto [image, is_new] = result_.images.try_emplace(weak, strict);
-    if (!is_new) {
-      const Ref other = image->second;
+    if (weak >= result_.images.size()) result_.images.resize(unifier_.size(), kNone);
+    if (const Ref other = result_.images[weak]; other != kNone) {
       const bool holds = unifier_.attempt([&] { return unifier_.unify(strict, other); });
       if (!holds && with_values) record(strict, other);
       return;
     }
+    result_.images[visited_.emplace_back(weak)] = strict;
     const bool is_refused = with_values && !add_value(strict, unifier_.type(weak));
     const std::size_t recorded = result_.overrides.size();
     for (std::size_t i = 0; i < unifier_.arcs(weak).size(); ++i) {
@@ -51,8 +52,8 @@ class DefaultUnification {
   // Defaults that meet at one node and contradict each other all give way.
   bool add_value(Ref strict, Type type) {
     if (unifier_.subsumes(type, unifier_.type(strict))) return true;
-    const auto offered = offered_.find(unifier_.find(strict));
-    if (offered != offered_.end() && offered->second == kNone) return false;
+    const Ref node = unifier_.find(strict);
+    if (node < offered_.size() && offered_[node] == kNone) return false;
     return unifier_.attempt([&] { return unifier_.constrain(strict, type); });
   }
 
@@ -62,7 +63,8 @@ class DefaultUnification {
 
   Unifier& unifier_;
   DefaultResult result_;
-  std::unordered_map<Ref, Type> offered_;
+  std::vector<Ref> visited_;
+  std::vector<Type> offered_;  // The meet of the defaults for each strict node.
   std::vector<Feature> path_;
 };
 

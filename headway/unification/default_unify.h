@@ -13,7 +13,7 @@ struct Override {
 
 struct DefaultResult {
   std::vector<Override> overrides;
-  std::unordered_map<Ref, Ref> images;  // Where each default node went in the strict structure.
+  std::vector<Ref> images;  // Where each default node went in the strict structure.
 };
 
 // Adds to `strict` all of `weak` that fits: first its path equations, then its path values.

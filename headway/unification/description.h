@@ -13,7 +13,10 @@ inline bool describe(Unifier& unifier, Ref root, Span<u32> code, bool defining =
     Ref node;
     Feature feature;
   };
-  std::vector<Place> stack{{root, kNone}};
+  constexpr std::size_t kUsualDepth = 16;
+  std::vector<Place> stack;
+  stack.reserve(kUsualDepth);
+  stack.push_back({root, kNone});
   std::vector<Ref> tags;
   for (const u32 word : code) {
     const u32 argument = word >> 2;

@@ -8,7 +8,8 @@ namespace headway {
 class QuickCheck {
  public:
   // The paths, likeliest to fail first.
-  explicit QuickCheck(const std::vector<Path>& paths) : size_(size32(paths)), trie_(1) {
+  explicit QuickCheck(const std::vector<Path>& given)
+      : paths(given), size_(size32(paths)), trie_(1) {
     for (u32 index = 0; index < size_; ++index) {
       u32 at = 0;
       for (const Feature feature : paths[index]) {
@@ -25,6 +26,8 @@ class QuickCheck {
       trie_[at].index = index;
     }
   }
+
+  const std::vector<Path> paths;
 
   // What a sign offers: its type at every path.
   void offers(const Types& types, Graph sign, std::vector<u32>& out) const {

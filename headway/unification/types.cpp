@@ -25,9 +25,8 @@ Type Types::meet(Type a, Type b) const {
   return kNone;
 }
 
-Type Types::type_at(Graph graph, Path path) const {
+Type Types::type_at(Graph graph, Path path, Type type) const {
   u32 node = graph.root();
-  Type type = graph.node(node).type;
   for (const Feature feature : path) {
     if (node == kNone || graph.node(node).count() == 0) {
       graph = constraint(type);

@@ -36,7 +36,11 @@ struct Types : stored::Types {
   }
 
   // The type at `path` below `graph`'s root, or kNone if the types have no such path.
-  Type type_at(Graph graph, Path path) const;
+  Type type_at(Graph graph, Path path) const {
+    return type_at(graph, path, graph.node(graph.root()).type);
+  }
+  // The same for a root of the given type.
+  Type type_at(Graph graph, Path path, Type type) const;
 
   std::vector<Type> value_types;  // The most general value of each feature.
   std::vector<Graph> constraints;

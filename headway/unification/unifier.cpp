@@ -8,7 +8,10 @@ constexpr u32 kMaxArcs = (1U << 24) - 1;
 }  // namespace
 
 Unifier::Unifier(const Types& hierarchy)
-    : types(hierarchy), strings(hierarchy), type_count_(hierarchy.size()), meets_(1U << kMeetCacheBits) {}
+    : types(hierarchy),
+      strings(hierarchy),
+      type_count_(hierarchy.size()),
+      meets_(1U << kMeetCacheBits) {}
 
 TextView Unifier::authored_name(Type type) const {
   const auto is_added = [&](Type t) { return t < type_count_ && name(t).starts_with(U"glbtype"); };
@@ -138,6 +141,20 @@ Ref Unifier::get(Ref node, Feature feature) {
 Ref Unifier::get(Ref node, Path path) {
   for (const Feature feature : path) node = get(node, feature);
   return node;
+}
+
+Type Unifier::type_at(Ref node, Path path) const {
+  for (; !path.empty(); path = path.subspan(1)) {
+    const Ref value = find_target(arcs(node), path[0]);
+    if (value == kNone) break;
+    node = value;
+  }
+  const Type found = type(node);
+  if (path.empty()) return found;
+  if (!types.has_feature(found, path[0])) return kNone;
+  if (arcs(node).empty()) return types.type_at(types.constraint(found), path, found);
+  const Type value = types.value_types[path[0]];
+  return types.type_at(types.constraint(value), path.subspan(1), value);
 }
 
 Ref Unifier::reach(Ref node, Feature feature) {

@@ -96,7 +96,9 @@ class Unifier {
   // The value of a feature, or kNone if the node is kNone or its type lacks the feature.
   Ref get(Ref node, Feature feature);
   Ref get(Ref node, Path path);
-  // The same, but first specializes the node to a type that has the feature.
+  // The type that `get` would find, or kNone. The scratch space is left as it is.
+  Type type_at(Ref node, Path path) const;
+  // The same as `get`, but first specializes the node to a type that has the feature.
   Ref reach(Ref node, Feature feature);
   Ref reach(Ref node, Path path);
   // The same, but taking the node's type on trust and leaving its constraint out.

@@ -3,7 +3,9 @@ from support import compiled, scrambled, sentences, small_grammar
 
 import headway
 from headway import _core
+from headway.models.model import Model
 from headway.pipeline import strategies
+from headway.store.file import Store
 from headway.support.errors import Place
 from headway.treebank.profiles import Gold
 
@@ -54,3 +56,42 @@ def test_unification_refuses_what_only_a_coarse_cfg_accepts(tmp_path):
     result = headway.Parser(coarse).parse("the dogs barks", strategy="guided", strict=True)
     assert result.status == "no_parse"
     assert result.error.startswith("unification: subject-head fails at CONT.HOOK.INDEX.NUM")
+
+
+@pytest.fixture(scope="module", params=[0, 300])
+def open_cfg(request, tmp_path_factory, profile):
+    """A grammar whose CFG is not closed, compiled and then trained."""
+    folder = tmp_path_factory.mktemp("open")
+    grammar = small_grammar(folder / "grammar", config=f"cfg-max-tries := {request.param}.")
+    headway.compile(grammar, folder / "plain.hw")
+    headway.train(folder / "plain.hw", [profile], folder / "trained.hw")
+    return folder
+
+
+def parsed_afresh(store):
+    """Return the results with no cache, and how many productions had to be derived for them."""
+    parser = headway.Parser(Model(store, cache_bytes=0))
+    results = [parser.parse(text, n=3) for text in TEXTS]
+    return results, sum(result.statistics.misses for result in results)
+
+
+def test_common_productions_spare_work_and_change_no_result(open_cfg):
+    plain, trained = (Store.open(open_cfg / name) for name in ("plain.hw", "trained.hw"))
+    assert trained.facts["cfg"]["rules"] > plain.facts["cfg"]["rules"]
+    results, misses = parsed_afresh(Store(plain.facts, plain.sections | trained.weights()))
+    same, fewer = parsed_afresh(trained)
+    assert same == results
+    assert fewer < 0.7 * misses
+
+
+def test_common_productions_outlive_a_change_to_the_grammar(open_cfg, tmp_path):
+    grammar = small_grammar(tmp_path / "grammar", config="cfg-max-tries := 0.")
+    for path in (tmp_path / "grammar").glob("*.tdl"):
+        renamed = path.read_text().replace("head-modifier :=", "adjunct :=")
+        path.write_text(renamed.replace("\ndog_n :=", "\nhound :="))
+    headway.compile(grammar, tmp_path / "changed.hw", weights=open_cfg / "trained.hw")
+    changed = headway.load(tmp_path / "changed.hw")
+    assert Store.open(tmp_path / "changed.hw").facts["cfg"]["rules"] > 0
+    result = changed.parse("the dog slept in the park", strict=True)
+    assert result.status == "parsed"
+    assert " adjunct " in result.analyses[0].udf and " hound " in result.analyses[0].udf

@@ -1,8 +1,14 @@
 import json
+import unicodedata
 
 import pytest
 from delphin import commands, derivation, itsdb, tsdb, util
 from delphin.codecs import dmrspenman, eds, mrsjson, simpledmrs, simplemrs
+from hypothesis import given
+from hypothesis import strategies as st
+
+import headway
+from headway.output.formats import FORMATS
 
 TEXT = "the dogs slept\n\nKim slept"
 AWKWARD = "Kim a<b>c]\\ d@e&f' 😀 slept"
@@ -92,3 +98,19 @@ def test_a_profile_has_the_standard_schema(output, tmp_path):
     assert {"run", "preference", "tree", "decision", "edge"} < tsdb.read_schema(
         tmp_path / "out"
     ).keys()
+
+
+@given(st.text(st.characters() | st.sampled_from('"\\\x85\u2028\u2029\ud800’')), st.text())
+def test_jsonl_is_what_the_standard_library_writes_but_has_no_line_breaks(text, udf):
+    result = headway.Result(text, "parsed", None, (headway.Analysis(udf, text, -0.5),))
+    wanted = json.dumps({"id": text, **result.to_dict()}, ensure_ascii=False)
+    for line_break in "\x85\u2028\u2029":
+        wanted = wanted.replace(line_break, json.dumps(line_break)[1:-1])
+    assert FORMATS["jsonl"].render(text, result) == wanted + "\n"
+
+
+@given(st.text(st.characters(categories=["L", "So"]), min_size=1, max_size=8))
+def test_any_letters_come_back_from_the_core(small, word):
+    token = headway.Token(word, 0, 1)
+    (back,) = small.tokenize(headway.Sentence("x", (token,))).tokens
+    assert back.form == unicodedata.normalize("NFC", word)

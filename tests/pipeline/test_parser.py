@@ -105,13 +105,45 @@ def test_results_depend_on_neither_threads_nor_history_nor_caches(trained, train
     assert list(forgetful.pipe(TEXTS, n=3)) == expected
 
 
+@pytest.mark.parametrize("batch_size", [2, 5, 100])
+def test_sentences_parsed_together_get_the_results_that_they_get_alone(batch_size):
+    parser = headway.load()
+    texts = [
+        *TEXTS,
+        "",
+        "x" * 9000,
+        "See `a-b`.",
+        "word " * 300,
+        *("Prices rose" + " again" * n for n in range(9)),
+    ]
+    alone = [parser.parse(text, n=2) for text in texts]
+    together = list(parser.pipe(iter(texts), n=2, batch_size=batch_size))
+    assert together == alone
+    assert [r.statistics.look_ups for r in together] == [r.statistics.look_ups for r in alone]
+
+
+def test_a_stream_is_answered_before_its_next_sentence_is_read(small):
+    source = iter(["Kim slept"] * 3)
+    next(small.pipe(source))
+    assert len(list(source)) == 2
+
+
+def test_a_batch_that_a_fault_cuts_short_is_still_answered(small):
+    results = small.pipe(["Kim slept", "Kim barks", None], batch_size=16)
+    assert [next(results).text, next(results).text] == ["Kim slept", "Kim barks"]
+    with pytest.raises(TypeError, match="NoneType"):
+        next(results)
+
+
 def test_pipe_reads_only_a_little_ahead(small):
     source = iter(["Kim slept"] * 10_000)
     next(small.pipe(source, jobs=2))
     assert len(list(source)) > 9_900
 
 
-@pytest.mark.parametrize("wrong", [{"n": -1}, {"jobs": 0}, {"strategy": "magic"}, {"timeout": 0}])
+@pytest.mark.parametrize(
+    "wrong", [{"n": -1}, {"jobs": 0}, {"strategy": "magic"}, {"timeout": 0}, {"batch_size": 0}]
+)
 def test_a_wrong_argument_is_refused_before_any_parsing(small, wrong):
     with pytest.raises(headway.HeadwayError, match=next(iter(wrong))):
         small.pipe([], **wrong)

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
-from support import SHARED
+from support import SHARED, lacking
 
 import headway
 from headway.models.model import Model
@@ -13,8 +13,7 @@ from headway.models.model import Model
 @pytest.fixture(scope="session", autouse=True)
 def shared():
     if not (SHARED / "erg").is_dir():
-        missing = pytest.fail if os.environ.get("HEADWAY_REQUIRE_ALL") else pytest.skip
-        missing("needs the grammars and treebanks in ../shared")
+        lacking("the grammars and treebanks in ../shared")
     return SHARED
 
 
