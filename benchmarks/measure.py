@@ -8,7 +8,8 @@
     python benchmarks/measure.py threads  SHARED [-m MODEL]
     python benchmarks/measure.py memory   SHARED [-m MODEL]
     python benchmarks/measure.py load     SHARED [-m MODEL]
-    python benchmarks/measure.py lengths  SHARED [-m MODEL]
+    python benchmarks/measure.py lengths  SHARED [-m MODEL] [PARSE OPTION...]
+    python benchmarks/measure.py stored   SHARED -m MODEL
 
 SHARED holds `redwoods/`, `ewt/`, `baselines/ace.tsv` and the scorers in `tools/`.
 """
@@ -23,13 +24,15 @@ import statistics
 import subprocess
 import sys
 import time
-from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from releases import RAW_LINES, raw_lines
 
 import headway
 from headway import _core
 from headway.models.model import Model
+from headway.store.file import Store
 from headway.treebank.profiles import read_gold, read_items
 from headway.treebank.udf import read_udf, shape
 
@@ -139,11 +142,9 @@ class Bench:
         profiles = sorted(self.shared.glob("redwoods/train/*"))
         texts = list(dict.fromkeys(text for path in profiles for _, text in read_items(path)))
         random.Random(0).shuffle(texts)
-        for count in (4000, 40_000):
-            print(
-                f"{len(texts[:count])} distinct sentences: {self.parse(texts[:count])[2]:.0f} MB",
-                flush=True,
-            )
+        for count, jobs in ((4000, "1"), (20_000, "1"), (20_000, "2")):
+            megabytes = self.parse(texts[:count], "-j", jobs)[2]
+            print(f"{count} distinct sentences, -j {jobs}: {megabytes:.0f} MB", flush=True)
 
     def load(self) -> None:
         code = (
@@ -155,14 +156,20 @@ class Bench:
         print(f"import and load {statistics.median(seconds):.2f} s; first result {first:.2f} s")
 
     def lengths(self) -> None:
-        """The treebank has few sentences over 60 tokens, so longer ones are several joined."""
-        texts = self.texts("wsj20")
-        stream = (text.rstrip(".") for text in texts[600:])
-        joined = [
-            "; ".join(islice(stream, count)) + "." for count in range(2, 10) for _ in range(10)
-        ]
-        for row in self.report(texts[:600] + joined)["lengths"]:
-            print(row)
+        """Time raw text by its length, and count how many long sentences end in fragments."""
+        lines = raw_lines(self.shared)
+        for row in self.report(random.Random(0).sample(lines, RAW_LINES))["lengths"]:
+            print(row, f"slowest: {row['max_ms'] / row['mean_ms']:.0f} times the mean")
+        tokenize = headway.load(self.model).tokenize
+        long = (line for line in lines if 70 <= len(line.split()) <= 105)
+        long = [line for line in long if 90 <= len(tokenize(line).tokens or ()) <= 110]
+        print("90 to 110 tokens:", self.report(long)["status"])
+
+    def stored(self) -> None:
+        """Count the look-ups that need no unification when nothing is cached between sentences."""
+        parser = headway.Parser(Model(Store.open(self.model), cache_bytes=0))
+        counts = [parser.parse(text).statistics for text in self.texts("wsj21")]
+        print(f"{1 - sum(c.misses for c in counts) / sum(c.look_ups for c in counts):.0%}")
 
 
 def replay_seconds(model: str, golds: list) -> float:

@@ -20,8 +20,10 @@ named, and are for timing. `--spacy MODEL` times one of spaCy's models on their 
 
 import argparse
 import gzip
+import json
 import os
 import random
+import re
 import subprocess
 import sys
 import time
@@ -57,6 +59,17 @@ class Side(NamedTuple):
         if status:
             raise SystemExit(f"{self.python} failed with the options {options}")
         return usage.ru_utime + usage.ru_stime
+
+    def instructions(self, texts: Path, options: list[object]) -> int:
+        counter = [
+            "valgrind",
+            "--tool=cachegrind",
+            "--cache-sim=no",
+            f"--cachegrind-out-file={os.devnull}",
+        ]
+        command = [*counter, *self.command("parse", texts, *options)]
+        log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+        return int(re.findall(r"I\s+refs:\s+([\d,]+)", log)[-1].replace(",", ""))
 
 
 class Run(NamedTuple):
@@ -98,18 +111,22 @@ def runs(cases: list[str], old: Side, new: Side, texts: list[str]) -> Iterator[R
             yield Run(f"erg {strategy}", sample, both)
 
 
+def _lines(path: Path) -> list[str]:
+    return gzip.decompress(path.read_bytes()).decode().split("\n")
+
+
+def raw_lines(shared: Path) -> list[str]:
+    return [line for path in sorted(shared.glob("text/*.gz")) for line in _lines(path)]
+
+
 def timed_runs(case: str, old: Side, new: Side, shared: Path, every: int) -> Iterator[Run]:
     if case == "wsj21":
         texts = [gold.text for gold in read_gold(shared / "redwoods/test/wsj21")]
+    elif case == "ewt":
+        lines = _lines(shared / "ewt/test.conllu.gz")
+        texts = [line.removeprefix("# text = ") for line in lines if line.startswith("# text = ")]
     else:
-        paths = (
-            [shared / "ewt/test.conllu.gz"] if case == "ewt" else sorted(shared.glob("text/*.gz"))
-        )
-        lines = [
-            line for p in paths for line in gzip.decompress(p.read_bytes()).decode().split("\n")
-        ]
-        marked = [line.removeprefix("# text = ") for line in lines if line.startswith("# text = ")]
-        texts = marked if case == "ewt" else random.Random(0).sample(lines, RAW_LINES)
+        texts = random.Random(0).sample(raw_lines(shared), RAW_LINES)
     texts = texts[::every]
     yield Run(case, texts, (["-m", old.erg], ["-m", new.erg]))
     if case != "text":
@@ -149,6 +166,30 @@ def compare(run: Run, sides: tuple[Side, Side], work: Path, turns: int) -> bool:
     return differing == 0
 
 
+def count_instructions(run: Run, sides: tuple[Side, Side], work: Path) -> None:
+    """Count them on the sentences that `compare` left, less those of a run on no input."""
+    old, new = (
+        (side.instructions(work / "in.txt", own) - side.instructions(Path(os.devnull), own))
+        / len(run.texts)
+        for side, own in zip(sides, run.options, strict=True)
+    )
+    print(
+        f"    {old / 1e6:.1f} million instructions then, {new / 1e6:.1f} now: {old / new:.2f}",
+        flush=True,
+    )
+
+
+def time_stages(run: Run, sides: tuple[Side, Side], work: Path) -> None:
+    for name, side, options in zip(("then", "now"), sides, run.options, strict=True):
+        side.parse(work / "in.txt", Path(os.devnull), [*options, "--report", work / "report.json"])
+        stages = json.loads((work / "report.json").read_text())["stages"]
+        print(
+            f"    {name}:",
+            ", ".join(f"{s['stage']} {s['mean_ms']:.2f}" for s in stages),
+            flush=True,
+        )
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -160,6 +201,8 @@ def main() -> int:
     parser.add_argument("--every", type=int, default=1, help="take every Nth sentence")
     parser.add_argument("--runs", type=int, default=3, help="of each side")
     parser.add_argument("--spacy", metavar="MODEL")
+    parser.add_argument("--stages", action="store_true", help="time each stage too")
+    parser.add_argument("--instructions", action="store_true", help="count them, with Valgrind")
     args = parser.parse_intermixed_args()
     if unknown := set(args.cases) - {*CASES, *TIMED}:
         parser.error(f"there is no case {unknown.pop()}")
@@ -177,6 +220,10 @@ def main() -> int:
     for case in (case for case in TIMED if case in args.cases):
         for run in timed_runs(case, old, new, args.shared, args.every):
             compare(run, (old, new), work, args.runs)
+            if args.stages and run.name == case:
+                time_stages(run, (old, new), work)
+            if args.instructions and run.name == case:
+                count_instructions(run, (old, new), work)
         if args.spacy:
             time_spacy(args.spacy, run.texts)
     return 0 if all(same) else 1
