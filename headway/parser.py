@@ -302,9 +302,7 @@ class Parser:
         _check_limits(n, timeout)
         # The stages before parsing are the same for all strategies.
         name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
-        options = strategies.options(
-            name, preset, width, network=self._model.has("network"), strict=strict and not stop, n=n
-        )
+        options = self._model.options(name, preset, width, strict=strict and not stop, n=n)
         self._model.check_ready(name, options.weights)
         options.results, options.strict, options.labels = min(n, 2**31), bool(strict), bool(labels)
         options.seconds = min(timeout or 0, 1e6)

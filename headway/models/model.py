@@ -12,6 +12,7 @@ from headway.lexical.text_rules import TextRules
 from headway.models.artifacts import artifacts
 from headway.models.cache import FETCHABLE, cached_model
 from headway.models.workers import CACHE_BYTES, Workers
+from headway.pipeline import strategies
 from headway.store import layout
 from headway.store.file import Section, Store, as_words
 from headway.store.packing import unpack
@@ -108,6 +109,21 @@ class Model:
 
     def has(self, weights: str) -> bool:
         return f"weights/{weights}" in self.store.sections
+
+    def options(
+        self,
+        strategy: str,
+        preset: str | None = None,
+        width: float | None = None,
+        *,
+        strict: bool = False,
+        n: int = 1,
+    ) -> _core.Options:
+        """Return the options of a strategy, for the weights that this model has."""
+        network, reranker = self.has("network"), self.has("reranker")
+        return strategies.options(
+            strategy, preset, width, network=network, reranker=reranker, strict=strict, n=n
+        )
 
     @property
     def is_trained(self) -> bool:

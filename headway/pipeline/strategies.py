@@ -142,9 +142,11 @@ _TRAINING = _Preset(
     (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
 )
 
-# The perceptron is trained beside the maxent models, whose costs are less reliable than the
-# network's. So with a network, each unit of cost takes this much more from the perceptron's score.
-_NETWORK_WEIGHT = 25
+# What a unit of cost takes from the reranker's score, in training as in parsing.
+_RERANKER_UNITS = 50
+# An acquired model, or one of the first release, has a network but no reranker. It uses the
+# perceptron of the maxent taggers, which trusts costs too little, so each unit takes this much more.
+_UNITS_WITHOUT_RERANKER = 25
 # The candidates that the forest model ranks by their probability.
 _RANKED = 16
 # For each classifier: the supertagger's beta, and the weight of its scores beside the costs.
@@ -161,10 +163,11 @@ def options(
     width: float | None = None,
     *,
     network: bool = False,
+    reranker: bool = False,
     strict: bool = False,
     n: int = 1,
 ) -> _core.Options:
-    """Return the options of a strategy, for `n` results from a model that has a network or not."""
+    """Return the options of a strategy, for `n` results from a model with those weights or not."""
     _check_name("strategy", strategy, tuple(STRATEGIES))
     _check_name("preset", preset or "balanced", PRESETS)
     if width is not None and not 1 <= width <= 1e6:
@@ -186,7 +189,9 @@ def options(
     else:
         chosen.joint, chosen.semantic = parts.is_joint, parts.semantic
         chosen.network = network and parts.is_joint
-        chosen.cost_weight = _NETWORK_WEIGHT * chosen.network
+        chosen.cost_weight = _UNITS_WITHOUT_RERANKER * chosen.network
+        if chosen.network and reranker and parts.weights == "parser":
+            chosen.weights, chosen.cost_weight = "reranker", _RERANKER_UNITS
         chosen.doubt = _DOUBT if chosen.network and preset != "fast" else inf
         usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
         chosen.width = int(width or usual)
@@ -198,9 +203,9 @@ def options(
     return chosen
 
 
-def training_options() -> _core.Options:
+def training_options(network: bool = False) -> _core.Options:
     chosen = _options(_TRAINING)
-    chosen.network = False
+    chosen.network, chosen.cost_weight = network, _RERANKER_UNITS * network
     return chosen
 
 

@@ -35,7 +35,7 @@ class Teacher(NamedTuple):
 
     def label_text(self, lines: Sequence[str]) -> list[Sample]:
         """Return the trees of the sentences that the grammar covers."""
-        options = strategies.options("guided", network=True)
+        options = self.model.options("guided")
         # A sentence that needs a wider search is seldom right.
         options.strict, options.passes = True, options.passes[:1]
 
@@ -51,7 +51,7 @@ class Teacher(NamedTuple):
 
         The words get their gold tags, where those are among `tags`.
         """
-        first, wider = (strategies.options("guided", network=True) for _ in range(2))
+        first, wider = (self.model.options("guided") for _ in range(2))
         wider.results = _ALTERNATIVES
 
         def label(at: int, line: str, words: list[Word], hints: Hints) -> Sample | None:
@@ -93,7 +93,7 @@ class Teacher(NamedTuple):
         self, lines: Sequence[str], words: list[list[Word]]
     ) -> list[tuple[int, str, list[Word], Hints]]:
         usable = [at for at, own in enumerate(words) if own]
-        hints = self.language_model([[word[0] for word in words[at]] for at in usable])
+        hints = self.language_model([(lines[at], words[at]) for at in usable])
         return [(at, lines[at], words[at], own) for at, own in zip(usable, hints, strict=True)]
 
     def _parse(self, options: _core.Options, words: list[Word], hints: Hints) -> _core.Outcome:

@@ -46,10 +46,12 @@ void each_example(const std::vector<nb::bytes>& examples, Learn learn) {
   for (const std::string_view view : views) learn(decode<Example>(view));
 }
 
-double branch_f1(const SectionArray& section, u32 width, const std::vector<nb::bytes>& examples) {
+double branch_f1(const SectionArray& section, u32 width, float cost_weight,
+                 const std::vector<nb::bytes>& examples) {
   const Weights weights = weights_of(read_section<stored::Weights>(section));
   BranchScore score;
-  each_example<ForestExample>(examples, [&](const auto& one) { score.add(weights, width, one); });
+  each_example<ForestExample>(
+      examples, [&](const auto& one) { score.add(weights, width, cost_weight, one); });
   return score.f1();
 }
 
@@ -221,8 +223,9 @@ void bind_training(nb::module_& module) {
       .def(nb::init<u32, u32>())
       .def("weights", [](const EarlyUpdate& self) { return to_bytes<float>(self.averaged()); })
       .def("learn_trees", &learn_trees<EarlyUpdate>)
-      .def("learn_forests", [](EarlyUpdate& self, Examples examples) {
-        each_example<ForestExample>(examples, [&](const auto& one) { learn_guided(self, one); });
+      .def("learn_forests", [](EarlyUpdate& self, float cost_weight, Examples examples) {
+        each_example<ForestExample>(examples,
+                                    [&](const auto& one) { learn_guided(self, cost_weight, one); });
       });
   nb::class_<Likelihood>(module, "Likelihood")
       .def(nb::init<Examples>())

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from headway.guide.confidence import features
 from headway.models.model import Model
-from headway.pipeline import strategies
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections
@@ -25,7 +24,7 @@ def fit_confidence(model: Model, dev: list[bytes], jobs: int, stage: Stage) -> S
     """Parse held-out sentences, and learn which analyses are the gold ones."""
     from sklearn.linear_model import LogisticRegression
 
-    options = strategies.options("guided", network=model.has("network"), n=_ANALYSES)
+    options = model.options("guided", n=_ANALYSES)
     options.results, options.strict = _ANALYSES, True
 
     def cases(data: bytes) -> list[tuple[list[float], bool]]:

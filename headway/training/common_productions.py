@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from headway import _core
 from headway.models.model import Model
-from headway.pipeline import strategies
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import NONE, as_sections, unpack
@@ -25,7 +24,7 @@ Rows = NDArray[np.uint32]  # Of a rule, its two daughters and its mother.
 
 def count_productions(model: Model, samples: list[bytes], stage: Stage) -> Sections:
     worker = _core.Worker(model.core, _CACHE_BYTES)
-    options = strategies.options("guided", network=model.has("network"))
+    options = model.options("guided")
     chosen = random.Random(0).sample(samples, min(len(samples), _SENTENCES))
     stage.expect(len(chosen))
     lexical, phrasal, terminals = bytearray(), bytearray(), dict[int, str]()

@@ -67,14 +67,15 @@ void GoldActions::add(Worker& worker, const Options& options, const TreeExample&
   });
 }
 
-void learn_guided(EarlyUpdate& model, const ForestExample& example) {
-  GuidedSpace space(example.guide, model.table());
+void learn_guided(EarlyUpdate& model, float cost_weight, const ForestExample& example) {
+  GuidedSpace space(example.guide, model.table(), cost_weight);
   model.learn(space, example.branches);
 }
 
-void BranchScore::add(const Weights& weights, u32 width, const ForestExample& example) {
+void BranchScore::add(const Weights& weights, u32 width, float cost_weight,
+                      const ForestExample& example) {
   const Forest& forest = example.guide.forest;
-  GuidedSpace space(example.guide, weights);
+  GuidedSpace space(example.guide, weights, cost_weight);
   History history(space);
   const u32 best = Beam(history, width).run().front();
   const auto bracket = [&](BranchId branch) {

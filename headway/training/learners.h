@@ -21,11 +21,12 @@ struct GoldActions {
   Features features;  // Equally many for each action.
 };
 
-void learn_guided(EarlyUpdate& model, const ForestExample& example);
+// The scores are added to the forest's costs, at the `cost_weight` that parsing will use.
+void learn_guided(EarlyUpdate& model, float cost_weight, const ForestExample& example);
 
 // How well the guided parser finds the branches of gold trees in their forests.
 struct BranchScore {
-  void add(const Weights& weights, u32 width, const ForestExample& example);
+  void add(const Weights& weights, u32 width, float cost_weight, const ForestExample& example);
   double f1() const { return all == 0 ? 1 : 2 * both / all; }
 
   double both = 0, all = 0;

@@ -57,7 +57,7 @@ class Scorers:
             checkpoints.stage,
             jobs,
         )
-        options = strategies.options("beam", network=model.has("network"))
+        options = model.options("beam")
         self.trees = cache(lambda: self._make("Listing likely items", _core.tree_example, options))
         self.forests: Callable[[], list[bytes]] = cache(
             lambda: self._make(

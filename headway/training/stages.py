@@ -9,7 +9,6 @@ from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from headway import _core
-from headway.learning.weights import quantize
 from headway.models.common_productions import with_common_productions
 from headway.models.model import Model
 from headway.pipeline import strategies
@@ -21,17 +20,16 @@ from headway.support.files import StrPath
 from headway.support.progress import Progress, Stage
 from headway.support.threads import ordered_map
 from headway.training.calibration import count_tags, fit_confidence
-from headway.training.checkpoints import Checkpoints, from_sections, numbers, to_sections
+from headway.training.checkpoints import Checkpoints, from_sections, to_sections
 from headway.training.common_productions import count_productions
 from headway.training.fitting import (
     NO_TREES,
     TREES_VERSION,
     Schedule,
-    epochs,
     fit_maxent,
-    make_examples,
     with_words,
 )
+from headway.training.guided import Part, half, make_forests, train_perceptron, training_forests
 from headway.training.samples import Sample, fingerprint, read_samples
 from headway.training.scorers import Scorers
 from headway.treebank.profiles import ProfileLike
@@ -42,6 +40,7 @@ class Schedules(NamedTuple):
     supertags: Schedule
     rules: Schedule
     parser: Schedule
+    reranker: Schedule = Schedule(bits=22, epochs=3, levels=31)
 
 
 FULL = Schedules(
@@ -134,15 +133,16 @@ class Training:
             "weights/rules": stage("Training rule costs", 0, self._train_rules),
         }
         if network:
-            tagger = tagger | stage("Training network", 0, partial(self._train_network, start))
-        self._jackknifed = stage(
-            "Building forests", 0, partial(self._forests, folds), TREES_VERSION
-        )
-        parser = stage("Training parser", 0, partial(self._train_parser, self._jackknifed))
+            tagger = tagger | stage(
+                "Training network", 0, partial(self._train_network, start, None)
+            )
         whole = {name: fitted["all"] for name, fitted in folds.items()}
-        weights = tagger | whole | parser
+        weights = tagger | whole | self._train_parser(folds)
+        # Through its start a network has seen every sentence, so it could make no fair forests.
+        if network and start is None:
+            weights |= self.train_reranker(weights)
         weights |= stage("Counting tags", 0, lambda _: count_tags(self._model({}), self._samples()))
-        if self._jackknifed["dev"].words[0]:
+        if self._jackknifed and self._jackknifed["dev"].words[0]:
             weights |= stage(
                 "Fitting confidence",
                 0,
@@ -170,7 +170,7 @@ class Training:
         """Add the weights of other strategies to a trained model."""
         scorers = Scorers(Model(trained), self._samples, self.checkpoints, self.jobs)
         if made := self._jackknifed:
-            scorers.forests = lambda: from_sections(made)[: -made["dev"].words[0] or None]
+            scorers.forests = partial(training_forests, made)
         return Store(trained.facts, trained.sections | scorers.train(names))
 
     def _model(self, weights: Sections) -> Model:
@@ -255,10 +255,12 @@ class Training:
 
         return self._jackknife(fit)
 
-    def _train_network(self, start: Section | None, stage: Stage) -> Sections:
+    def _train_network(self, start: Section | None, which: int | None, stage: Stage) -> Sections:
+        """Train on one half of the examples, or with None on all."""
         from headway.training.network_training import train_network
 
-        trained = train_network(self._usable(), self._labels["rules"], start, self.jobs, stage)
+        examples = self._usable() if which is None else half(self._usable(), which)
+        trained = train_network(examples, self._labels["rules"], start, self.jobs, stage)
         return {"weights/network": trained}
 
     def _usable(self) -> list[bytes]:
@@ -268,40 +270,41 @@ class Training:
     def _jackknife(self, fit: Callable[[list[bytes]], Section]) -> Sections:
         """Fit to all, and for each half to the other: the parser must meet errors to mend them."""
         usable = self._usable()
-        parts = {"all": usable, "0": _half(usable, 1), "1": _half(usable, 0)}
+        parts = {"all": usable, "0": half(usable, 1), "1": half(usable, 0)}
         return dict(zip(parts, ordered_map(fit, parts.values(), self.jobs), strict=True))
 
-    def _forests(self, folds: dict[str, Sections], stage: Stage) -> Sections:
+    def _parts(self, weights: Callable[[str], Sections]) -> list[Part]:
+        """Pair each half, and then the dev samples, with a model that has not seen them."""
         samples = [self._samples()[number] for number in self._labels["usable"]]
-        parts = {
-            "0": _half(samples, 0),
-            "1": _half(samples, 1),
-            "all": self._dev(),
-        }
-        options, forests = strategies.training_options(), {}
-        for name, part in parts.items():
-            model = self._model({section: fitted[name] for section, fitted in folds.items()})
-            forests[name] = make_examples(
-                _core.forest_example, model, options, part, self.jobs, stage
-            )
-        sections = to_sections(forests["0"] + forests["1"] + forests["all"])
-        stage.say(f"{len(sections['sizes'].words):,} forests")
-        return sections | {"dev": numbers(len(forests["all"]))}
+        parts = {"0": half(samples, 0), "1": half(samples, 1), "all": self._dev()}
+        return [(partial(self._model, weights(name)), part) for name, part in parts.items()]
 
-    def _train_parser(self, forests: Sections, stage: Stage) -> Sections:
-        """Keep the last epoch, or with dev profiles the best."""
-        examples = from_sections(forests)
-        dev = [examples.pop() for _ in range(forests["dev"].words[0])]
-        width = strategies.training_options().width
-        perceptron = _core.Perceptron(self.schedules.parser.bits_for(examples), width)
-        kept: list[tuple[float, int, Section]] = []
-        for epoch in epochs(self.schedules.parser, examples, perceptron.learn_forests, stage):
-            weights = pack(quantize(perceptron.weights(), self.schedules.parser.levels))
-            score = _core.branch_f1(weights, width, dev) if dev else 0
-            kept.append((score, epoch, weights))
-            if dev:
-                stage.say("dev F1 by epoch " + " ".join(f"{100 * f:.2f}" for f, _, _ in kept))
-        return {"weights/parser": max(kept, key=lambda entry: entry[:2])[2]}
+    def _train_parser(self, folds: dict[str, Sections]) -> Sections:
+        stage, options = self.checkpoints.stage, strategies.training_options()
+
+        def build(own: Stage) -> Sections:
+            parts = self._parts(lambda name: {key: fitted[name] for key, fitted in folds.items()})
+            return make_forests(parts, options, self.jobs, own)
+
+        self._jackknifed = stage("Building forests", 0, build, TREES_VERSION)
+        fit = partial(train_perceptron, self._jackknifed, options, self.schedules.parser)
+        return stage("Training parser", 0, lambda own: {"weights/parser": fit(own)})
+
+    def train_reranker(self, weights: Sections) -> Sections:
+        """Train a network on each half, and a perceptron on its forests for the other half."""
+        stage, options = self.checkpoints.stage, strategies.training_options(network=True)
+        networks = {"all": Sections()}
+        for which in (0, 1):
+            train = partial(self._train_network, None, 1 - which)
+            networks[str(which)] = stage(f"Training network for half {which + 1}", 0, train)
+
+        def build(own: Stage) -> Sections:
+            parts = self._parts(lambda name: weights | networks[name])
+            return make_forests(parts, options, self.jobs, own)
+
+        forests = stage("Building forests with networks", 0, build, TREES_VERSION)
+        fit = partial(train_perceptron, forests, options, self.schedules.reranker)
+        return stage("Training reranker", 0, lambda own: {"weights/reranker": fit(own)})
 
 
 def count_trees(model: Model, samples: list[bytes], stage: Stage) -> Sections:
@@ -313,9 +316,3 @@ def count_trees(model: Model, samples: list[bytes], stage: Stage) -> Sections:
         raise HeadwayError(NO_TREES)
     stage.say(f"{counted:,} trees")
     return {"weights/generation": pack(layout.GenerationWeights(slots=slots))}
-
-
-def _half(items: list[bytes], which: int) -> list[bytes]:
-    """Split by runs of neighbours, so that a text's words mostly stay on one side."""
-    run = max(1, min(200, len(items) // 8))
-    return [item for number, item in enumerate(items) if number // run % 2 == which]

@@ -84,7 +84,7 @@ def test_the_core_computes_what_pytorch_does(networks, profile):
 
 def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
     sections = Store.open(networks[0]).sections
-    del sections["weights/parser"], sections["weights/supertags"]
+    del sections["weights/parser"], sections["weights/reranker"], sections["weights/supertags"]
     parser, texts = headway.Parser(Model(Store({}, sections))), sentences(60, seed=6)
     right = sum(
         parser.parse(t, strategy="guided").analyses[0].udf == preferred(small.parse(t, n=0)).udf
@@ -101,3 +101,32 @@ def test_pytorch_can_start_from_a_stored_network(networks):
         if name.startswith(("inputs", "layers", "hidden")):
             difference = (other.state_dict()[name] - values)[1:].abs().max()
             assert difference < 0.03 * values.abs().max(), name
+
+
+def test_the_reranker_mends_the_errors_of_a_network_beside_it(small_file, profile, small, tmp_path):
+    """These networks are never fitted, so all that is right is the reranker's doing."""
+    needs("torch")
+    from headway.training import network_training
+
+    seen = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network_training, "SHAPE", Shape(8, 1, 8, 8, 8, 8, 8))
+        patch.setattr(
+            network_training,
+            "fit",
+            lambda _, epochs, stage: seen.append(sum(batch.shape[0] for batch in epochs[0])),
+        )
+        train(small_file, [profile], tmp_path / "model.hw", plan=Plan(network=True))
+    whole, first, second = seen
+    assert first + second == whole
+
+    def right(sections):
+        parser, texts = headway.Parser(Model(Store({}, sections))), sentences(60, seed=6)
+        found = (parser.parse(text, strategy="guided", preset="accurate") for text in texts)
+        return sum(r.analyses[0].udf == preferred(small.parse(r.text, n=0)).udf for r in found)
+
+    sections = Store.open(tmp_path / "model.hw").sections
+    del sections["weights/parser"]
+    with_reranker = right(sections)
+    del sections["weights/reranker"]
+    assert with_reranker >= 50 and right(sections) < with_reranker - 5
