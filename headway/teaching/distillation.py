@@ -32,7 +32,7 @@ from headway.support.files import open_binary, read_lines
 from headway.support.progress import Progress, Stage
 from headway.support.threads import ordered_map
 from headway.teaching.labelling import Teacher
-from headway.teaching.language_model import LanguageModel
+from headway.teaching.language_model import Hints, LanguageModel, Tokenized, standardized
 from headway.teaching.universal import read_conllu
 from headway.teaching.variations import Variations
 from headway.training.calibration import count_tags, fit_confidence
@@ -46,10 +46,11 @@ from headway.training.stages import FULL, count_trees
 from headway.treebank.profiles import ProfileLike
 
 _TEACHERS_EPOCHS, _RATE = 3, 3e-3
-_PART = 10_000  # Sentences in one stage of labelling.
+_PART = 10_000  # Sentences in one stage of embedding or of labelling.
+_STANDARDIZED_ON = 200  # Sentences.
 _SHORTEST, _LONGEST = 2, 30  # Of a raw sentence, in words.
 # How many variations of each kind are made for one gold tree.
-_VARIED = {"command": 0.2, "headline": 0.15, "careless": 0.15}
+_VARIED = {"command": 0.2, "terse": 0.08, "headline": 0.2, "careless": 0.15}
 # An entry whose stem is a word of the text less often than this loses so much for each nat.
 _COMMON_STEM, _RARITY_COST = 20, 0.8
 
@@ -109,6 +110,8 @@ class _Teaching:
         )
         dev = self._part("dev", lambda: read("Reading dev profiles", self._corpus.dev, self._jobs))
         self._priors = self._stem_priors(gold.samples)
+        sample = gold.samples[:: -(-len(gold.samples) // _STANDARDIZED_ON)]
+        self._language_model = standardized(self._language_model, _tokenized(sample))
         taught = self._checkpoints.stage(
             "Training teacher", 0, partial(self._train_teacher, gold, dev)
         )
@@ -208,14 +211,24 @@ class _Teaching:
             found = [s._replace(words=[(w[0], w[1], w[2], []) for w in s.words]) for s in found]
         return found
 
-    def _examples(self, part: "_Part", with_hints: bool = False) -> list[Example]:
-        examples = [Example.decode(data, self._rules) for data in part.lattices]
-        if not (with_hints and examples):
-            return examples
-        forms = [[word[0] for word in Sample.decode(data).words] for data in part.samples]
-        return [
-            e._replace(hints=h) for e, h in zip(examples, self._language_model(forms), strict=True)
-        ]
+    def _examples(self, part: "_Part") -> list[Example]:
+        return [Example.decode(data, self._rules) for data in part.lattices]
+
+    def _with_hints(self, name: str, part: "_Part") -> list[Example]:
+        def embed(sentences: list[Tokenized], _: Stage) -> Sections:
+            return to_sections([hints.tobytes() for hints in self._language_model(sentences)])
+
+        found: list[Hints] = []
+        for at in range(0, len(part.samples), _PART):
+            sentences = _tokenized(part.samples[at : at + _PART])
+            stored = self._checkpoints.stage(
+                f"Embedding {name} {at // _PART + 1}", 0, partial(embed, sentences)
+            )
+            found += (
+                np.frombuffer(data, np.float16).reshape(len(words), -1)
+                for data, (_, words) in zip(from_sections(stored), sentences, strict=True)
+            )
+        return [e._replace(hints=h) for e, h in zip(self._examples(part), found, strict=True)]
 
     def _network(self, examples: list[Example]) -> Network:
         inputs, labels, entries = (table.keys for table in self._start.tables)
@@ -239,12 +252,12 @@ class _Teaching:
         return {"weights/network": network.pack()}
 
     def _train_teacher(self, gold: "_Part", dev: "_Part", stage: Stage) -> Sections:
-        examples = self._examples(gold, with_hints=True)
+        held_out, examples = self._with_hints("dev", dev), self._with_hints("gold", gold)
         network = self._network(examples)
         epochs = [list(batches(examples, network.known))] * _TEACHERS_EPOCHS
-        weights = self._fit(network, epochs, self._examples(dev, with_hints=True), stage)
+        weights = self._fit(network, epochs, held_out, stage)
         return weights | {
-            "projection": Section(as_words(network.projection.detach().numpy().tobytes()))
+            "projection": Section(as_words(network.scaled_projection().detach().numpy().tobytes()))
         }
 
     def _train_student(
@@ -272,6 +285,10 @@ class _Part(NamedTuple):
 
     samples: list[bytes]
     lattices: list[bytes]
+
+
+def _tokenized(samples: list[bytes]) -> list[Tokenized]:
+    return [(sample.text, sample.words) for sample in map(Sample.decode, samples)]
 
 
 def _lines(path: Path) -> list[str]:

@@ -5,16 +5,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from headway.sentences import Word
 from headway.support.errors import HeadwayError
 
 Hints = NDArray[np.float16]
-# Takes the words of some sentences, and gives each sentence a row for each word.
-LanguageModel = Callable[[Sequence[Sequence[str]]], list[Hints]]
+Tokenized = tuple[str, Sequence[Word]]  # A text, and words whose offsets refer to it.
+# Takes some sentences, and gives each a row for each of its words.
+LanguageModel = Callable[[Sequence[Tokenized]], list[Hints]]
 
-DEFAULT = "sentence-transformers/all-MiniLM-L6-v2"
-# The upper layers of a sentence encoder hold little syntax, so they are not even run.
-_LAYERS, _LAYERS_USED = 4, 2
-_BATCH, _MOST_PIECES = 48, 500
+DEFAULT = "FacebookAI/roberta-base"
+# The middle layers hold the most syntax, so the upper ones are not even run.
+_LAYERS, _LAYERS_USED = 6, 3
+_BATCH, _MOST_PIECES = 32, 500
 
 
 def load_language_model(name: str = DEFAULT) -> LanguageModel:
@@ -31,30 +33,34 @@ def load_language_model(name: str = DEFAULT) -> LanguageModel:
     tokenizer = transformers.AutoTokenizer.from_pretrained(name)
     encoder = transformers.AutoModel.from_pretrained(name, num_hidden_layers=_LAYERS).eval()
 
-    def of_batch(sentences: list[Sequence[str]]) -> list[Hints]:
-        """A word's vector is the mean over its pieces, and over the last layers."""
+    def of_batch(sentences: list[Tokenized]) -> list[Hints]:
+        """The model reads the text as it was written, not as the grammar splits it. A word's vector
+        is the mean over the pieces that it overlaps, and over the last layers."""
         pieces = tokenizer(
-            sentences,
-            is_split_into_words=True,
+            [text for text, _ in sentences],
             padding=True,
             truncation=True,
             max_length=_MOST_PIECES,
+            return_offsets_mapping=True,
             return_tensors="pt",
         )
+        offsets = pieces.pop("offset_mapping").numpy()
         with torch.inference_mode():
             layers = encoder(**pieces, output_hidden_states=True).hidden_states
             states = torch.stack(layers[-_LAYERS_USED:]).mean(0).numpy()
         found = []
-        for at, words in enumerate(sentences):
-            owners = np.array([-1 if word is None else word for word in pieces.word_ids(at)])
-            shares = (owners == np.arange(len(words))[:, None]).astype(np.float32)
+        for (_, words), (starts, ends), own in zip(
+            sentences, offsets.transpose(0, 2, 1), states, strict=True
+        ):
+            overlaps = [(starts < word[2]) & (word[1] < ends) for word in words]
+            shares = np.array(overlaps, np.float32).reshape(len(words), len(own))
             shares /= np.maximum(shares.sum(1, keepdims=True), 1)
-            found.append((shares @ states[at]).astype(np.float16))
+            found.append((shares @ own).astype(np.float16))
         return found
 
-    def hints(sentences: Sequence[Sequence[str]]) -> list[Hints]:
-        pieces = tokenizer(list(sentences), is_split_into_words=True)["input_ids"]
-        order = sorted(range(len(sentences)), key=lambda at: len(pieces[at]))
+    def hints(sentences: Sequence[Tokenized]) -> list[Hints]:
+        sizes = [len(tokenizer.tokenize(text)) for text, _ in sentences]
+        order = sorted(range(len(sentences)), key=sizes.__getitem__)
         found: dict[int, Hints] = {}
         for first in range(0, len(order), _BATCH):
             numbers = order[first : first + _BATCH]
@@ -62,3 +68,15 @@ def load_language_model(name: str = DEFAULT) -> LanguageModel:
         return [found[at] for at in range(len(sentences))]
 
     return hints
+
+
+def standardized(model: LanguageModel, sample: Sequence[Tokenized]) -> LanguageModel:
+    """Give each component a mean of 0 and a deviation of 1 on a sample.
+
+    A few of a transformer's are many times as large as the rest, and would drown them.
+    """
+    rows = np.concatenate(model(sample)).astype(np.float32)
+    mean, deviation = rows.mean(0), np.maximum(rows.std(0), 1e-3)
+    return lambda sentences: [
+        ((own - mean) / deviation).astype(np.float16) for own in model(sentences)
+    ]

@@ -16,6 +16,7 @@ from headway.training.samples import Sample
 from headway.treebank.udf import Node
 
 _LONGEST_COMMAND, _LONGEST_HEADLINE = 14, 16  # In tokens.
+_LONGEST_TERSE_OBJECT = 2
 
 
 class _Tree(NamedTuple):
@@ -57,9 +58,10 @@ class Variations:
         return _changed(sample, bare, lambda _, form: form if kind == 1 else form.lower())
 
     def headline(self, sample: Sample) -> Sample | None:
-        """With capitals, no articles and no mark at the end."""
+        """In the present tense, with capitals, no articles and no mark at the end."""
         if len(sample.words) > _LONGEST_HEADLINE:
             return None
+        sample = self._in_the_present(sample)
         tree = self._without_articles(self._without_mark(_Tree.of(sample.nodes))[0])
         keeps_short_words, has_capitals = self._chance(0.5), self._chance(0.7)
 
@@ -82,6 +84,25 @@ class Variations:
         tree = self._without_mark(self._random.choice(phrases))[0]
         if self._chance(0.5):
             tree = self._without_articles(tree)
+        return self._as_command(sample, tree, mark)
+
+    def terse(self, sample: Sample) -> Sample | None:
+        """A verb and the bare noun of its object, as on a menu or in a recipe."""
+        whole, mark = self._without_mark(_Tree.of(sample.nodes))
+        phrases = []
+        for tree in whole.walk():
+            if not self._is("complement", tree.node.name):
+                continue
+            verb, noun_phrase = tree.daughters
+            if self._is("base-form", verb.node.name) and self._is(
+                "specifier", noun_phrase.node.name
+            ):
+                noun = self._without_mark(noun_phrase.daughters[1])[0]
+                if len(noun.leaves()) <= _LONGEST_TERSE_OBJECT:
+                    phrases.append(_Tree(tree.node, [verb, noun.under(self._names["bare-noun"])]))
+        return self._as_command(sample, self._random.choice(phrases), mark) if phrases else None
+
+    def _as_command(self, sample: Sample, tree: _Tree, mark: _Tree | None) -> Sample | None:
         if mark and mark.daughters[1].node.form == "." and self._chance(0.7):
             tree = _at_last_word(tree, lambda word: word.under(mark.node.name, mark.daughters[1]))
         for rule in self._names["command"]:
@@ -90,6 +111,28 @@ class Variations:
         return _changed(
             sample, tree, lambda at, form: _capitalized(form) if at == 0 and is_capital else form
         )
+
+    def _in_the_present(self, sample: Sample) -> Sample:
+        """Change the first verb in the past tense. It is plural if a word before it is.
+
+        Its spelling is a guess from the entry's name. Training skips a sample where that is wrong.
+        """
+        nodes = list(sample.nodes)
+        at = next((at for at, node in enumerate(nodes) if self._is("past", node.name)), 0)
+        verb = nodes[at - 1]
+        if not at or not (stem := re.match(self._names["verb-stem"], verb.name)):
+            return sample
+        is_plural = any(self._is("plural", node.name) for node in nodes[:at])
+        present = self._names["present"]["plural" if is_plural else "singular"]
+        ending = next(pair for pair in present["endings"] if re.search(pair[0], stem[1]))
+        form = re.sub(*ending, stem[1])
+        nodes[at - 1 : at + 1] = verb._replace(form=form), nodes[at]._replace(name=present["rule"])
+        changed: Word = (form, verb.cfrom, verb.cto, [(present["tag"], 1.0)])
+        words = [
+            changed if (word[1], word[2]) == (verb.cfrom, verb.cto) else word
+            for word in sample.words
+        ]
+        return sample._replace(words=words, nodes=nodes)
 
     def _chance(self, share: float) -> bool:
         return self._random.random() < share

@@ -22,7 +22,9 @@ _DROPOUT = 0.15
 # Rare inputs are left out more often, so that the network learns to do without.
 _INPUT_DROPOUT, _RARITY = 0.06, 1.0
 # A teacher that starts from a trained network would otherwise have no need of its hints.
-_TEACHERS_INPUT_DROPOUT = 0.25
+_TEACHERS_INPUT_DROPOUT = 0.3
+# Hints are scaled to about this length, as the LSTM's states have, so that one rate suits both.
+_HINT_LENGTH = 2.5
 _EDGE_WEIGHT = 0.3
 
 
@@ -50,6 +52,8 @@ class Network(nn.Module):
         self.projection = nn.Parameter(torch.zeros(hints, sum(self._widths)))
         dropout = _TEACHERS_INPUT_DROPOUT if hints else _INPUT_DROPOUT
         self._kept = (1 - dropout) * known.inputs.counts / (known.inputs.counts + _RARITY)
+        # What a teacher's further dropout takes from the sum of the inputs is made up for.
+        self._gain = (1 - _INPUT_DROPOUT) / (1 - dropout)
         self._generator = np.random.default_rng(0)
 
     def forward(self, batch: Batch) -> tuple[Tensor, ...]:
@@ -61,7 +65,7 @@ class Network(nn.Module):
         state = self.inputs(_indices(batch.inputs[kept]), _indices(offsets))
         state = state.view(sentences, length, -1).transpose(0, 1)
         first, *later = self._hints(batch)
-        state = state + first
+        state = state * (self._gain if self.training else 1) + first
         for layer, hint in zip(self.layers, later, strict=True):
             state = layer(self._drop(state))[0] + hint
         state = self._drop(state).transpose(0, 1)
@@ -73,9 +77,13 @@ class Network(nn.Module):
         if batch.hints is None:
             return [torch.zeros(())] * len(self._widths)
         projected = functional.pad(
-            torch.from_numpy(batch.hints).float() @ self.projection, (0, 0, 0, 1)
+            torch.from_numpy(batch.hints).float() @ self.scaled_projection(), (0, 0, 0, 1)
         )
         return list(projected.transpose(0, 1).split(self._widths, dim=2))
+
+    def scaled_projection(self) -> Tensor:
+        """Return the matrix that takes standardized hints to what the layers add."""
+        return self.projection * (_HINT_LENGTH / len(self.projection) ** 0.5)
 
     def _drop(self, state: Tensor) -> Tensor:
         if not self.training:

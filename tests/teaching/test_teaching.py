@@ -1,3 +1,4 @@
+import re
 import zlib
 from pathlib import Path
 
@@ -90,6 +91,7 @@ def erg_sample():
                 for m in (" .", "")
             },
         ),
+        ("terse", {f"{verb} onions{mark}" for verb in ("Chop", "chop") for mark in (" .", "")}),
         ("headline", {"We Can Chop Onions", "We can chop onions"}),
         (
             "careless",
@@ -106,9 +108,34 @@ def test_a_variation_is_a_whole_tree_over_just_its_words(kind, texts):
         assert sum(1 - node.daughters for node in sample.nodes) == 1
 
 
+@pytest.mark.parametrize(
+    ("subject", "entry", "forms"),
+    [
+        ("she", "chop_v1", {"Chops", "chops"}),
+        ("she", "try_v1", {"Tries", "tries"}),
+        ("she", "push_v1", {"Pushes", "pushes"}),
+        ("we", "try_v1", {"Try", "try"}),
+    ],
+)
+def test_a_headline_is_in_the_present_tense(subject, entry, forms):
+    words = [(subject, 0, 3, []), ("did", 4, 7, [])]
+    leaves = [Node(subject, 0, 0, 1, 0, 3, subject), Node(entry, 0, 1, 2, 4, 7, "did")]
+    nodes = [*leaves, Node("v_pst_olr", 1, 1, 2), Node("sb-hd_mc_c", 2, 0, 2)]
+    vary = Variations(artifacts() / "erg-2025/variations.toml").headline
+    made = [vary(Sample("", words, None, nodes)) for _ in range(50)]
+    assert {sample.words[1][0] for sample in made} == forms
+    assert not any(node.name == "v_pst_olr" for sample in made for node in sample.nodes)
+
+
+SMALL_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
+
+
 def hashed_words(sentences):
     """Stands in for a language model."""
-    generators = ([np.random.default_rng(zlib.crc32(w.encode())) for w in own] for own in sentences)
+    generators = (
+        [np.random.default_rng(zlib.crc32(word[0].encode())) for word in words]
+        for _, words in sentences
+    )
     return [np.array([g.normal(size=8) for g in own], np.float16) for own in generators]
 
 
@@ -140,7 +167,20 @@ def test_the_language_model_gives_a_word_a_vector_by_its_context():
     from headway.teaching.language_model import load_language_model
 
     texts = ["Open the file", "File the unpronounceable report now", "Close the file", "\u200b"]
-    hints = load_language_model()([text.split(" ") for text in texts])
+    words = ([(m[0], *m.span(), []) for m in re.finditer("[^ ]+", text)] for text in texts)
+    hints = load_language_model(SMALL_MODEL)(list(zip(texts, words, strict=True)))
     assert [len(rows) for rows in hints] == [3, 5, 3, 1]
     noun, verb, other_noun = (row.astype(float) for row in (hints[0][2], hints[1][0], hints[2][2]))
     assert np.linalg.norm(noun - other_noun) < np.linalg.norm(noun - verb)
+
+
+def test_standardized_hints_have_no_outlying_component():
+    from headway.teaching.language_model import standardized
+
+    def lopsided(sentences):
+        return [own * np.arange(1, 9) ** 2 + 30 for own in hashed_words(sentences)]
+
+    sample = [("", [(f"word {n}", 0, 0, []) for n in range(200)])]
+    (rows,) = standardized(lopsided, sample)(sample)
+    assert np.allclose(rows.astype(float).mean(0), 0, atol=0.01)
+    assert np.allclose(rows.astype(float).std(0), 1, atol=0.01)
