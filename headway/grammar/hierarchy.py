@@ -39,9 +39,6 @@ class Hierarchy:
     def __len__(self) -> int:
         return len(self.names)
 
-    def subsumes(self, general: int, specific: int) -> bool:
-        return bool(self.below[general] >> specific & 1)
-
     def meet(self, a: int, b: int) -> int | None:
         return next(members(self.below[a] & self.below[b]), None)
 
