@@ -145,7 +145,7 @@ _TRAINING = _Preset(
 # What a unit of cost takes from the reranker's score, in training as in parsing.
 _RERANKER_UNITS = 50
 # An acquired model, or one of the first release, has a network but no reranker. It uses the
-# perceptron of the maxent taggers, which trusts costs too little, so each unit takes this much more.
+# perceptron of the maxent taggers, which trusts costs too little. Each unit takes this much more.
 _UNITS_WITHOUT_RERANKER = 25
 # The candidates that the forest model ranks by their probability.
 _RANKED = 16

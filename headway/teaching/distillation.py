@@ -11,7 +11,7 @@
 import random
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice, zip_longest
 from pathlib import Path
@@ -195,12 +195,15 @@ class _Teaching:
             if stem.isalpha() and counts[stem] + 1 < _COMMON_STEM
         }
 
+    def _variations(self, seed: int = 0) -> Variations | None:
+        folder = shipped_for(str(self._model.store.facts.get("grammar")))
+        return Variations(folder / "variations.toml", seed) if folder else None
+
     def _vary(self, sources: list[bytes], gold: int, seed: int) -> list[Sample]:
         """With an odd `seed` the words lose their tags, and so get the tagger's, errors and all."""
-        folder = shipped_for(str(self._model.store.facts.get("grammar")))
-        if folder is None:
+        variations, found = self._variations(seed), list[Sample]()
+        if variations is None:
             return []
-        variations, found = Variations(folder / "variations.toml", seed), list[Sample]()
         generator = random.Random(seed)
         for kind, share in _VARIED.items():
             samples = map(Sample.decode, generator.sample(sources, len(sources)))
@@ -274,10 +277,22 @@ class _Teaching:
         if not self._tags:
             return {}
         lattices = [data for part in parts for data in part.lattices]
+        with self._model.worker() as worker:
+            for sample in self._with_unseen_forms(parts[0]):
+                lattices.append(_core.lattice_example(worker, sample.words, sample.nodes, False)[0])
         weights = fit_maxent(
             FULL.pos, lattices, lambda model, batch: model.learn_pos(batch, self._tags), stage
         )
         return {"weights/pos": pack(layout.PosWeights(tags=self._tags, weights=weights))}
+
+    def _with_unseen_forms(self, part: "_Part") -> Iterable[Sample]:
+        sections, variations = self._model.store.sections, self._variations()
+        if variations is None or "realization" not in sections:
+            return []
+        rules = [rule.name for rule in unpack(layout.Rules, sections["rules"]).rules]
+        forms = unpack(layout.Realization, sections["realization"]).irregular_forms
+        irregular = ((each.form, rules[each.rule]) for each in forms)
+        return variations.with_unseen_forms(map(Sample.decode, part.samples), irregular)
 
 
 class _Part(NamedTuple):

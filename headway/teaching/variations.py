@@ -7,7 +7,8 @@ refuse them. The network so learns what was meant, and repairs do the rest. Offs
 import random
 import re
 import tomllib
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from headway.treebank.udf import Node
 
 _LONGEST_COMMAND, _LONGEST_HEADLINE = 14, 16  # In tokens.
 _LONGEST_TERSE_OBJECT = 2
+_USES_OF_A_FORM = 2
 
 
 class _Tree(NamedTuple):
@@ -101,6 +103,30 @@ class Variations:
                 if len(noun.leaves()) <= _LONGEST_TERSE_OBJECT:
                     phrases.append(_Tree(tree.node, [verb, noun.under(self._names["bare-noun"])]))
         return self._as_command(sample, self._random.choice(phrases), mark) if phrases else None
+
+    def with_unseen_forms(
+        self, samples: Iterable[Sample], irregular: Iterable[tuple[str, str]]
+    ) -> Iterator[Sample]:
+        """Put irregular forms that no sample has, each given with its rule, in the place of others.
+
+        These are for the POS tagger alone, which would take "swum" for a noun by its ending. Their
+        trees no longer fit.
+        """
+        seen: set[str] = set()
+        places: dict[str, list[tuple[Sample, int]]] = defaultdict(list)
+        for sample in samples:
+            for at, word in enumerate(sample.words):
+                seen.add(word[0].lower())
+                if word[3] and word[0].islower():
+                    places[word[3][0][0]].append((sample, at))
+        for form, rule in sorted(set(irregular)):
+            fitting = places.get(self._names["irregular-tags"].get(rule))
+            if not fitting or form in seen:
+                continue
+            for sample, at in self._random.choices(fitting, k=_USES_OF_A_FORM):
+                words = list(sample.words)
+                words[at] = (form, *words[at][1:4])
+                yield sample._replace(words=words)
 
     def _as_command(self, sample: Sample, tree: _Tree, mark: _Tree | None) -> Sample | None:
         if mark and mark.daughters[1].node.form == "." and self._chance(0.7):

@@ -127,6 +127,18 @@ def test_a_headline_is_in_the_present_tense(subject, entry, forms):
     assert not any(node.name == "v_pst_olr" for sample in made for node in sample.nodes)
 
 
+def test_an_unseen_irregular_form_takes_the_place_and_the_tag_of_its_kind():
+    tagged = [("Rain", "NN"), ("fell", "VBD"), ("as", "IN"), ("told", "VBN")]
+    sample = Sample("", [(form, 0, 0, [(tag, 1.0)]) for form, tag in tagged], None, [])
+    irregular = [("swum", "v_psp_olr"), ("fell", "v_pst_olr"), ("cacti", "n_pl-irreg_olr")]
+    vary = Variations(artifacts() / "erg-2025/variations.toml").with_unseen_forms
+    made = {
+        tuple((word[0], word[3][0][0]) for word in changed.words)
+        for changed in vary([sample], [*irregular, ("lying", "v_prp_olr")])
+    }
+    assert made == {(*tagged[:3], ("swum", "VBN"))}
+
+
 SMALL_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 
 
