@@ -103,7 +103,7 @@ def test_pytorch_can_start_from_a_stored_network(networks):
             assert difference < 0.03 * values.abs().max(), name
 
 
-def test_the_reranker_mends_the_errors_of_a_network_beside_it(small_file, profile, small, tmp_path):
+def test_the_reranker_mends_what_pytorch_left_unlearnt(small_file, profile, small, tmp_path):
     """These networks are never fitted, so all that is right is the reranker's doing."""
     needs("torch")
     from headway.training import network_training
