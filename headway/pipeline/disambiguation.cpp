@@ -12,7 +12,7 @@ namespace {
 constexpr u32 kMaxRestarts = 4;
 // The width that stands for "all results".
 constexpr u32 kWidestBeam = 1000;
-// The perceptron's scores have no unit. This many count as one of the chart's.
+// The perceptron's scores have no unit. At least this many count as one of the chart's.
 constexpr float kPerceptronUnits = 50;
 
 // Work for each step of a tree: to list it, and to unify it.
@@ -128,11 +128,12 @@ void Disambiguator::search(const Guide& guide, u32 width, u32 count, float score
   const std::vector<u32> ends = Beam(history, width).run();
   p_.outcome.states += size32(history.states);
   p_.lap(kDisambiguation);
+  const float units = std::max(kPerceptronUnits, p_.options.cost_weight);
   for (const StateId state : ends) {
     if (count == 0 || !history.is_final(state) || is_late()) break;
     if (Analysis* analysis = add(space.system.tree(history[state].stack))) {
       const Analysis& first = p_.outcome.analyses[0];
-      const float behind = (history[ends[0]].score - history[state].score) / kPerceptronUnits;
+      const float behind = (history[ends[0]].score - history[state].score) / units;
       analysis->score = analysis == &first ? score : std::min(score - behind, first.score);
       --count;
     }

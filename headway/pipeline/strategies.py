@@ -142,8 +142,9 @@ _TRAINING = _Preset(
     (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
 )
 
-# What a unit of cost takes from the reranker's score, in training as in parsing.
-_RERANKER_UNITS = 50
+# What a unit of cost takes from the reranker's score. It learns beside networks that saw half of
+# the trees, whose costs deserve less trust than those of the network that saw them all.
+_UNITS_IN_TRAINING, _RERANKER_UNITS = 200, 400
 # An acquired model, or one of the first release, has a network but no reranker. It uses the
 # perceptron of the maxent taggers, which trusts costs too little. Each unit takes this much more.
 _UNITS_WITHOUT_RERANKER = 25
@@ -205,7 +206,7 @@ def options(
 
 def training_options(network: bool = False) -> _core.Options:
     chosen = _options(_TRAINING)
-    chosen.network, chosen.cost_weight = network, _RERANKER_UNITS * network
+    chosen.network, chosen.cost_weight = network, _UNITS_IN_TRAINING * network
     return chosen
 
 
