@@ -150,8 +150,8 @@ class Variations:
             return sample
         is_plural = any(self._is("plural", node.name) for node in nodes[:at])
         present = self._names["present"]["plural" if is_plural else "singular"]
-        ending = next(pair for pair in present["endings"] if re.search(pair[0], stem[1]))
-        form = re.sub(*ending, stem[1])
+        old, new = next(pair for pair in present["endings"] if re.search(pair[0], stem[1]))
+        form = re.sub(old, new, stem[1])
         nodes[at - 1 : at + 1] = verb._replace(form=form), nodes[at]._replace(name=present["rule"])
         changed: Word = (form, verb.cfrom, verb.cto, [(present["tag"], 1.0)])
         words = [
