@@ -99,7 +99,7 @@ def test_fallbacks_leave_no_handle_constraint_without_a_relation(erg):
 def test_a_tree_that_is_too_wrong_to_repair_is_still_answered(erg):
     options = strategies.options("cuteforce", network=True)
     with erg.worker() as worker:
-        result = to_result("", worker.parse(options, "the of , " * 80))
+        result = to_result("", worker.parse(options, "the and of " * 80))
     assert (result.status, len(result.derivation.terminals())) == ("fragments", 240)
 
 
