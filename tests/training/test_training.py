@@ -19,7 +19,7 @@ def test_an_interrupted_run_resumes_to_the_same_model(
 
     output = tmp_path / "out.hw"
     with monkeypatch.context() as patch:
-        patch.setattr(training.Training, "_train_parser", interrupt)
+        patch.setattr(training, "train_perceptron", interrupt)
         with pytest.raises(KeyboardInterrupt):
             training.train(small_file, [profile], output)
     assert not output.exists()
