@@ -16,7 +16,7 @@ from headway.support.progress import Stage
 from headway.training.checkpoints import from_sections, numbers, to_sections
 from headway.training.fitting import Schedule, epochs, make_examples
 
-Part = tuple[Callable[[], Model], list[bytes]]  # Samples, and the model that makes their forests.
+Part = tuple[Callable[[], Model], list[bytes]]  # What gives a model, and the samples it parses.
 
 
 def half(items: list[bytes], which: int) -> list[bytes]:

@@ -21,7 +21,7 @@ struct GoldActions {
   Features features;  // Equally many for each action.
 };
 
-// The scores are added to the forest's costs, at the `cost_weight` that parsing will use.
+// Each move's score loses `cost_weight` times its cost in the forest.
 void learn_guided(EarlyUpdate& model, float cost_weight, const ForestExample& example);
 
 // How well the guided parser finds the branches of gold trees in their forests.
