@@ -10,7 +10,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "headway"
 # Each may import only from those before it. The names with no folder are the public API.
 LAYERS = [
-    *("support", "store", "unification", "tdl", "grammar", "semantics", "formalisms", "drawing"),
+    *("support", "store", "unification", "grammar", "semantics", "formalisms", "drawing"),
     *("learning", "lexical", "approx", "supertag", "guide", "generation", "pipeline", "models"),
     *("sentences", "results", "realizations", "incremental", "_requests", "parser", "explanation"),
     *(

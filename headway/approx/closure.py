@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from headway import _core
+from headway.grammar.tdl.config import Config
 from headway.store import layout
 from headway.store.file import Section, Sections
 from headway.store.packing import NONE, as_sections, pack
-from headway.tdl.config import Config
 
 # Counted in work and not in time, so that a grammar always compiles to the same model.
 _DEFAULT_TRIES = 2_000_000

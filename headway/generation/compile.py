@@ -11,6 +11,8 @@ from headway.generation.triggers import compile_triggers
 from headway.grammar.expansion import Expansion
 from headway.grammar.hierarchy import members
 from headway.grammar.rules import Rule
+from headway.grammar.tdl.config import MAX_INCLUDE_DEPTH, Config
+from headway.grammar.tdl.faults import Faults
 from headway.lexical.mapping import compile_mapping
 from headway.lexical.morphology import irregular_forms, spellings
 from headway.lexical.regex import Regexes
@@ -19,8 +21,6 @@ from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections, pack, unpack
 from headway.support.errors import GrammarError, Place
-from headway.tdl.config import MAX_INCLUDE_DEPTH, Config
-from headway.tdl.faults import Faults
 
 
 def generation_sections(

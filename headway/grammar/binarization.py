@@ -8,7 +8,7 @@ partial phrases out, and show the grammar's own rule.
 
 from typing import NamedTuple
 
-from headway.tdl.syntax import Avm, Definition, Tag, Term, TypeName
+from headway.grammar.tdl.syntax import Avm, Definition, Tag, Term, TypeName
 
 # No grammar can use these names, since they have spaces.
 RULE, EARLIER = "WHOLE RULE", "EARLIER DAUGHTERS"

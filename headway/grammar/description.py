@@ -6,11 +6,11 @@ from functools import partial
 from unicodedata import normalize
 
 from headway.grammar.hierarchy import Hierarchy
+from headway.grammar.tdl import syntax as tdl
+from headway.grammar.tdl.config import Config
+from headway.grammar.tdl.syntax import MAX_DEPTH, Definition, Term
 from headway.store.layout import DescriptionOp
 from headway.support.errors import GrammarError
-from headway.tdl import syntax as tdl
-from headway.tdl.config import Config
-from headway.tdl.syntax import MAX_DEPTH, Definition, Term
 
 FeaturePath = tuple[str, ...]
 

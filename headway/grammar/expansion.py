@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from headway import _core
 from headway.grammar.description import Describer, Description
 from headway.grammar.hierarchy import TOP, Hierarchy, introduce_features_once, members
+from headway.grammar.tdl.config import Config
+from headway.grammar.tdl.source import Source
+from headway.grammar.tdl.syntax import Definition
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections
 from headway.support.errors import GrammarError
-from headway.tdl.config import Config
-from headway.tdl.source import Source
-from headway.tdl.syntax import Definition
 
 MAX_FEATURES = 2048
 MAX_FEATURES_OF_A_TYPE = 255

@@ -7,9 +7,9 @@ from operator import and_, or_
 
 import networkx as nx
 
+from headway.grammar.tdl.faults import Faults
+from headway.grammar.tdl.syntax import Avm, Definition, TypeName
 from headway.support.errors import GrammarError
-from headway.tdl.faults import Faults
-from headway.tdl.syntax import Avm, Definition, TypeName
 
 TOP = "*top*"
 MAX_TYPES = 0xFFFF

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from headway.grammar.expansion import Expansion
-from headway.tdl.syntax import Avm, String, Term
+from headway.grammar.tdl.syntax import Avm, String, Term
 
 _MAX_PATHS = 1000
 

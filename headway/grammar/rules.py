@@ -8,13 +8,13 @@ from headway.grammar import binarization
 from headway.grammar.expansion import Expansion
 from headway.grammar.quick_check import quick_check_paths
 from headway.grammar.roots import choose_roots
+from headway.grammar.tdl.config import Config
+from headway.grammar.tdl.source import Source
+from headway.grammar.tdl.syntax import Definition
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections, pack
 from headway.support.errors import GrammarError
-from headway.tdl.config import Config
-from headway.tdl.source import Source
-from headway.tdl.syntax import Definition
 
 _MAX_RULES = 2000
 

@@ -8,11 +8,11 @@ from math import prod
 
 from headway.grammar.expansion import Expansion
 from headway.grammar.rules import Rule
+from headway.grammar.tdl.syntax import Definition
 from headway.lexical.regex import lower
 from headway.store import layout
 from headway.store.packing import pack
 from headway.support.errors import GrammarError, Place
-from headway.tdl.syntax import Definition
 
 _MAX_SPELLINGS = 200_000
 

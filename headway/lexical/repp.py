@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from headway.grammar.tdl.config import MAX_INCLUDE_DEPTH, Config
 from headway.lexical.regex import Regexes
 from headway.store import layout
 from headway.store.layout import ReppKind, ReppOperation
 from headway.support.errors import GrammarError, Place
-from headway.tdl.config import MAX_INCLUDE_DEPTH, Config
 
 _Lines = list[tuple[str, Place]]
 

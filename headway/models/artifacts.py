@@ -17,7 +17,7 @@ def artifacts() -> Path:
 
 def shipped_for(version: str) -> Path | None:
     """Return the folder of settings and weights for a version of a grammar, if there is one."""
-    from headway.tdl.config import read_config
+    from headway.grammar.tdl.config import read_config
 
     for path in sorted(artifacts().glob("*/settings.tdl")):
         if read_config(path).value("grammar-version") == version:

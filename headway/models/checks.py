@@ -1,8 +1,8 @@
 """Checks a configuration before the slow stages of compiling."""
 
+from headway.grammar.tdl.config import Config
 from headway.lexical.regex import Regexes
 from headway.lexical.repp import compile_repp
-from headway.tdl.config import Config
 
 _REQUIRED = ("grammar-top", "parsing-roots", "orth-path")
 _NUMBERS = ("ortho-max-rules", "cfg-max-tries", "cfg-max-megabytes")

@@ -11,6 +11,8 @@ from headway.approx.restrictor import restrictor_sections
 from headway.generation.compile import generation_sections
 from headway.grammar.labels import label_sections
 from headway.grammar.rules import expand_grammar, rule_sections
+from headway.grammar.tdl.config import Config, read_config
+from headway.grammar.tdl.source import read_grammar
 from headway.guide.settings import guide_sections
 from headway.lexical.compile import lexical_sections
 from headway.lexical.regex import Regexes
@@ -23,8 +25,6 @@ from headway.store.packing import as_sections
 from headway.supertag.settings import cost_sections
 from headway.support.files import StrPath
 from headway.support.progress import Progress
-from headway.tdl.config import Config, read_config
-from headway.tdl.source import read_grammar
 
 
 @contextmanager

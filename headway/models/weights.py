@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from headway.grammar.tdl.config import Config, read_config
+from headway.grammar.tdl.source import Source
+from headway.grammar.tdl.syntax import Avm
 from headway.models.artifacts import artifacts
 from headway.store import layout
 from headway.store.file import Sections, Store
 from headway.store.packing import unpack
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
-from headway.tdl.config import Config, read_config
-from headway.tdl.source import Source
-from headway.tdl.syntax import Avm
 
 # Shipped weights are attached unasked if the grammar has this share of the rules that they know.
 _LEAST_SHARE = 0.6

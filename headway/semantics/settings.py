@@ -1,11 +1,11 @@
 """Compiles the settings that say where a sign keeps its MRS, and the idiom rules."""
 
 from headway.grammar.expansion import Expansion
+from headway.grammar.tdl.config import Config
 from headway.semantics.vpm import compile_vpm
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import NONE, as_sections
-from headway.tdl.config import Config
 
 
 def semantic_sections(grammar: Expansion) -> Sections:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from headway.grammar.expansion import Expansion
+from headway.grammar.tdl.config import Config
 from headway.store import layout
 from headway.store.layout import VpmTestKind
 from headway.store.packing import NONE
 from headway.support.errors import GrammarError, Place
-from headway.tdl.config import Config
 
 _LINE = re.compile(r"(.+?)\s+(<>|>>|<<|==|=>|<=|:)\s+(.+)")
 _DEFAULT = "event <> e\nref-ind <> x\nindividual <> i\nhandle <> h\n* >> u"

@@ -6,7 +6,7 @@ import pytest
 from support import compiled, small_grammar
 
 import headway
-from headway.tdl.syntax import MAX_DEPTH
+from headway.grammar.tdl.syntax import MAX_DEPTH
 
 FAULTS = [
     (

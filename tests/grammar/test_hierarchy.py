@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from headway.grammar.hierarchy import Hierarchy, members
+from headway.grammar.tdl import syntax as tdl
+from headway.grammar.tdl.syntax import Definition
 from headway.support.errors import Place
-from headway.tdl import syntax as tdl
-from headway.tdl.syntax import Definition
 
 
 @st.composite

@@ -5,12 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import headway
+from headway.grammar.tdl.config import read_config
 from headway.lexical.regex import Regexes
 from headway.lexical.repp import compile_repp
 from headway.models.model import Model
 from headway.store.file import Store
 from headway.store.packing import as_sections
-from headway.tdl.config import read_config
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from headway.grammar.expansion import Expansion
-from headway.tdl.config import read_config
-from headway.tdl.source import read_grammar
+from headway.grammar.tdl.config import read_config
+from headway.grammar.tdl.source import read_grammar
 
 TYPES = """
 *list* := *top*.  *null* := *list*.  *cons* := *list*.

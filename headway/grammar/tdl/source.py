@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from unicodedata import combining, normalize
 
+from headway.grammar.tdl.config import Config
+from headway.grammar.tdl.syntax import CONFIG, Definition, Include, LetterSet, Statement
 from headway.support.errors import Place
-from headway.tdl.config import Config
-from headway.tdl.syntax import CONFIG, Definition, Include, LetterSet, Statement
 
 # The settings that name TDL files, with the status of what is in them.
 _FILES = {"grammar-top": "type", "idiom-rules": "idiom-rule", "parse-node-labels": "label"}

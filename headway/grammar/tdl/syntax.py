@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from headway.grammar.tdl.faults import Faults
 from headway.support.errors import GrammarError, Place
-from headway.tdl.faults import Faults
 
 MAX_DEPTH = 150
 CONFIG = "config"  # The status of settings.

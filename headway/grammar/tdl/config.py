@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from unicodedata import normalize
 
+from headway.grammar.tdl.faults import Faults
+from headway.grammar.tdl.syntax import CONFIG, Include, Reader, Setting, Statement
 from headway.support.errors import GrammarError, Place
 from headway.support.files import read_source
-from headway.tdl.faults import Faults
-from headway.tdl.syntax import CONFIG, Include, Reader, Setting, Statement
 
 MAX_INCLUDE_DEPTH = 50
 
