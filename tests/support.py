@@ -125,3 +125,39 @@ def write_profile(folder, items):
         text = "".join(tsdb.join(list(map(str, row))) + "\n" for row in rows)
         (folder / name).write_text(text, encoding="utf-8")
     return folder
+
+
+def tiny_encoder(folder):
+    """Save an untrained transformer that knows the small grammar's words, as a user's folder."""
+    import torch
+    import transformers
+
+    words = sorted({word.lower() for text in sentences(200) for word in text.split()})
+    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *words]
+    transformers.BertTokenizer({piece: n for n, piece in enumerate(pieces)}).save_pretrained(folder)
+    torch.manual_seed(0)
+    sizes = {"hidden_size": 32, "intermediate_size": 32, "max_position_embeddings": 64}
+    config = transformers.BertConfig(
+        vocab_size=len(pieces), num_hidden_layers=1, num_attention_heads=2, **sizes
+    )
+    transformers.BertModel(config).save_pretrained(folder)
+    return folder
+
+
+QUICK_RECIPE = """
+teacher = { rank = 8, width = 64, batch = 150, epochs = 6, rate = 5e-3, heads_rate = 1e-2 }
+student_refining.epochs = 1
+
+[student]
+inputs = 16
+layers = 1
+memory = 16
+hidden = 32
+labels = 16
+pointers = 8
+attachments = 8
+spans = 16
+batch = 200
+epochs = 3
+rate = 2e-2
+"""

@@ -10,6 +10,8 @@ constexpr u64 kTriplesPerWork = 200;  // Of vertices, in the estimate.
 // Sums of costs in different orders differ by less than this.
 constexpr float kRounding = 1e-3F;
 
+constexpr u32 kVertexBits = 12;  // In the key of an edge.
+
 }  // namespace
 
 Chart::Chart(Cfg& cfg, const Lattice& lattice, Span<Leaf> leaves, const RuleCosts& costs,
@@ -22,8 +24,10 @@ Chart::Chart(Cfg& cfg, const Lattice& lattice, Span<Leaf> leaves, const RuleCost
       budget_(budget),
       last_(lattice.last_vertex()),
       cells_((last_ + 1) * (last_ + 1)) {
+  if (last_ >> kVertexBits) throw LimitError("token mapping made too many tokens");
   estimate_outside(leaves);
-  for (const Leaf& leaf : leaves) push(ChartStep::leaf(leaf.item), leaf.cost);
+  for (const Leaf& leaf : leaves)
+    push(ChartStep::leaf(leaf.item), costs.supertag_weight * leaf.cost);
 }
 
 // The A* estimate: the outside cost of each span if any rule could join any two edges.
@@ -44,7 +48,7 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
   std::vector<Join> joins;
   for (const Leaf& leaf : leaves) {
     float& best = inside[lattice_.items[leaf.item].start * size + lattice_.items[leaf.item].end];
-    best = std::min(best, leaf.cost);
+    best = std::min(best, costs_.supertag_weight * leaf.cost);
   }
   for (u32 width = 2; width < size; ++width) {
     if (budget_.is_late()) return;
@@ -73,6 +77,28 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
 std::pair<Vertex, Vertex> Chart::span(const ChartStep& step) const {
   if (step.is_leaf()) return {lattice_.items[step.item].start, lattice_.items[step.item].end};
   return {edges_[step.left].start, edges_[step.right == kNone ? step.left : step.right].end};
+}
+
+Vertex Chart::head(const ChartStep& step) const {
+  if (!costs_.has_attachments() || step.rule == kAccept) return 0;
+  if (step.is_leaf()) return lattice_.items[step.item].start;
+  return edges_[cfg_.grammar.rules[step.rule].head == 0 ? step.left : step.right].head;
+}
+
+u64 Chart::edge_key(Symbol symbol, const ChartStep& step) const {
+  const auto [start, end] = span(step);
+  return ((u64{symbol} << kVertexBits | start) << kVertexBits | end) << kVertexBits | head(step);
+}
+
+// The part of a binary or a last step's cost that depends on its daughters, and not on its rule.
+float Chart::joining_cost(const ChartStep& step) const {
+  const Edge& left = edges_[step.left];
+  if (step.rule == kAccept) return left.omissions + costs_.attachment(left.head, last_);
+  const Edge& right = edges_[step.right];
+  const bool is_left_head = cfg_.grammar.rules[step.rule].head == 0;
+  return left.omissions + right.omissions +
+         (is_left_head ? costs_.attachment(right.head, left.head)
+                       : costs_.attachment(left.head, right.head));
 }
 
 float Chart::daughters_cost(const ChartStep& step) const {
@@ -173,7 +199,7 @@ bool Chart::leads_to(EdgeId edge, EdgeId descendant) const {
 Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool inserted) {
   const auto [start, end] = span(step);
   assert(start < end && end <= last_ && (symbol == kNone) == (step.rule == kAccept));
-  const u64 key = u64{symbol} << 32 | start << 16 | end;
+  const u64 key = edge_key(symbol, step);
   const BackPointerId pointer = size32(pointers_);
   EdgeId edge = edge_index_.find(key);
   if (edge == Memo::kAbsent) {
@@ -182,10 +208,18 @@ Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool 
     const RuleId producer = step.is_leaf() ? lattice_.items[step.item].producer()
                             : step.forced  ? kNone
                                            : step.rule;
+    float omissions = 0;
+    if (step.is_leaf() || step.is_binary()) {
+      omissions = costs_.omissions(start, end);
+    } else if (step.rule != kAccept) {
+      omissions = edges_[step.left].omissions - costs_.omission(step.rule, start, end);
+    }
     edges_.push_back({{start, end, symbol, producer, cfg_.grammar.partial_step(step.rule)},
                       cost + daughters_cost(step),
                       pointer,
-                      pointer});
+                      pointer,
+                      head(step),
+                      std::max(0.0F, omissions)});
     if (step.rule == kAccept) {
       goal_ = edge;
     } else {
@@ -205,7 +239,8 @@ void Chart::propose(EdgeId edge) {
   if (proposer_.spans_sentence(start, end) && edges_[edge].partial == kNone) {
     const RootId root = cfg_.root(edges_[edge].symbol);
     const float cost = root == kNone ? pruning_.repair : costs_.roots[root];
-    if (cost < kInfinity) push({kAccept, edge, kNone, root == kNone}, cost);
+    const ChartStep accept{kAccept, edge, kNone, root == kNone};
+    if (cost < kInfinity) push(accept, cost + joining_cost(accept));
   }
   const float limit = proposal_limit(start, end) - edges_[edge].cost;
   proposer_.each_unary(edges_[edge], limit,
@@ -230,6 +265,7 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
     return cost + edges_[head].cost + edges_[other].cost <= allowed;
   };
   const auto offer = [&](RuleId rule, float cost, EdgeId left, EdgeId right, bool fits) {
+    cost += joining_cost({rule, left, right});
     if (fits) {
       push({rule, left, right}, cost);
     } else if (pruning_.repair < kInfinity) {
@@ -243,8 +279,7 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
 bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
   std::vector<u32> built;
   const auto put = [&](Symbol symbol, const ChartStep& step, float cost) {
-    const auto [start, end] = span(step);
-    const EdgeId edge = edge_index_.find(u64{symbol} << 32 | start << 16 | end);
+    const EdgeId edge = edge_index_.find(edge_key(symbol, step));
     for (BackPointerId at = edge == Memo::kAbsent ? kNone : edges_[edge].first_pointer;
          at != kNone;) {
       BackPointer& pointer = pointers_[at];
@@ -262,7 +297,7 @@ bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
     float cost = 0;
     if (step.is_leaf()) {
       symbol = cfg_.terminal(lattice_.items[step.item]);
-      cost = std::ranges::find(leaves, step.item, &Leaf::item)->cost;
+      cost = costs_.supertag_weight * std::ranges::find(leaves, step.item, &Leaf::item)->cost;
     } else {
       step.left = built[step.left];
       step.right = step.right == kNone ? kNone : built[step.right];
@@ -270,13 +305,15 @@ bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
       const Edge& left = edges_[step.left];
       symbol = cfg_.mother(step.rule, left.symbol,
                            step.right == kNone ? kNone : edges_[step.right].symbol);
-      cost = step.right == kNone ? costs_.unary(step.rule, start, end)
-                                 : costs_.binary(step.rule, start, left.end, end);
+      cost = step.right == kNone
+                 ? costs_.unary(step.rule, start, end)
+                 : costs_.binary(step.rule, start, left.end, end) + joining_cost(step);
     }
     if (symbol == kNone || built.emplace_back(put(symbol, step, cost)) == kNone) return false;
   }
   const RootId root = cfg_.root(edges_[built.back()].symbol);
-  return root != kNone && put(kNone, {kAccept, built.back()}, costs_.roots[root]) != kNone;
+  const ChartStep accept{kAccept, built.back()};
+  return root != kNone && put(kNone, accept, costs_.roots[root] + joining_cost(accept)) != kNone;
 }
 
 Forest Chart::forest(float margin) const {
@@ -335,7 +372,7 @@ Forest Chart::forest(float margin) const {
     }
     nodes[edge] = size32(forest.nodes);
     const Edge& e = edges_[edge];
-    forest.nodes.push_back({e.start, e.end, e.symbol, first, size32(forest.branches)});
+    forest.nodes.push_back({e.start, e.end, e.symbol, first, size32(forest.branches), e.head});
   }
   return forest;
 }

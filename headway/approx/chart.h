@@ -2,7 +2,7 @@
 //
 // The agenda holds steps, not edges: a step's cost is known before its rule is tried, so most steps
 // are never tried at all. An edge is a symbol over a span, with a back-pointer for each step that
-// built it.
+// built it. Where attachments have costs, edges with different head words are kept apart.
 #pragma once
 
 #include <queue>
@@ -13,7 +13,7 @@
 
 namespace headway {
 
-// An item that the parser may use, and what its supertag costs.
+// An item that the parser may use, and what its supertag loses in log probability.
 struct Leaf {
   ItemId item;
   float cost;
@@ -55,6 +55,8 @@ class Chart {
   struct Edge : Constituent {
     float cost;  // Of its best tree, which is the one that its first back-pointer leads to.
     BackPointerId first_pointer, last_pointer;
+    Vertex head;      // Where its head word starts.
+    float omissions;  // Of the unary rules that it has not had. Its mother pays for those.
   };
 
   struct BackPointer : ChartStep {
@@ -84,6 +86,9 @@ class Chart {
   Cell& cell(Vertex start, Vertex end) { return cells_[start * (last_ + 1) + end]; }
   const Cell& cell(Vertex start, Vertex end) const { return cells_[start * (last_ + 1) + end]; }
   std::pair<Vertex, Vertex> span(const ChartStep& step) const;
+  Vertex head(const ChartStep& step) const;
+  u64 edge_key(Symbol symbol, const ChartStep& step) const;
+  float joining_cost(const ChartStep& step) const;
   float daughters_cost(const ChartStep& step) const;
   float cell_limit(Vertex start, Vertex end) const;
   float proposal_limit(Vertex start, Vertex end) const;
@@ -108,7 +113,7 @@ class Chart {
   std::vector<Cell> cells_;
   std::vector<Edge> edges_;
   std::vector<BackPointer> pointers_;
-  Memo edge_index_;  // By symbol and span.
+  Memo edge_index_;  // By symbol, span and head.
   EdgeId goal_ = kNone;
   std::priority_queue<Task> agenda_;
   u32 pushed_ = 0;

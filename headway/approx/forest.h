@@ -26,6 +26,7 @@ struct Forest {
     Vertex start, end;
     Symbol symbol;
     BranchId first_branch, end_branch;
+    Vertex head = 0;  // Where its head word starts. It is known only if the costs have attachments.
   };
 
   bool empty() const { return nodes.empty(); }

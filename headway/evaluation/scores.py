@@ -1,14 +1,8 @@
 """Scores a parser against a treebank. An HPSG gets Tables 3 to 5 of Matsuzaki et al. (2007)."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
-
-from delphin import edm
-from delphin.codecs import simplemrs
-from delphin.exceptions import PyDelphinException
 
 from headway.acquisition.auto_files import AutoFile
 from headway.acquisition.conversion import convert
@@ -18,7 +12,7 @@ from headway.models.model import Model
 from headway.output.reports import BatchReport
 from headway.parser import Parser, Settings
 from headway.results import Result
-from headway.semantics.relations import dependencies, relations
+from headway.semantics.comparison import Semantics, edm_score
 from headway.sentences import Sentence, Token
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
@@ -31,40 +25,10 @@ _LENGTHS = (40, 100)
 _LTAG_MODELS = ["forest-syntax", "forest-independent", "forest"]
 
 
-@dataclass
-class _Semantics:
-    text: str
-
-    @cached_property
-    def mrs(self) -> Any:
-        try:
-            return simplemrs.decode(self.text)
-        except (PyDelphinException, StopIteration):
-            return None
-
-    @cached_property
-    def has_offsets(self) -> bool:
-        """Relations are matched by their offsets, so without any nothing can be compared."""
-        relations = self.mrs.rels if self.mrs is not None else ()
-        return any(relation.cfrom >= 0 for relation in relations)
-
-    @cached_property
-    def graph(self) -> Any:
-        return None if self.mrs is None else dependencies(self.mrs, predicate_modifiers=True)
-
-    @cached_property
-    def tuples(self) -> Counter[tuple[object, ...]]:
-        """The relations, with words told apart by their place and not by their lemma."""
-        found = () if self.mrs is None else relations(self.mrs, "")
-        return Counter(
-            (r.predicate.type, r.predicate.start, r.role, r.argument.start) for r in found
-        )
-
-
 @dataclass(frozen=True)
 class _Item:
-    gold: _Semantics
-    test: _Semantics
+    gold: Semantics
+    test: Semantics
     result: Result
     is_exact: bool | None  # None where there is no gold derivation to compare with.
 
@@ -137,9 +101,7 @@ def evaluate(
                 stage.advance()
         if model.formalism == "hpsg":
             items = [
-                _Item(
-                    _Semantics(str(gold.gold)), _best(result), result, _is_exact(gold.udf, result)
-                )
+                _Item(Semantics(str(gold.gold)), _best(result), result, _is_exact(gold.udf, result))
                 for gold, result in results
             ]
             notes += _notes(items)
@@ -177,22 +139,21 @@ def _notes(items: list[_Item]) -> list[dict[str, str]]:
     ]
 
 
-def _best(result: Result) -> _Semantics:
-    return _Semantics(result.analyses[0].simplemrs if result.analyses else "")
+def _best(result: Result) -> Semantics:
+    return Semantics(result.analyses[0].simplemrs if result.analyses else "")
 
 
 def _accuracy(items: list[_Item], limit: int | None) -> dict[str, Any]:
     chosen = [i for i in items if limit is None or i.result.statistics.tokens <= limit]
-    scored = [item for item in chosen if item.gold.graph is not None and item.gold.has_offsets]
+    scored = [item for item in chosen if item.gold.is_comparable]
     both = sum((item.gold.tuples & item.test.tuples).total() for item in scored)
     given = sum(item.test.tuples.total() for item in scored)
     wanted = sum(item.gold.tuples.total() for item in scored)
-    graphs = [item.gold.graph for item in scored], [item.test.graph for item in scored]
     shares = {
         "LP": both / max(given, 1),
         "LR": both / max(wanted, 1),
         "LF": 2 * both / max(given + wanted, 1),
-        "EDM": edm.compute(*graphs, 1, 1, 0, 0, 0)[2],
+        "EDM": edm_score((item.gold, item.test) for item in scored),
     }
     exact = [item.is_exact for item in chosen if item.is_exact is not None]
     seconds = sum(sum(item.result.statistics.seconds) for item in chosen)

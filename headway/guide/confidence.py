@@ -6,8 +6,6 @@ from collections.abc import Sequence
 
 from headway import _core
 from headway.store import layout
-from headway.store.file import Sections
-from headway.store.packing import unpack
 
 
 def features(analysis: _core.Analysis, first: _core.Analysis) -> list[float]:
@@ -29,10 +27,8 @@ def features(analysis: _core.Analysis, first: _core.Analysis) -> list[float]:
 
 
 class Confidence:
-    def __init__(self, sections: Sections) -> None:
-        section = sections.get("weights/confidence")
-        stored = unpack(layout.Confidence, section).coefficients if section else b""
-        self._coefficients = array("f", bytes(stored))
+    def __init__(self, stored: layout.Confidence | None) -> None:
+        self._coefficients = array("f", bytes(stored.coefficients) if stored else b"")
 
     def __call__(self, analyses: Sequence[_core.Analysis]) -> list[float | None]:
         """No treebank has an analysis with repairs, or fragments, so those are never right."""

@@ -55,7 +55,8 @@ void UnguidedTransitions::propose(ElementId stack, float limit, std::vector<Move
   const Element top = elements_[stack];
   const std::vector<u32>& queue = queues_[top.end];
   for (const LexemeId leaf : queue) {
-    const float cost = leaves_[leaf].cost + costs_.reach(top.end, top.start);
+    const float cost =
+        costs_.supertag_weight * leaves_[leaf].cost + costs_.reach(top.end, top.start);
     if (cost <= limit) out.push_back({kShiftFlag | leaf, -cost});
   }
   if (stack == kEmptyStack) return;

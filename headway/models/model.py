@@ -22,6 +22,7 @@ from headway.support.files import StrPath
 
 if TYPE_CHECKING:
     from headway.generation.generator import Generator
+    from headway.neural.large import LargeScorer
 
 
 class _Origin(NamedTuple):
@@ -87,9 +88,31 @@ class Model:
             unpack(layout.TextRules, section) if section else layout.TextRules(rules=[])
         )
 
+    def confidence(self, outcome: _core.Outcome) -> Confidence:
+        """Return the one that was fitted to the scorer behind an outcome."""
+        return self._large[1] if outcome.had_given_scores else self._confidence
+
     @cached_property
-    def confidence(self) -> Confidence:
-        return Confidence(self.store.sections)
+    def _confidence(self) -> Confidence:
+        section = self.store.sections.get("weights/confidence")
+        return Confidence(section and unpack(layout.Confidence, section))
+
+    @property
+    def large_scorer(self) -> "LargeScorer":
+        return self._large[0]
+
+    @cached_property
+    def _large(self) -> "tuple[LargeScorer, Confidence]":
+        if not self.has("large"):
+            raise ModelError(
+                "this model has no weights for the preset best; `headway teach` makes them"
+            )
+        try:
+            from headway.neural.large import LargeScorer
+        except ModuleNotFoundError as error:
+            raise ModelError(f"the preset best needs {error.name}: pip install '.[best]'") from None
+        stored = unpack(layout.LargeScorer, self.store.sections["weights/large"])
+        return LargeScorer(stored), Confidence(stored.confidence)
 
     @cached_property
     def tag_costs(self) -> TagCosts:
@@ -120,9 +143,10 @@ class Model:
         n: int = 1,
     ) -> _core.Options:
         """Return the options of a strategy, for the weights that this model has."""
-        network, reranker = self.has("network"), self.has("reranker")
+        network = self.store.sections.get("weights/network")
+        has = {"reranker": self.has("reranker"), "spans": bool(network and network.version > 1)}
         return strategies.options(
-            strategy, preset, width, network=network, reranker=reranker, strict=strict, n=n
+            strategy, preset, width, network=bool(network), **has, strict=strict, n=n
         )
 
     @property

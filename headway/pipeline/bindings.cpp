@@ -2,6 +2,7 @@
 
 #include <nanobind/stl/array.h>
 
+#include "headway/lexical/needles.h"
 #include "headway/pipeline/parse.h"
 
 #ifdef __GLIBC__
@@ -45,10 +46,25 @@ Request to_request(Text line, const Origins& origins, const std::optional<WordRe
 
 Outcome parse_request(Worker& worker, const Options& options, Text line, const Origins& origins,
                       const std::optional<WordRecords>& words, Items items,
-                      std::vector<Decision> decided, const VerbatimRecords& verbatim) {
-  return parse(
-      worker, options,
-      to_request(std::move(line), origins, words, std::move(items), std::move(decided), verbatim));
+                      std::vector<Decision> decided, const VerbatimRecords& verbatim,
+                      const GivenScores* scores) {
+  Request request =
+      to_request(std::move(line), origins, words, std::move(items), std::move(decided), verbatim);
+  request.scores = scores;
+  return parse(worker, options, request);
+}
+
+using FloatArray = nb::ndarray<const float, nb::c_contig, nb::device::cpu>;
+
+void make_scores(GivenScores* self, const FloatArray& supertags, const FloatArray& splits,
+                 const FloatArray& boundaries, const FloatArray& attachments,
+                 const FloatArray& spans, const WordArray& binary_rules,
+                 const WordArray& unary_rules, const FloatArray& mixing) {
+  const auto copy = [](const auto& array) {
+    return std::vector(array.data(), array.data() + array.size());
+  };
+  new (self) GivenScores{copy(supertags), copy(splits),       copy(boundaries),  copy(attachments),
+                         copy(spans),     copy(binary_rules), copy(unary_rules), copy(mixing)};
 }
 
 std::vector<Outcome> parse_requests(
@@ -118,6 +134,7 @@ void bind_enums(nb::module_& module) {
   bind_enum<Stop>(module, "Stop",
                   {{"AT_THE_END", Stop::kAtTheEnd},
                    {"AFTER_TOKENS", Stop::kAfterTokens},
+                   {"AFTER_LATTICE", Stop::kAfterLattice},
                    {"AFTER_SUPERTAGS", Stop::kAfterSupertags},
                    {"AFTER_FILTER", Stop::kAfterFilter}});
   bind_enum<Status>(module, "Status",
@@ -164,8 +181,10 @@ void bind_options(nb::module_& module) {
           nb::arg("work"), nb::arg("work_per_token") = 0);
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
+      .def("copy", [](const Options& self) { return self; })
       .def_rw("strict", &Options::strict)
       .def_rw("text_rules", &Options::text_rules)
+      .def_rw("sure_enough", &Options::sure_enough)
       .def_rw("longer_list", &Options::longer_list)
       .def_prop_rw(
           "labels", [](const Options& self) { return self.labels; },
@@ -195,6 +214,7 @@ void bind_options(nb::module_& module) {
       .def_rw("wide_margin", &Options::wide_margin)
       .def_rw("listing", &Options::listing)
       .def_rw("cost_weight", &Options::cost_weight)
+      .def_rw("sharpness", &Options::sharpness)
       .def_rw("semantic", &Options::semantic)
       .def_rw("allowed", &Options::allowed)
       .def_rw("scoring", &Options::scoring)
@@ -227,9 +247,12 @@ void bind_outcome(nb::module_& module) {
       .def_prop_ro("words", [](const Outcome& outcome) { return to_records(outcome.words); })
       .def_prop_ro("word_count", [](const Outcome& outcome) { return outcome.words.size(); })
       .def_ro("items", &Outcome::items)
+      .def_prop_ro("example",
+                   [](const Outcome& outcome) { return to_bytes<char>(outcome.example); })
       .def_ro("look_ups", &Outcome::look_ups)
       .def_ro("misses", &Outcome::misses)
       .def_ro("tokens", &Outcome::tokens)
+      .def_ro("had_given_scores", &Outcome::had_given_scores)
       .def_ro("ending", &Outcome::ending)
       .def_ro("decided", &Outcome::decided)
       .def_ro("edges", &Outcome::edges)
@@ -250,6 +273,11 @@ void bind_pipeline(nb::module_& module) {
       nb::cast(std::vector<std::string>(kStageNames.begin(), kStageNames.end()));
   module.def("release_memory", &release_memory, WithoutGil());
   module.def("plainly_escaped", &plainly_escaped);
+  nb::class_<Needles>(module, "Needles")
+      .def(nb::init<std::vector<std::vector<std::string>>>())
+      .def("found_in", [](const Needles& self, const nb::bytes& line) {
+        return self.found_in({line.c_str(), line.size()});
+      });
   bind_enums(module);
   bind_options(module);
   bind_outcome(module);
@@ -273,6 +301,10 @@ void bind_pipeline(nb::module_& module) {
         }
         return heads;
       });
+  nb::class_<GivenScores>(module, "Scores")
+      .def("__init__", &make_scores, nb::arg("supertags"), nb::arg("splits"), nb::arg("boundaries"),
+           nb::arg("attachments"), nb::arg("spans"), nb::arg("binary_rules"),
+           nb::arg("unary_rules"), nb::arg("mixing"));
   nb::class_<Worker>(module, "Worker")
       .def(
           "__init__",
@@ -283,7 +315,7 @@ void bind_pipeline(nb::module_& module) {
       .def("parse", &parse_request, nb::arg("options"), nb::arg("line"),
            nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
            nb::arg("items") = nb::none(), nb::arg("decided") = std::vector<Decision>(),
-           nb::arg("verbatim") = nb::tuple(), WithoutGil())
+           nb::arg("verbatim") = nb::tuple(), nb::arg("scores") = nb::none(), WithoutGil())
       .def("parse_together", &parse_requests, WithoutGil())
       .def("cached_bytes", &Worker::cached_bytes)
       .def("tokenize", &tokenize, WithoutGil());

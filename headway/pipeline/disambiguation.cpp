@@ -4,12 +4,15 @@
 #include "headway/guide/guided_space.h"
 #include "headway/pipeline/preparation.h"
 #include "headway/pipeline/substitution.h"
+#include "headway/supertag/example.h"
 
 namespace headway {
 namespace {
 
 // How often the search of one forest starts again, after unification refused all that it found.
 constexpr u32 kMaxRestarts = 4;
+// How many trees unification may refuse, where costs alone decide.
+constexpr u64 kMaxRefusals = 8, kStepsPerToken = 3;
 // The width that stands for "all results".
 constexpr u32 kWidestBeam = 1000;
 // The perceptron's scores have no unit. At least this many count as one of the chart's.
@@ -66,6 +69,7 @@ std::vector<float> evidence(const Parsing& p, const Tree& tree) {
 void Disambiguator::operator()(Forest forest, float cost, bool only_first) {
   if (forest.empty()) return;
   if (p_.outcome.analyses.empty()) p_.ambiguity = ambiguity(forest);
+  if (p_.options.weights.empty() && !p_.options.semantic) return add_best(forest, only_first);
   const Guide guide = p_.model.make_guide(std::move(forest), p_.worker.cfg, p_.lattice, p_.seen);
   p_.lap(kForest);
   if (p_.options.semantic) return rank(guide, *p_.options.semantic);
@@ -76,11 +80,28 @@ void Disambiguator::operator()(Forest forest, float cost, bool only_first) {
            -cost);
 }
 
-void Disambiguator::add_cheapest(const Forest& forest, Budget& budget) {
+void Disambiguator::add_best(const Forest& forest, bool only_first) {
+  const bool is_first = p_.outcome.analyses.empty();
+  const u32 count = only_first ? 1 : std::min(p_.wanted(), kWidestBeam);
+  // Enough to unify each tree that is wanted, and some that are refused.
+  const u64 steps = kStepsPerToken * p_.lattice.places.size();
+  Budget budget((kMaxRefusals + count) * kUnifyingWork * steps);
+  add_cheapest(forest, budget, count);
+  if (is_first && !p_.outcome.analyses.empty() && p_.options.sharpness > 0) {
+    LatticeExample example{p_.seen};
+    example.add_forest(p_.model.grammar, p_.model.keys, forest, p_.options.sharpness);
+    p_.outcome.example = encode(std::move(example));
+  }
+}
+
+void Disambiguator::add_cheapest(const Forest& forest, Budget& budget, u32 count) {
   if (forest.empty()) return;
-  const float ceiling = std::ranges::min(p_.outcome.analyses, {}, &Analysis::score).score;
+  std::vector<Analysis>& analyses = p_.outcome.analyses;
+  const float ceiling =
+      analyses.empty() ? kInfinity : std::ranges::min(analyses, {}, &Analysis::score).score;
   KBest trees(forest, EveryTree(), budget);
-  while (p_.wanted() > 0 && !is_late()) {
+  for (const std::size_t before = analyses.size();
+       analyses.size() - before < count && p_.wanted() > 0 && !is_late();) {
     const auto tree = trees.next();
     if (!tree) break;
     const auto is_banned = [&](u64 part) { return p_.banned.contains(part); };

@@ -1,4 +1,4 @@
-// Chooses among the trees of CFG forests, by the perceptron or by the feature-forest model.
+// Chooses among the trees of CFG forests, by their costs, the perceptron or the forest model.
 #pragma once
 
 #include "headway/pipeline/parsing.h"
@@ -13,10 +13,11 @@ class Disambiguator {
   // ranks them against those of other forests. With `only_first`, a list is left for later.
   void operator()(Forest forest, float cost, bool only_first = false);
 
-  // Adds the trees that were not tried yet, in the order of their costs.
-  void add_cheapest(const Forest& forest, Budget& budget);
+  // Adds the trees that were not tried yet, in the order of their costs, up to `count` of them.
+  void add_cheapest(const Forest& forest, Budget& budget, u32 count = kNone);
 
  private:
+  void add_best(const Forest& forest, bool only_first);
   void search(const Guide& guide, u32 width, u32 count, float score);
   void rank(const Guide& guide, Semantic model);
   // A tree that the search has found may still be unified in the time kept for the fallbacks.

@@ -8,6 +8,7 @@
 #include "headway/lexical/pos.h"
 #include "headway/lexical/tokens.h"
 #include "headway/semantics/assembly.h"
+#include "headway/supertag/given_scores.h"
 #include "headway/supertag/network.h"
 
 namespace headway {
@@ -16,7 +17,6 @@ struct Model {
   explicit Model(const Sections& given)
       : sections(given),
         grammar(sections),
-        keys(grammar),
         semantics(sections),
         labels(sections.read_optional<stored::Labels>()),
         characters(sections.read<stored::Characters>()),
@@ -24,6 +24,7 @@ struct Model {
         pos_tagger(sections.read_optional<stored::PosWeights>()),
         token_mapper(sections, grammar.types, characters),
         lexicon(sections, grammar, characters),
+        keys(grammar, lexicon, semantics.pred),
         packing_restrictor(grammar, sections.read<stored::Restrictor>("packing-restrictor")),
         cfg_restrictor(grammar, sections.read<stored::Restrictor>("cfg-restrictor")),
         stored_cfg(sections.read<stored::Cfg>("cfg")),
@@ -31,7 +32,7 @@ struct Model {
         supertag_weights(weights("supertags")),
         rule_model(grammar, sections.read_optional<stored::RuleWeights>(),
                    sections.read<stored::TwinRules>().rules),
-        network(sections.read_optional<stored::Network>()),
+        network(grammar, keys, sections.read_optional<stored::Network>()),
         make_guide(grammar, keys, sections.read<stored::GuidePaths>()),
         productions(sections.read_optional<stored::Productions>().keys) {
     // These are read when they are used, some of them by Python, but a fault is reported now.
@@ -43,12 +44,14 @@ struct Model {
     sections.read_optional<stored::Confidence>();
     sections.read_optional<stored::TagShares>();
     sections.read_optional<stored::CommonProductions>();
+    sections.read_optional<stored::LargeScorer>();
+    sections.read_optional<stored::Recipe>();
     sections.read_optional<stored::Mapping>("post-generation-mapping");
     for (const char* name : {"generation-restrictor", "deferring-restrictor"})
       sections.read_optional<stored::Restrictor>(name);
     for (const std::string& name : sections.names_under("weights/")) {
       if (!contains(std::array{"pos", "rules", "network", "productions", "generation", "confidence",
-                               "tags", "common"},
+                               "tags", "common", "large", "recipe"},
                     name))
         weights(name);
     }
@@ -66,10 +69,16 @@ struct Model {
                      rule_model);
     return {supertag_scores(supertag_weights, seen), rule_model.costs(seen)};
   }
+  // The same from a scorer in Python.
+  Estimates estimate(const Observation& seen, const GivenScores& given) const {
+    const u32 vertices = size32(seen.places);
+    const RuleLabels known(grammar, keys, given.binary_rules, given.unary_rules);
+    return {given.supertags,
+            rule_model.costs(vertices, given.checked(seen, known), known, Mixing(given.mixing))};
+  }
 
   Sections sections;
   Grammar grammar;
-  NameKeys keys;
   Semantics semantics;
   Labels labels;
   Characters characters;
@@ -77,6 +86,7 @@ struct Model {
   PosTagger pos_tagger;
   TokenMapper token_mapper;
   Lexicon lexicon;
+  NameKeys keys;
   Restrictor packing_restrictor, cfg_restrictor;
   StoredCfg stored_cfg, stored_packing;
   Weights supertag_weights;

@@ -18,7 +18,7 @@ struct Pass {
 enum class Method { kGuided, kChart, kUnguided };
 enum class Search { kBeam, kBacktracking, kBestFirst };
 
-enum class Stop { kAtTheEnd, kAfterTokens, kAfterSupertags, kAfterFilter };
+enum class Stop { kAtTheEnd, kAfterTokens, kAfterLattice, kAfterSupertags, kAfterFilter };
 
 // What an analysis gets besides its derivation and its MRS.
 struct Extras {
@@ -30,6 +30,9 @@ struct Extras {
 struct Options : Extras {
   bool strict = false;
   bool text_rules = false;  // They are applied before the core is called.
+  // Python parses a sentence again with the large scorer, unless the first analysis has at least
+  // this confidence.
+  float sure_enough = 0;
   bool trace = false;
   Stop stop = Stop::kAtTheEnd;
   u32 results = 1;  // Zero asks for all.
@@ -38,7 +41,7 @@ struct Options : Extras {
 
   Method method = Method::kGuided;
   bool network = true;       // Use it, if the model has one, in place of the maxent models.
-  std::string weights;       // The name of the scorer's weights.
+  std::string weights;       // The name of the scorer's weights. With none, costs alone decide.
   u32 width = 1;             // Of the beam, or the most backtracks.
   std::vector<Pass> passes;  // Tried in turn, until one gives a parse.
 
@@ -57,6 +60,8 @@ struct Options : Extras {
   // the results after the first.
   float wide_margin = 0;
   u32 short_tokens = 0;
+  // Unless it is zero, the outcome has an example with the distribution over the forest's trees.
+  float sharpness = 0;
   float cost_weight = 0;             // What a unit of cost takes from the perceptron's score.
   std::optional<Semantic> semantic;  // Ranks by probability, in place of the perceptron.
 

@@ -3,6 +3,7 @@
 
 #include "headway/lexical/verbatim.h"
 #include "headway/pipeline/options.h"
+#include "headway/supertag/given_scores.h"
 
 namespace headway {
 
@@ -21,7 +22,7 @@ struct Request {
   std::optional<std::vector<ScoredItem>> items;
   std::vector<Decision> decided;  // When the line was shorter.
   std::vector<Verbatim> verbatim = {};
-  Span<float> hints = {};  // As in `Observation`.
+  const GivenScores* scores = nullptr;  // They take the place of the model's own.
 };
 
 // How the search ended, before any fallback. A phrase is a whole tree that meets no root condition.
@@ -90,8 +91,11 @@ struct Outcome {
   std::vector<Word> words;
   std::vector<ScoredItem> items;  // Only where the options stop early.
 
+  std::string example;  // An encoded `LatticeExample`, where the options ask for one.
+
   std::vector<Decision> decided;  // Only where there is lookahead to wait for.
 
+  bool had_given_scores = false;
   Ending ending = Ending::kDeadEnd;
   u32 states = 0, backtracks = 0;
   u32 edges = 0;                 // In the charts that gave a forest.

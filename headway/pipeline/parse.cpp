@@ -5,6 +5,7 @@
 
 #include "headway/pipeline/parsing.h"
 #include "headway/pipeline/preparation.h"
+#include "headway/supertag/example.h"
 
 namespace headway {
 namespace {
@@ -48,10 +49,12 @@ bool make_lattice(Parsing& p, const Request& request) {
   if (p.options.method == Method::kChart && p.options.passes.at(0).beta == kInfinity)
     p.model.lexicon.admit_all(p.worker.workspace, p.lattice);
   p.lap(kLattice);
-  p.seen = Observation(p.model.grammar, p.model.keys, p.lattice, std::move(p.seen.sentence));
-  p.seen.hints = request.hints;
+  p.seen = Observation(p.model.grammar, p.model.keys, p.lattice, std::move(p.seen.sentence),
+                       p.outcome.words);
   p.lap(kSupertagging);
-  return true;
+  if (p.options.stop != Stop::kAfterLattice) return true;
+  p.outcome.example = encode(LatticeExample{p.seen});
+  return false;
 }
 
 // The network reads all the sentences at once, and each pays for its share of the vertices.
@@ -70,7 +73,9 @@ void read_together(Span<Parsing*> sentences) {
 }
 
 bool supertag(Parsing& p, const Request& request) {
-  p.estimates = p.model.estimate(p.seen, p.options.network, p.states);
+  p.estimates = request.scores ? p.model.estimate(p.seen, *request.scores)
+                               : p.model.estimate(p.seen, p.options.network, p.states);
+  p.outcome.had_given_scores = request.scores;
   if (request.items)
     p.estimates->supertags = given_scores(p.model.grammar, p.lattice, p.seen, *request.items);
   p.lap(kSupertagging);

@@ -87,7 +87,7 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   // reliable there. The best tree of each likely sequence therefore comes first, and what the
   // perceptron finds in one wide forest ranks below all of those.
   const float margin = kWiderMargin + p.margin();
-  parse_each_sequence(p, chart, pass, margin, budget);
+  if (!p.options.weights.empty()) parse_each_sequence(p, chart, pass, margin, budget);
   if (p.wanted() == 0) return;
   chart.parse(margin);
   p.lap(kEnumeration);

@@ -106,7 +106,10 @@ _PRESETS = {
         width=16,
     ),
 }
+_PRESETS["best"] = _PRESETS["accurate"]
 PRESETS = tuple(_PRESETS)
+# With `best`, the small network's analysis stands if it has this confidence.
+_SURE_ENOUGH = 0.8
 # A network's costs are sharp, so `guided` loses little by searching less, and by leaving to the
 # perceptron only the trees that are close to the best. Short sentences and lists of results keep
 # the usual margin.
@@ -142,6 +145,14 @@ _TRAINING = _Preset(
     (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
 )
 
+_LABELLING_MARGIN = 11
+_FORESTS = _Preset(
+    (Pass(beta=log(100_000), step=18, cell=16, cell_edges=16, work=800_000),),
+    _FALLBACK,
+    16,
+    width=1,
+)
+
 # What a unit of cost takes from the reranker's score. It learns beside networks that saw half of
 # the trees, whose costs deserve less trust than those of the network that saw them all.
 _UNITS_IN_TRAINING, _RERANKER_UNITS = 200, 400
@@ -165,10 +176,14 @@ def options(
     *,
     network: bool = False,
     reranker: bool = False,
+    spans: bool = False,
     strict: bool = False,
     n: int = 1,
 ) -> _core.Options:
-    """Return the options of a strategy, for `n` results from a model with those weights or not."""
+    """Return the options of a strategy, for `n` results from a model with those weights or not.
+
+    A network that scores `spans` was trained over whole trees, and needs no perceptron.
+    """
     _check_name("strategy", strategy, tuple(STRATEGIES))
     _check_name("preset", preset or "balanced", PRESETS)
     if width is not None and not 1 <= width <= 1e6:
@@ -182,6 +197,10 @@ def options(
     if narrow:
         chosen.listing, chosen.wide_margin = usual_preset.passes[0], usual_preset.margin
         chosen.short_tokens = _SHORT_TOKENS if preset != "fast" else 0
+    if preset == "best":
+        if strategy != "guided":
+            raise HeadwayError(f"the preset best is for the strategy guided, and not {strategy}")
+        chosen.sure_enough, network, reranker, spans = _SURE_ENOUGH, True, False, True
     chosen.weights, chosen.network = parts.weights or "", network
     if isinstance(parts, Chart):
         chosen.method, chosen.passes = Method.CHART, [Pass(work=200_000_000)]
@@ -193,6 +212,8 @@ def options(
         chosen.cost_weight = _UNITS_WITHOUT_RERANKER * chosen.network
         if chosen.network and reranker and parts.weights == "parser":
             chosen.weights, chosen.cost_weight = "reranker", _RERANKER_UNITS
+        elif chosen.network and spans and parts.weights == "parser":
+            chosen.weights = ""
         chosen.doubt = _DOUBT if chosen.network and preset != "fast" else inf
         usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
         chosen.width = int(width or usual)
@@ -208,6 +229,18 @@ def training_options(network: bool = False) -> _core.Options:
     chosen = _options(_TRAINING)
     chosen.network, chosen.cost_weight = network, _UNITS_IN_TRAINING * network
     return chosen
+
+
+def labelling_options(n: int = 1) -> _core.Options:
+    """Return the search by which a teacher labels text. Its forests are wide."""
+    chosen = options("guided", "best", n=n)
+    chosen.results, chosen.margin, chosen.text_rules = n, _LABELLING_MARGIN, True
+    return chosen
+
+
+def forest_options() -> _core.Options:
+    """Return the search that makes the forests over which a neural scorer is trained."""
+    return _options(_FORESTS)
 
 
 def _check_name(kind: str, name: str, known: tuple[str, ...]) -> None:

@@ -60,7 +60,7 @@ void offer_substitutes(Parsing& p, float cost, std::vector<Leaf>& leaves) {
       item.refused = false;
       item.admitted = true;
       const float behind = kScoreShare * (score_of(p, generics[0]) - score_of(p, id));
-      leaves.push_back({id, own.cost + cost + behind});
+      leaves.push_back({id, own.cost + cost / p.estimates->costs.supertag_weight + behind});
     }
   }
 }

@@ -20,7 +20,7 @@ from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath, replacing
 
 # Raised with the version of any section, so that an older Headway refuses the file as a whole.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _MAGIC = b"HEADWAY\x00"
 _HEADER = struct.Struct("<8sIIQI")

@@ -9,6 +9,7 @@ A released layout must stay readable. To add a field, raise the version of its s
 field with `Since`, and raise `FORMAT_VERSION`. docs/model-file.md has the steps.
 """
 
+from dataclasses import field
 from enum import IntEnum
 from typing import Annotated
 
@@ -704,7 +705,16 @@ class LstmDirection(Record):
     memory: Dense
 
 
-@section("weights/network")
+class SpanHeads(Record):
+    attachment_size: int
+    span_output: Dense
+    stems: Embedding
+    binary_rules: Numbers  # The keys of those with labels of their own, sorted.
+    unary_rules: Numbers
+    mixing: Floats  # As `supertag/scores.h` lists them.
+
+
+@section("weights/network", version=2)
 class Network(Record):
     """The network that gives the supertags' scores and the rule costs."""
 
@@ -712,7 +722,37 @@ class Network(Record):
     distances: int
     inputs: Embedding
     labels: Embedding
-    entries: Embedding
+    entries: Embedding  # By their names in version 1, and then by their lexemes.
     directions: list[LstmDirection]  # Forward and backward, for each layer.
     hidden: Dense
     output: Dense
+    # Version 1 scores no spans and no attachments, and has the labels of `weights/rules`.
+    heads: Annotated[list[SpanHeads], Since(2)] = field(default_factory=list)  # Just one.
+
+
+class Learnt(Record):
+    """A matrix has a scale for each row of its values. A vector is just its scales."""
+
+    name: str
+    scales: Floats
+    values: Int8s
+
+
+@section("weights/large")
+class LargeScorer(Record):
+    """What was added to a pretrained encoder to make the scorer of the preset `best`."""
+
+    encoder: str  # Its name at Hugging Face, or its folder.
+    encoder_checksum: int  # Of its word vectors.
+    rank: int  # Of the updates to its matrices.
+    sizes: Numbers  # Of the heads, as `HeadSizes` lists them.
+    vocabularies: list[Numbers]  # As `Vocabularies` lists them.
+    parameters: list[Learnt]
+    confidence: Confidence
+
+
+@section("weights/recipe")
+class Recipe(Record):
+    """How `headway teach` made the weights: its settings and its data's checksums, as JSON."""
+
+    text: str

@@ -7,8 +7,7 @@
 namespace headway {
 namespace {
 
-// The network's outputs all come from the same states, so they are far from independent. Their log
-// probabilities are therefore scaled down before they are added to those of the supertags.
+// The networks of the first two formats have no learnt weights for mixing their scores.
 constexpr CostWeights kRuleWeights{0.7F, 0.25F};
 constexpr float kPointerWeight = 0.6F;
 // A query for supertags is rounded to sixteen bits, with this many steps to one.
@@ -57,7 +56,15 @@ std::vector<const std::int8_t*> Network::Vectors::find(Span<Key> keys,
   return found;
 }
 
-Network::Network(const stored::Network& given)
+Network::SpanHeads::SpanHeads(const Grammar& grammar, const NameKeys& keys,
+                              const stored::SpanHeads& given)
+    : attachment_size(given.attachment_size),
+      span_output(given.span_output),
+      stems(given.stems),
+      labels(grammar, keys, given.binary_rules, given.unary_rules),
+      mixing(given.mixing) {}
+
+Network::Network(const Grammar& grammar, const NameKeys& keys, const stored::Network& given)
     : pointer_size_(given.pointer_size),
       distances_(given.distances),
       inputs_(given.inputs),
@@ -65,15 +72,23 @@ Network::Network(const stored::Network& given)
       entries_(given.entries),
       directions_(given.directions.begin(), given.directions.end()),
       hidden_(given.hidden),
-      output_(given.output) {}
+      output_(given.output) {
+  if (!given.heads.empty()) heads_.emplace(grammar, keys, given.heads[0]);
+}
 
 HEADWAY_VECTORIZED std::vector<float> Network::embed(const Observation& seen) const {
   std::vector<float> rows(seen.places.size() * inputs_.size);
   std::vector<int> sums;
   auto out = rows.begin();
-  const std::vector<Features> inputs = network_inputs(seen);
+  std::vector<Features> inputs = network_inputs(seen);
+  for (const Features& features : inputs) inputs_.rows.expect(features[0]);
   Features all;
-  for (const Features& features : inputs) all.insert(all.end(), features.begin(), features.end());
+  for (Vertex vertex = 0; Features& features : inputs) {
+    if (heads_ && inputs_.rows.find(features[0]) == Memo::kAbsent)
+      add_characters(seen, vertex, features);
+    all.insert(all.end(), features.begin(), features.end());
+    ++vertex;
+  }
   const std::vector<const std::int8_t*> vectors = inputs_.find(all, nullptr);
   auto next = vectors.begin();
   for (const Features& features : inputs) {
@@ -84,20 +99,6 @@ HEADWAY_VECTORIZED std::vector<float> Network::embed(const Observation& seen) co
     for (const int sum : sums) *out++ = static_cast<float>(sum) * inputs_.scale;
   }
   return rows;
-}
-
-// `layer` is 0 for the embeddings.
-void Network::add_hints(const Observation& seen, u32 layer, std::span<float> states) const {
-  if (seen.hints.empty()) return;
-  const std::size_t width = hidden_.inputs() / 2, size = states.size() / seen.places.size();
-  const std::size_t hint_size = inputs_.size + directions_.size() / 2 * width;
-  if (seen.hints.size() != seen.sentence.words.size() * hint_size)
-    throw std::invalid_argument("the hints do not fit the words and the network");
-  const std::size_t first = layer == 0 ? 0 : inputs_.size + (layer - 1) * width;
-  for (Vertex vertex = 0; vertex + 1 < seen.places.size(); ++vertex) {
-    const float* row = &seen.hints[seen.places[vertex] / 2 * hint_size + first];
-    for (std::size_t i = 0; i < size; ++i) states[vertex * size + i] += row[i];
-  }
 }
 
 // Fills one half of each row of the states. The sentences come longest first, and take each step
@@ -130,7 +131,7 @@ HEADWAY_VECTORIZED void Network::recur(u32 direction, Span<Passage> sentences) c
 
 std::vector<std::vector<float>> Network::read(Span<const Observation*> sentences) const {
   std::vector<std::vector<float>> states;
-  for (const Observation* seen : sentences) add_hints(*seen, 0, states.emplace_back(embed(*seen)));
+  for (const Observation* seen : sentences) states.push_back(embed(*seen));
   for (u32 layer = 0; 2 * layer < directions_.size(); ++layer) {
     const std::vector<std::vector<float>> inputs = std::exchange(states, {});
     std::vector<Passage> passages;
@@ -144,13 +145,11 @@ std::vector<std::vector<float>> Network::read(Span<const Observation*> sentences
         recur(direction,
               Span<Passage>(passages).subspan(first, std::min(kInStep, passages.size() - first)));
     }
-    for (std::size_t n = 0; n < sentences.size(); ++n)
-      add_hints(*sentences[n], layer + 1, states[n]);
   }
   return states;
 }
 
-// A row for each vertex: the query for supertags, the two pointers, and the rule model's row.
+// A row for each vertex, with the parts of `Rows` in `heads.py`.
 Scratch Network::outputs(Span<float> states) const {
   const std::size_t width = hidden_.inputs() / 2, count = states.size() / width;
   // The hidden layer sees the states on both sides of a vertex.
@@ -167,66 +166,127 @@ Scratch Network::outputs(Span<float> states) const {
 HEADWAY_VECTORIZED std::vector<float> Network::supertags(const Observation& seen,
                                                          Span<float> rows) const {
   std::vector<float> scores(seen.candidates.size());
-  Features label_keys, entry_keys;
+  const std::size_t count = heads_ ? kLabels : kLabels - 1;
+  Features label_keys, entry_keys, stem_keys;
   for (const Candidate& candidate : seen.candidates) {
-    for (const Key label : network_labels(candidate)) label_keys.push_back(label);
-    entry_keys.push_back(candidate.entry);
+    std::copy_n(network_labels(candidate).begin(), count, std::back_inserter(label_keys));
+    entry_keys.push_back(heads_ ? candidate.keys.lexeme : candidate.entry);
+    stem_keys.push_back(candidate.keys.stem);
+  }
+  if (heads_) {
+    const Vectors& stems = heads_->stems;
+    for (std::size_t at = 0; const std::int8_t* prior : stems.find(stem_keys, stems.of_any_other()))
+      scores[at++] = *prior * stems.scale;
   }
   const auto labels = labels_.find(label_keys, labels_.of_any_other());
   const auto entries = entries_.find(entry_keys, entries_.of_any_other());
   std::vector<std::int16_t> query(labels_.size);
   for (u32 first = 0, last = 0; first < scores.size(); first = last) {
     last = seen.end_of_vertex(first);
-    if (last - first == 1) continue;
+    if (last - first == 1) {
+      scores[first] = 0;
+      continue;
+    }
     const float* given = &rows[seen.candidates[first].start * output_.outputs()];
     for (std::int16_t& value : query)
       value = static_cast<std::int16_t>(std::clamp(*given++ * kQuerySteps, -32767.0F, 32767.0F));
     // Neighbours share most of their labels.
-    std::array<const std::int8_t*, 4> known{};
-    std::array<int, 4> products{};
+    std::array<const std::int8_t*, kLabels> known{};
+    std::array<int, kLabels> products{};
     for (u32 at = first; at < last; ++at) {
-      for (std::size_t i = 0; i < known.size(); ++i) {
-        const std::int8_t* label = labels[at * known.size() + i];
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::int8_t* label = labels[at * count + i];
         if (std::exchange(known[i], label) != label)
           products[i] = std::inner_product(query.begin(), query.end(), label, 0);
       }
       const float sum = std::accumulate(products.begin(), products.end(), 0.0F);
-      scores[at] = sum * (labels_.scale / kQuerySteps) + *entries[at] * entries_.scale;
+      scores[at] += sum * (labels_.scale / kQuerySteps) + *entries[at] * entries_.scale;
     }
     normalize(std::span(scores).subspan(first, last - first));
   }
   return scores;
 }
 
-// Prices the left or the right boundary of a phrase, for a split at each vertex. The score of a
-// boundary is the split's query times the boundary's key, plus a score for their distance.
-HEADWAY_VECTORIZED void Network::point(Span<float> rows, u32 side, RuleCosts& costs) const {
+// Scores each vertex as the start or the end of a phrase that splits at each other vertex. That is
+// the split's query times the boundary's key, plus a score for their distance.
+HEADWAY_VECTORIZED std::vector<float> Network::boundaries(Span<float> rows) const {
   const u32 width = output_.outputs(), count = size32(rows) / width;
-  const float* pointers = &rows[labels_.size + side * (2 * pointer_size_ + distances_)];
-  std::vector<float> scores;
+  std::vector<float> scores(count * count);
   for (Vertex split = 1; split + 1 < count; ++split) {
-    const float *query = pointers + split * width, *nearness = query + 2 * pointer_size_;
-    const auto far_end = [&](u32 gap) { return side == 0 ? split - 1 - gap : split + 1 + gap; };
-    scores.resize(side == 0 ? split : count - 1 - split);
-    for (u32 gap = 0; gap < scores.size(); ++gap) {
-      scores[gap] = dot(query, pointers + far_end(gap) * width + pointer_size_, pointer_size_) +
-                    nearness[std::min(gap, distances_ - 1)];
+    for (Vertex far_end = 0; far_end < count; ++far_end) {
+      if (far_end == split) continue;
+      const float* pointers = &rows[boundaries_at(far_end > split)];
+      const float *query = pointers + split * width, *nearness = query + 2 * pointer_size_;
+      const u32 distance = std::max(split, far_end) - std::min(split, far_end);
+      scores[split * count + far_end] =
+          dot(query, pointers + far_end * width + pointer_size_, pointer_size_) +
+          nearness[std::min(distance, distances_) - 1];
     }
-    const float best = std::ranges::max(scores);
-    for (u32 gap = 0; gap < scores.size(); ++gap)
-      costs.reach(split, far_end(gap)) = kPointerWeight * (best - scores[gap]);
   }
+  return scores;
+}
+
+// The same for each vertex as the head of the word at each other.
+HEADWAY_VECTORIZED std::vector<float> Network::attachments(Span<float> rows) const {
+  constexpr float kImpossible = -1e9F;
+  const u32 width = output_.outputs(), count = size32(rows) / width, size = heads_->attachment_size;
+  const float* pointers = &rows[attachments_at()];
+  std::vector<float> scores(count * count, kImpossible);
+  for (Vertex dependent = 0; dependent + 1 < count; ++dependent) {
+    const float* query = pointers + dependent * width;
+    for (Vertex head = 0; head < count; ++head) {
+      if (head == dependent) continue;
+      const float* nearness = query + 2 * size + (head > dependent ? distances_ : 0);
+      const u32 distance = std::max(dependent, head) - std::min(dependent, head);
+      scores[dependent * count + head] = dot(query, pointers + head * width + size, size) +
+                                         nearness[std::min(distance, distances_) - 1];
+    }
+  }
+  return scores;
+}
+
+RuleCosts Network::costs(Span<float> rows, const RuleModel& rules) const {
+  const u32 width = output_.outputs(), count = size32(rows) / width;
+  const Dense& span_output = heads_->span_output;
+  const u32 size = span_output.inputs();
+  std::vector<float> halves, splits;
+  for (Vertex vertex = 0; vertex < count; ++vertex) {
+    const auto own = rows.begin() + vertex * width;
+    halves.insert(halves.end(), own + spans_at(), own + spans_at() + 2 * size);
+    splits.insert(splits.end(), own + spans_at() + 2 * size, own + width);
+  }
+  auto spans = [&span_output, size, halves = std::move(halves), vector = std::vector<float>(size)](
+                   Vertex start, Vertex end, std::span<float> row) mutable {
+    const float *first = &halves[2 * start * size], *last = &halves[(2 * end + 1) * size];
+    for (u32 i = 0; i < size; ++i) vector[i] = std::max(first[i] + last[i], 0.0F);
+    span_output.apply(vector, row);
+  };
+  return rules.costs(count, {splits, boundaries(rows), attachments(rows), std::move(spans)},
+                     heads_->labels, heads_->mixing);
+}
+
+RuleCosts Network::costs_without_spans(Span<float> rows, const RuleModel& rules) const {
+  const u32 width = output_.outputs(), count = size32(rows) / width, first = boundaries_at(2);
+  RuleCosts costs = rules.costs(count, kRuleWeights, [&](Vertex vertex) {
+    return rows.subspan(vertex * width + first, width - first);
+  });
+  const std::vector<float> scores = boundaries(rows);
+  for (Vertex split = 1; split + 1 < count; ++split) {
+    const Span<float> own = Span<float>(scores).subspan(split * count, count);
+    const float start = std::ranges::max(own.first(split));
+    const float end = std::ranges::max(own.subspan(split + 1));
+    for (Vertex far_end = 0; far_end < count; ++far_end) {
+      const float best = far_end < split ? start : end;
+      if (far_end != split) costs.reach(split, far_end) = kPointerWeight * (best - own[far_end]);
+    }
+  }
+  return costs;
 }
 
 Estimates Network::operator()(const Observation& seen, Span<float> states,
                               const RuleModel& rules) const {
   const Scratch rows = outputs(states);
-  const u32 width = output_.outputs(), first = labels_.size + 2 * (2 * pointer_size_ + distances_);
-  RuleCosts costs = rules.costs(size32(seen.places), kRuleWeights, [&](Vertex vertex) {
-    return Span<float>(rows).subspan(vertex * width + first, width - first);
-  });
-  for (const u32 side : {0, 1}) point(rows, side, costs);
-  return {supertags(seen, rows), std::move(costs)};
+  return {supertags(seen, rows), heads_ ? costs(rows, rules) : costs_without_spans(rows, rules)};
 }
 
 }  // namespace headway

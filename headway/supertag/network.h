@@ -1,5 +1,4 @@
-// A bidirectional LSTM over the vertices of a lattice. It scores the supertags, gives the rule
-// model its rows, and says for a split at each vertex where the two daughters begin and end.
+// A bidirectional LSTM over the vertices of a lattice. It gives all the scores of `scores.h`.
 #pragma once
 
 #include "headway/learning/dense.h"
@@ -15,9 +14,10 @@ struct Estimates {
 
 class Network {
  public:
-  explicit Network(const stored::Network& given);
+  Network(const Grammar& grammar, const NameKeys& keys, const stored::Network& given);
 
   explicit operator bool() const { return !directions_.empty(); }
+  bool has_spans() const { return heads_.has_value(); }
   // The last layer's states for each of some sentences. Reading several at once is faster, and
   // gives the same bits.
   std::vector<std::vector<float>> read(Span<const Observation*> sentences) const;
@@ -44,6 +44,16 @@ class Network {
 
     Dense input, memory;
   };
+  // What the networks of the first two formats lack.
+  struct SpanHeads {
+    SpanHeads(const Grammar& grammar, const NameKeys& keys, const stored::SpanHeads& given);
+
+    u32 attachment_size;
+    Dense span_output;
+    Vectors stems;
+    RuleLabels labels;
+    Mixing mixing;
+  };
   // One sentence on its way through a layer. Both have a row for each vertex.
   struct Passage {
     Span<float> inputs;
@@ -51,16 +61,25 @@ class Network {
   };
 
   std::vector<float> embed(const Observation& seen) const;
-  void add_hints(const Observation& seen, u32 layer, std::span<float> states) const;
   void recur(u32 direction, Span<Passage> sentences) const;
   Scratch outputs(Span<float> states) const;
   std::vector<float> supertags(const Observation& seen, Span<float> rows) const;
-  void point(Span<float> rows, u32 side, RuleCosts& costs) const;
+  std::vector<float> boundaries(Span<float> rows) const;
+  std::vector<float> attachments(Span<float> rows) const;
+  RuleCosts costs(Span<float> rows, const RuleModel& rules) const;
+  RuleCosts costs_without_spans(Span<float> rows, const RuleModel& rules) const;
+  // Where the parts of a row of outputs begin. The query for supertags is first.
+  u32 boundaries_at(u32 side) const {
+    return labels_.size + side * (2 * pointer_size_ + distances_);
+  }
+  u32 attachments_at() const { return boundaries_at(2); }
+  u32 spans_at() const { return attachments_at() + 2 * (heads_->attachment_size + distances_); }
 
   u32 pointer_size_, distances_;
   Vectors inputs_, labels_, entries_;
   std::vector<Direction> directions_;  // Forward and backward, for each layer.
   Dense hidden_, output_;
+  std::optional<SpanHeads> heads_;
 };
 
 }  // namespace headway

@@ -11,41 +11,45 @@ from headway.store import layout
 from headway.store.file import Section
 from headway.store.packing import unpack
 
+# The chart's thresholds and the prices of repairs are in the units of costs that were not trained
+# over whole trees. Those are overconfident by about this factor, so others are scaled to match.
+COST_OF_A_NAT = 2.5
+
+
+class HeadSizes(NamedTuple):
+    """The sizes of the vectors in `heads.py`. For the core they are multiples of eight."""
+
+    hidden: int
+    labels: int
+    pointers: int
+    attachments: int
+    spans: int
+    distances: int = 8  # So many have scores of their own. Greater ones share the last.
+
 
 class Shape(NamedTuple):
-    """The sizes of vectors are multiples of eight."""
+    """The sizes of the small network."""
 
     inputs: int
     layers: int
     memory: int  # In each direction.
-    hidden: int
-    labels: int
-    pointers: int
-    distances: int
-
-    @property
-    def hints(self) -> int:
-        """The size of what a teacher adds to the embedding and to the states of each layer."""
-        return self.inputs + 2 * self.layers * self.memory
+    heads: HeadSizes
 
 
-SHAPE = Shape(inputs=96, layers=2, memory=128, hidden=256, labels=96, pointers=48, distances=8)
+SHAPE = Shape(96, 2, 128, HeadSizes(hidden=256, labels=96, pointers=32, attachments=48, spans=64))
 
 
-class Vectors(NamedTuple):
-    keys: NDArray[np.uint32]
-    rows: Floats  # The first is for any other key.
+class Encoder(NamedTuple):
+    """The part of a stored network that serves any grammar, as nearly as rounding has left it."""
 
+    keys: NDArray[np.uint32]  # Of the inputs.
+    vectors: Floats  # The first is for any other key.
+    layers: list[tuple[Floats, Floats]]  # The LSTM's matrices, and their biases.
 
-class Parameters(NamedTuple):
-    """A stored network, as nearly as rounding has left it."""
-
-    tables: list[Vectors]  # Of the inputs, the labels and the entries.
-    layers: list[tuple[Floats, Floats]]  # Matrices and their biases, with the output's last.
-
-    def encoder(self) -> "Parameters":
-        """Return the part that does not depend on the grammar."""
-        return Parameters(self.tables[:1], self.layers[:-1])
+    def shape(self, heads: HeadSizes) -> Shape:
+        return Shape(
+            self.vectors.shape[1], len(self.layers) // 4, self.layers[1][0].shape[1], heads
+        )
 
 
 def quantize_embedding(keys: NDArray[np.integer], rows: Floats) -> layout.Embedding:
@@ -59,15 +63,11 @@ def quantize_embedding(keys: NDArray[np.integer], rows: Floats) -> layout.Embedd
     )
 
 
-def read_parameters(section: Section) -> Parameters:
-    def restore(table: layout.Embedding) -> Vectors:
-        keys = np.frombuffer(bytes(table.keys), np.uint32)
-        values = np.frombuffer(table.values, np.int8)[: table.size * (len(keys) + 1)]
-        return Vectors(keys, values.reshape(-1, table.size) * np.float32(table.scale))
-
+def read_encoder(section: Section) -> Encoder:
     network = unpack(layout.Network, section)
+    table = network.inputs
+    keys = np.frombuffer(bytes(table.keys), np.uint32)
+    values = np.frombuffer(table.values, np.int8)[: table.size * (len(keys) + 1)]
     layers = [layer for each in network.directions for layer in (each.input, each.memory)]
-    return Parameters(
-        list(map(restore, (network.inputs, network.labels, network.entries))),
-        list(map(restore_layer, [*layers, network.hidden, network.output])),
-    )
+    vectors = values.reshape(-1, table.size) * np.float32(table.scale)
+    return Encoder(keys, vectors, list(map(restore_layer, layers)))

@@ -6,7 +6,7 @@
 namespace headway {
 
 // The network reads one vertex at a time: the word after it, and the lexical types that start
-// there.
+// there. The first key is that of the word itself.
 inline std::vector<Features> network_inputs(const Observation& seen) {
   std::vector<Features> inputs(seen.places.size());
   Features types;
@@ -30,12 +30,29 @@ inline std::vector<Features> network_inputs(const Observation& seen) {
   return inputs;
 }
 
-// A candidate's vector is the sum of those of its labels. The fourth key determines the other
-// three.
-inline std::array<Key, 4> network_labels(const Candidate& candidate) {
+// A word with no vector of its own is read by its characters: each three in a row, with a mark for
+// its start and for its end.
+inline void add_characters(const Observation& seen, Vertex vertex, Features& out) {
+  constexpr u32 kTemplate = 100;
+  constexpr std::size_t kLongest = 24;
+  if (vertex >= seen.ends.size()) return;
+  TextView word = seen.stretch(vertex).substr(0, kLongest);
+  if (word.starts_with(U' ')) word.remove_prefix(1);
+  const auto at = [&](std::size_t place) -> char32_t {
+    if (place >= word.size()) return U' ';
+    return word[place] >= U'A' && word[place] <= U'Z' ? word[place] - U'A' + U'a' : word[place];
+  };
+  for (std::size_t place = 0; place < word.size(); ++place)
+    out.push_back(key(kTemplate, place == 0 ? U' ' : at(place - 1), at(place), at(place + 1)));
+}
+
+// A candidate's vector is the sum of those of its labels. The fourth key determines the three
+// before it. The networks of the first two formats lack the last.
+inline constexpr std::size_t kLabels = 5;
+inline std::array<Key, kLabels> network_labels(const Candidate& candidate) {
   const bool is_long = candidate.end - candidate.start > 1;
   return {key(1, candidate.type), key(2, candidate.chain), key(3, is_long),
-          key(4, candidate.supertag(), is_long)};
+          key(4, candidate.supertag(), is_long), key(5, candidate.keys.sense)};
 }
 
 }  // namespace headway

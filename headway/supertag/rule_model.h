@@ -4,14 +4,16 @@
 
 #include <functional>
 
+#include "headway/supertag/scores.h"
 #include "headway/supertag/supertagger.h"
 
 namespace headway {
 
-// A phrase of a gold tree. `split` is kNone under a unary rule.
+// A phrase to learn from. `split` is kNone under a unary rule.
 struct Phrase {
   Key rule;
   Vertex start, split, end;
+  float share = 1;  // Of the right trees, those that have it.
 };
 
 // The weights of a rule's log probabilities, beside those of the supertags. That a phrase begins or
@@ -31,6 +33,12 @@ class RuleModel {
   // among the rules, and then the log odds of each rule's beginning and of its end.
   RuleCosts costs(u32 vertices, CostWeights weights,
                   const std::function<Span<float>(Vertex vertex)>& row_at) const;
+  // The same from a scorer that has spans and attachments.
+  RuleCosts costs(u32 vertices, Scores scores, const RuleLabels& labels,
+                  const Mixing& mixing) const {
+    return to_costs(grammar_, vertices, std::move(scores), labels, mixing, root_costs_, twins_);
+  }
+  Span<float> root_costs() const { return root_costs_; }
 
  private:
   const Grammar& grammar_;

@@ -1,5 +1,7 @@
 #include "headway/supertag/supertagger.h"
 
+#include "headway/lexical/tokens.h"
+
 namespace headway {
 namespace {
 
@@ -109,18 +111,10 @@ void window_features(FeatureList& add, const Sentence& s, std::ptrdiff_t i, std:
   add(r1, r2);
 }
 
-NameKeys::NameKeys(const Grammar& grammar) {
-  for (const Rule& rule : grammar.rules) rules.push_back(text_key(rule.name));
-  for (Type type = 0; type < grammar.types.size(); ++type)
-    types.push_back(text_key(grammar.types.names[type]));
-  for (EntryId entry = 0; entry < grammar.entry_names.size(); ++entry) {
-    entries.push_back(key(text_key(grammar.entry_names[entry]), 0));
-  }
-}
-
 Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice,
-                         Sentence words)
-    : sentence(std::move(words)), places(lattice.places) {
+                         Sentence word_keys, Span<Word> words)
+    : sentence(std::move(word_keys)), places(lattice.places) {
+  if (!words.empty()) write_text(lattice, words);
   std::vector<std::pair<Candidate, ItemId>> all;
   all.reserve(lattice.items.size());
   for (const Item& item : lattice.items) {
@@ -130,7 +124,9 @@ Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lat
       form = key(form, sentence[word].lower);
     }
     const Key type = keys.types[grammar.entry_types[item.entry]], entry = keys.entries[item.entry];
-    all.push_back({{u16(item.start), u16(item.end), entry, type, chain, form}, size32(all)});
+    all.push_back(
+        {{u16(item.start), u16(item.end), entry, type, chain, form, keys.lexemes[item.entry]},
+         size32(all)});
   }
   const auto order = [](const auto& pair) {
     const Candidate& c = pair.first;
@@ -146,6 +142,31 @@ Observation::Observation(const Grammar& grammar, const NameKeys& keys, const Lat
   for (const auto& [candidate, item] : all) {
     if (candidates.empty() || candidates.back() != candidate) candidates.push_back(candidate);
     candidate_of[item] = size32(candidates) - 1;
+  }
+}
+
+void Observation::write_text(const Lattice& lattice, Span<Word> words) {
+  const std::vector<u32> row = words_in_a_row(words);
+  const auto word = [&](std::ptrdiff_t at) -> const Word& {
+    return words[row[static_cast<std::size_t>(at)]];
+  };
+  const auto add_space_before = [&](std::ptrdiff_t at) {
+    if (at == 0 || word(at).from < 0 || word(at).from > word(at - 1).to) text += U' ';
+  };
+  for (Vertex start = 0; start < lattice.last_vertex(); ++start) {
+    const bool starts_inside = places[start] % 2, ends_inside = places[start + 1] % 2;
+    if (starts_inside || ends_inside) {
+      // Token mapping has split the word, so only its tokens tell where.
+      if (!starts_inside) add_space_before(first_word(start));
+      const auto token = std::ranges::find(lattice.tokens, start, &Token::start);
+      if (token != lattice.tokens.end()) text += token->form;
+    } else {
+      for (auto at = first_word(start); at <= last_word(start + 1); ++at) {
+        add_space_before(at);
+        text += word(at).form;
+      }
+    }
+    ends.push_back(size32(text));
   }
 }
 

@@ -7,6 +7,7 @@
 #include "headway/approx/chart.h"
 #include "headway/learning/maxent.h"
 #include "headway/lexical/word_keys.h"
+#include "headway/supertag/name_keys.h"
 
 namespace headway {
 
@@ -15,34 +16,39 @@ namespace headway {
 struct Candidate {
   u16 start, end;
   Key entry, type, chain, form;
+  EntryKeys keys;
 
   Key supertag() const { return key(type, chain); }
   bool operator==(const Candidate&) const = default;
 };
 
-// The keys of a grammar's names.
-struct NameKeys {
-  explicit NameKeys(const Grammar& grammar);
-
-  std::vector<Key> rules, types, entries;
-};
-
 // A sentence as the statistical models see it.
 struct Observation {
   Observation() = default;
-  Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice, Sentence words);
+  // Without the `words` themselves it has no text, which only neural scorers read.
+  Observation(const Grammar& grammar, const NameKeys& keys, const Lattice& lattice,
+              Sentence word_keys, Span<Word> words = {});
 
   // The words that a span of the lattice begins and ends in.
   std::ptrdiff_t first_word(Vertex start) const { return places[start] / 2; }
   std::ptrdiff_t last_word(Vertex end) const { return (places[end] + 1) / 2 - std::ptrdiff_t{1}; }
   // The end of the run of candidates that start where this one does.
   u32 end_of_vertex(u32 first) const;
+  // The text from a vertex to the next, with any space before it.
+  TextView stretch(Vertex start) const {
+    const u32 first = start == 0 ? 0 : ends[start - 1];
+    return TextView(text).substr(first, ends[start] - first);
+  }
 
   Sentence sentence;
   std::vector<u32> places;
   std::vector<Candidate> candidates;  // Sorted by span.
   std::vector<u32> candidate_of;      // For each item.
-  Span<float> hints;  // For a teacher: a row for each word, which is added to the network's states.
+  Text text;                          // The words, spaced as they were written.
+  std::vector<u32> ends;              // Where each vertex after the first lies in the text.
+
+ private:
+  void write_text(const Lattice& lattice, Span<Word> words);
 };
 
 // Table 1 of the paper. `i` and `j` are the first and last word of the item, `w` is its spelling.

@@ -1,7 +1,7 @@
-"""Turns sentences with trees into what people type: commands, headlines and careless text.
+"""Turns sentences with trees into what people type: plain clauses, commands, headlines and so on.
 
 A variation keeps the entries and the rules that the words had, even where the grammar would then
-refuse them. The network so learns what was meant, and repairs do the rest. Offsets do not change.
+refuse them. The network so learns what was meant, and repairs do the rest.
 """
 
 import random
@@ -18,6 +18,7 @@ from headway.treebank.udf import Node
 
 _LONGEST_COMMAND, _LONGEST_HEADLINE = 14, 16  # In tokens.
 _LONGEST_TERSE_OBJECT = 2
+_LONGEST_CLAUSE, _LONGEST_CONJUNCT = 10, 6
 _USES_OF_A_FORM = 2
 
 
@@ -52,6 +53,7 @@ class Variations:
     def __init__(self, settings: Path, seed: int = 0) -> None:
         self._names = tomllib.loads(settings.read_text(encoding="utf-8"))
         self._random = random.Random(seed)
+        self._conjunct: Sample | None = None  # Waits for a second one.
 
     def careless(self, sample: Sample) -> Sample | None:
         """In lower case, or with no mark at the end, or both."""
@@ -72,6 +74,22 @@ class Variations:
             return form if at > 0 and is_small else _capitalized(form)
 
         return _changed(sample, tree, spell)
+
+    def plain(self, sample: Sample) -> Sample | None:
+        """One of the sentence's clauses, with few of its modifiers, and often in the present."""
+        clause = self._plain_clause(sample, _LONGEST_CLAUSE)
+        return clause and self._as_sentence(clause)
+
+    def coordinated(self, sample: Sample) -> Sample | None:
+        """Such a clause, joined to the one from the sample before."""
+        second = self._plain_clause(sample, _LONGEST_CONJUNCT)
+        if second is None or self._conjunct is None:
+            self._conjunct = self._conjunct or second
+            return None
+        first, self._conjunct = self._conjunct, None
+        conjunction = self._word(self._random.choice(self._names["conjunctions"]))
+        marked, joined = self._names["coordination"]
+        return self._as_sentence(_joined(joined, first, _joined(marked, conjunction, second)))
 
     def command(self, sample: Sample) -> Sample | None:
         """One of the sentence's bare verb phrases by itself, often without its articles."""
@@ -128,6 +146,59 @@ class Variations:
                 words[at] = (form, *words[at][1:4])
                 yield sample._replace(words=words)
 
+    def _plain_clause(self, sample: Sample, longest: int) -> Sample | None:
+        whole = _Tree.of(sample.nodes)
+        clauses = [tree for tree in whole.walk() if self._is("clause", tree.node.name)]
+        if not clauses:
+            return None
+        subject, predicate = map(self._without_modifiers, self._random.choice(clauses).daughters)
+        if self._is_plural(subject) and self._chance(0.5):
+            subject = self._without_articles(subject)
+        tree = subject.under(self._names["main-clause"], predicate)
+        has_gap = any(self._is("gap", part.node.name) for part in tree.walk())
+        if has_gap or len(tree.leaves()) > longest:
+            return None
+        # A word that is not a name has a capital only because it began the sentence.
+        first = sample.words[0]
+        is_name = self._is("name-tag", first[3][0][0]) if first[3] else True
+        keeps_case = is_name or len(first[0]) == 1 or tree.leaves()[0].cfrom != first[1]
+        if self._chance(0.7):
+            sample = self._in_the_present(sample._replace(nodes=[t.node for t in tree.walk()]))
+            tree = _Tree.of(sample.nodes)
+        return _changed(sample, tree, lambda at, form: form if at or keeps_case else form.lower())
+
+    def _as_sentence(self, clause: Sample) -> Sample:
+        mark = self._word(self._names["full-stop"])
+        both = _joined("", clause, mark, space=0)
+        tree, leaf = _Tree.of(both.nodes).daughters
+        tree = _at_last_word(tree, lambda word: word.under(self._names["full-stop"]["rule"], leaf))
+        words: list[Word] = [(_capitalized(both.words[0][0]), *both.words[0][1:4]), *both.words[1:]]
+        return both._replace(words=words, nodes=[each.node for each in tree.walk()])
+
+    def _word(self, given: dict[str, str]) -> Sample:
+        form = given["form"]
+        leaf = Node(given["entry"], 0, 0, 1, 0, len(form), form)
+        return Sample("", [(form, 0, len(form), [(given["tag"], 1.0)])], None, [leaf])
+
+    def _without_modifiers(self, tree: _Tree) -> _Tree:
+        """Leave out every mark, and most modifiers."""
+        name = tree.node.name
+        for head, side in enumerate(("after", "before")):
+            if self._is(f"mark-{side}", name) or (
+                self._is(f"modifier-{side}", name) and self._chance(0.75)
+            ):
+                return self._without_modifiers(tree.daughters[head])
+        return _Tree(tree.node, list(map(self._without_modifiers, tree.daughters)))
+
+    def _is_plural(self, phrase: _Tree) -> bool:
+        name = phrase.node.name
+        if self._is("plural", name) or not phrase.daughters:
+            return self._is("plural", name)
+        is_head_first = any(
+            self._is(k, name) for k in ("mark-after", "modifier-after", "complement")
+        )
+        return self._is_plural(phrase.daughters[0 if is_head_first else -1])
+
     def _as_command(self, sample: Sample, tree: _Tree, mark: _Tree | None) -> Sample | None:
         if mark and mark.daughters[1].node.form == "." and self._chance(0.7):
             tree = _at_last_word(tree, lambda word: word.under(mark.node.name, mark.daughters[1]))
@@ -139,7 +210,7 @@ class Variations:
         )
 
     def _in_the_present(self, sample: Sample) -> Sample:
-        """Change the first verb in the past tense. It is plural if a word before it is.
+        """Change the first verb in the past tense, so that it agrees with the subject before it.
 
         Its spelling is a guess from the entry's name. Training skips a sample where that is wrong.
         """
@@ -148,7 +219,9 @@ class Variations:
         verb = nodes[at - 1]
         if not at or not (stem := re.match(self._names["verb-stem"], verb.name)):
             return sample
-        is_plural = any(self._is("plural", node.name) for node in nodes[:at])
+        clauses = (t for t in _Tree.of(nodes).walk() if self._is("clause", t.node.name))
+        clause = next((t for t in clauses if verb in t.daughters[1].leaves()), None)
+        is_plural = clause is not None and self._is_plural(clause.daughters[0])
         present = self._names["present"]["plural" if is_plural else "singular"]
         old, new = next(pair for pair in present["endings"] if re.search(pair[0], stem[1]))
         form = re.sub(old, new, stem[1])
@@ -176,7 +249,7 @@ class Variations:
 
     def _without_mark(self, tree: _Tree) -> tuple[_Tree, _Tree | None]:
         """Also return the phrase that attached the mark."""
-        if self._is("punctuation", tree.node.name):
+        if self._is("mark-after", tree.node.name):
             return tree.daughters[0], tree
         if not tree.daughters:
             return tree, None
@@ -205,8 +278,27 @@ def _at_last_word(tree: _Tree, change: Callable[[_Tree], _Tree]) -> _Tree:
 def _changed(sample: Sample, tree: _Tree, spell: Callable[[int, str], str]) -> Sample | None:
     """Return the tree with the words that it still has, or None if nothing has changed."""
     spans = [(leaf.cfrom, leaf.cto) for leaf in tree.leaves()]
-    kept = (w for w in sample.words if any(start < w[2] and w[1] < end for start, end in spans))
-    words: list[Word] = [(spell(at, w[0]), w[1], w[2], w[3]) for at, w in enumerate(kept)]
-    if not words or [w[0] for w in words] == [w[0] for w in sample.words]:
+    kept = [w for w in sample.words if any(start < w[2] and w[1] < end for start, end in spans)]
+    forms = [spell(at, word[0]) for at, word in enumerate(kept)]
+    if not forms or forms == [word[0] for word in sample.words]:
         return None
-    return Sample(sample.text, words, None, [each.node for each in tree.walk()])
+    # The gaps close. No space comes before a mark that had none, or between words that had none.
+    words, moved, ends = list[Word](), {-1: -1}, {word[2] for word in sample.words}
+    for at, (form, (_, start, end, tags, *_)) in enumerate(zip(forms, kept, strict=True)):
+        is_attached = start == kept[at - 1][2] or (start in ends and not form[0].isalnum())
+        shift = (words[-1][2] + (not is_attached) if words else 0) - start
+        moved |= {offset: offset + shift for offset in range(start, end + 1)}
+        words.append((form, start + shift, end + shift, tags))
+    nodes = (each.node for each in tree.walk())
+    return Sample("", words, None, [_moved(node, lambda at: moved.get(at, -1)) for node in nodes])
+
+
+def _joined(rule: str, left: Sample, right: Sample, space: int = 1) -> Sample:
+    shift = left.words[-1][2] + space
+    words: list[Word] = [(w[0], w[1] + shift, w[2] + shift, w[3]) for w in right.words]
+    nodes = [*left.nodes, *(_moved(node, lambda at: at + shift) for node in right.nodes)]
+    return Sample("", left.words + words, None, [*nodes, Node(rule, 2, 0, 0)])
+
+
+def _moved(node: Node, move: Callable[[int], int]) -> Node:
+    return node if node.daughters else node._replace(cfrom=move(node.cfrom), cto=move(node.cto))

@@ -99,47 +99,40 @@ Features keys(const std::vector<Text>& names) {
   return found;
 }
 
-// The rows of numbers that `network_examples.py` describes.
-std::vector<nb::bytes> network_example(const nb::bytes& bytes, const std::vector<Text>& names) {
+// The arrays of `Example` in `neural/batches.py`.
+nb::tuple network_example(const nb::bytes& bytes) {
   const auto example = decode<LatticeExample>({bytes.c_str(), bytes.size()});
-  const Features rules = keys(names);
-  std::vector<u32> sizes, inputs, candidates, phrases;
-  for (const Features& features : network_inputs(example.seen)) {
+  std::vector<u32> sizes, inputs, candidates;
+  for (Vertex vertex = 0; Features& features : network_inputs(example.seen)) {
+    sizes.push_back(size32(features));
+    add_characters(example.seen, vertex++, features);
     sizes.push_back(size32(features));
     inputs.insert(inputs.end(), features.begin(), features.end());
   }
-  for (const Candidate& candidate : example.seen.candidates) {
-    candidates.insert(candidates.end(), {candidate.start, candidate.entry});
-    std::ranges::copy(network_labels(candidate), std::back_inserter(candidates));
+  for (const Candidate& c : example.seen.candidates) {
+    candidates.insert(candidates.end(), {c.start, c.end, c.keys.lexeme, c.keys.stem});
+    std::ranges::copy(network_labels(c), std::back_inserter(candidates));
   }
-  for (const Phrase& phrase : example.phrases) {
-    if (const u32 label = rule_label(rules, phrase.rule); label != kNone)
-      phrases.insert(phrases.end(), {label, phrase.start, phrase.split, phrase.end});
-  }
-  return {to_bytes<u32>(sizes),      to_bytes<u32>(inputs),
-          to_bytes<u32>(candidates), to_bytes<u32>(example.candidates),
-          to_bytes<u32>(phrases),    to_bytes<u32>(example.seen.places)};
+  return nb::make_tuple(example.seen.text, to_bytes<u32>(example.seen.ends), to_bytes<u32>(sizes),
+                        to_bytes<u32>(inputs), to_bytes<u32>(candidates),
+                        to_bytes<u32>(example.candidates), to_bytes<float>(example.shares),
+                        to_bytes<Phrase>(example.phrases),
+                        to_bytes<Attachment>(example.attachments));
 }
 
-// What a model's taggers make of an example: the score of each candidate, the rows of rule costs at
-// each vertex, and the cost of reaching from each vertex to each other.
-std::vector<nb::bytes> estimates(const BoundModel& model, const nb::bytes& bytes) {
-  const Observation seen = decode<LatticeExample>({bytes.c_str(), bytes.size()}).seen;
-  auto [supertags, costs] = model.estimate(seen, true);
-  std::vector<float> rows, reaches;
-  for (Vertex vertex = 0; vertex < seen.places.size(); ++vertex) {
-    for (const auto part : {RuleCosts::kSplit, RuleCosts::kBegin, RuleCosts::kEnd})
-      std::ranges::copy(costs.row(vertex, part), std::back_inserter(rows));
-    for (Vertex far_end = 0; far_end < seen.places.size(); ++far_end)
-      reaches.push_back(costs.reach(vertex, far_end));
-  }
-  return {to_bytes<float>(supertags), to_bytes<float>(rows), to_bytes<float>(reaches)};
+std::optional<GoldForest> make_gold_forest(Worker& worker, const Options& options,
+                                           const WordRecords& words, const NodeRecords& nodes,
+                                           const GivenScores& scores) {
+  return gold_forest(worker, options, to_words(words), to_nodes(nodes), scores);
 }
 
-Outcome parse_with_hints(Worker& worker, const Options& options, const WordRecords& words,
-                         const nb::ndarray<const float, nb::c_contig, nb::device::cpu>& hints) {
-  return parse(worker, options,
-               {{}, {}, to_words(words), {}, {}, {}, {hints.data(), hints.size()}});
+std::pair<double, nb::bytes> forest_loss(
+    const GoldForest& forest,
+    const nb::ndarray<const float, nb::ndim<1>, nb::c_contig, nb::device::cpu>& costs,
+    float margin) {
+  if (costs.size() != forest.parts.size()) throw std::invalid_argument("each branch needs a cost");
+  const auto [loss, gradient] = forest.loss({costs.data(), costs.size()}, margin);
+  return {loss, to_bytes<float>(gradient)};
 }
 
 // Parses a sentence, and returns what it asked of the CFGs: the lexical and the phrasal productions
@@ -168,12 +161,12 @@ std::tuple<nb::bytes, nb::bytes, std::map<Symbol, Text>> productions_asked(
   return {to_bytes<u32>(log->lexical), to_bytes<u32>(log->phrasal), log->terminals};
 }
 
-// The key and the spelling of each entry of one word.
+// The key and the spelling of the stem of each entry of one word.
 std::vector<std::pair<Key, Text>> entry_stems(const BoundModel& model) {
   std::vector<std::pair<Key, Text>> stems;
   for (EntryId entry = 0; entry < model.keys.entries.size(); ++entry) {
     if (const std::vector<Text> words = model.lexicon.spelling(entry); words.size() == 1)
-      stems.emplace_back(model.keys.entries[entry], words[0]);
+      stems.emplace_back(model.keys.lexemes[entry].stem, words[0]);
   }
   return stems;
 }
@@ -187,13 +180,19 @@ void bind_training(nb::module_& module) {
   });
   module.def("lattice_example", &make_lattice_example, nb::arg("worker"), nb::arg("words"),
              nb::arg("nodes"), nb::arg("is_checked") = true);
-  module.def("parse_with_hints", &parse_with_hints, WithoutGil());
+  nb::class_<GoldForest>(module, "GoldForest")
+      .def_prop_ro("parts",
+                   [](const GoldForest& self) { return to_bytes<BranchParts>(self.parts); })
+      .def_prop_ro("root_costs",
+                   [](const GoldForest& self) { return to_bytes<float>(self.root_costs); })
+      .def("__len__", [](const GoldForest& self) { return self.parts.size(); })
+      .def("loss", &forest_loss, nb::arg("costs"), nb::arg("margin"));
+  module.def("gold_forest", &make_gold_forest, WithoutGil());
   module.def("productions_asked", &productions_asked);
   module.def("entry_stems", &entry_stems);
   module.def("tree_example", &make_example<tree_example>);
   module.def("forest_example", &make_example<forest_example>);
   module.def("gold_actions", &gold_actions);
-  module.def("estimates", &estimates);
   module.def("network_example", &network_example);
   module.def("branch_f1", &branch_f1);
   using Examples = const std::vector<nb::bytes>&;

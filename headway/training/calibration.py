@@ -2,59 +2,68 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
 
+from headway import _core
 from headway.guide.confidence import features
 from headway.models.model import Model
+from headway.models.scoring import parse_on_threads
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections
 from headway.supertag.given_tags import pack_tag_shares, supertag_name
 from headway.support.progress import Stage
-from headway.support.threads import ordered_map
-from headway.training.fitting import with_words
+from headway.support.threads import batched
+from headway.training.fitting import as_users_give_them
 from headway.training.samples import Sample
 from headway.treebank.udf import Node, read_udf, shape
 
-_ANALYSES = 3  # Of each sentence.
+ANALYSES = 3  # Of each sentence.
+_PARSED_TOGETHER = 500
 _LEAST_CASES = 20  # Of right analyses, and of wrong ones.
 
 
-def fit_confidence(model: Model, dev: list[bytes], jobs: int, stage: Stage) -> Sections:
-    """Parse held-out sentences, and learn which analyses are the gold ones."""
+Parse = Callable[[_core.Options, list[Sequence[Any]]], list[_core.Outcome]]
+
+
+def fit_confidence(
+    options: _core.Options, parse: Parse, dev: Sequence[Sample], stage: Stage
+) -> layout.Confidence:
+    """Parse held-out sentences, and learn which analyses are the gold ones.
+
+    With too few of either kind there are no coefficients.
+    """
     from sklearn.linear_model import LogisticRegression
 
-    options = model.options("guided", n=_ANALYSES)
-    options.results, options.strict = _ANALYSES, True
-
-    def cases(data: bytes) -> list[tuple[list[float], bool]]:
-        with model.worker() as worker:
-            sample = with_words(worker, data)
-            # Users' text comes without tags.
-            words = [
-                (w[0], w[1], w[2], []) if len(w) == 4 and model.has("pos") else w
-                for w in sample.words
-            ]
-            found = worker.parse(options, "", words=words).analyses
-        stage.advance()
-        return [
-            (
-                features(a, found[0]),
-                shape(read_udf(a.derivation, False)[1]) == shape(sample.nodes),
-            )
-            for a in found
-        ]
-
+    options = options.copy()
+    options.results, options.strict = ANALYSES, True
+    rows = []
     stage.expect(len(dev))
-    rows = [case for own in ordered_map(cases, dev, jobs) for case in own]
+    for samples in batched(dev, _PARSED_TOGETHER):
+        outcomes = parse(options, [("", [], sample.words, None, [], []) for sample in samples])
+        for sample, found in zip(samples, (outcome.analyses for outcome in outcomes), strict=True):
+            shapes = (shape(read_udf(analysis.derivation, False)[1]) for analysis in found)
+            for analysis, own in zip(found, shapes, strict=True):
+                rows.append((features(analysis, found[0]), own == shape(sample.nodes)))
+        stage.advance(len(samples))
     right = sum(is_right for _, is_right in rows)
     stage.say(f"{right:,} of {len(rows):,} analyses are right")
     if min(right, len(rows) - right) < _LEAST_CASES:
-        return {}
+        return layout.Confidence(coefficients=b"")
     fitted = LogisticRegression(C=10, fit_intercept=False, max_iter=1000).fit(
         *zip(*rows, strict=True)
     )
-    return as_sections(layout.Confidence(coefficients=array("f", fitted.coef_[0]).tobytes()))
+    return layout.Confidence(coefficients=array("f", fitted.coef_[0]).tobytes())
+
+
+def own_confidence(model: Model, dev: list[bytes], jobs: int, stage: Stage) -> Sections:
+    """Fit the confidence of a model's own weights."""
+    options = model.options("guided", n=ANALYSES)
+    parse = partial(parse_on_threads, model, jobs)
+    fitted = fit_confidence(options, parse, as_users_give_them(model, dev), stage)
+    return as_sections(fitted) if fitted.coefficients else {}
 
 
 def count_tags(model: Model, samples: Iterable[bytes]) -> Sections:

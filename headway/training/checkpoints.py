@@ -28,11 +28,18 @@ class Checkpoints:
     def beside(cls, output: StrPath, inputs: Iterable[bytes], progress: Progress) -> "Checkpoints":
         return cls(Path(f"{output}.training"), inputs, progress)
 
+    def inside(self, name: str, key: str) -> "Checkpoints":
+        """Return a folder of its own for some stages, all of which depend on `key`."""
+        return Checkpoints(self.folder / name, [key.encode()], self._progress)
+
     def stage(
-        self, name: str, total: int, make: Callable[[Stage], Sections], version: int = 1
+        self, name: str, total: int, make: Callable[[Stage], Sections], version: int | str = 1
     ) -> Sections:
-        """Return a stage's result. One that was stored in another `version` is made again."""
-        path = self.folder / f"{name.lower().replace(' ', '-')}.stage"
+        """Return a stage's result. One that was stored in another `version` is made again.
+
+        The version may be a `digest` of inputs that only this stage has.
+        """
+        path = self._path(name, "stage")
         try:
             stored = Store.open(path)
             if (stored.facts["inputs"], stored.facts.get("version", 1)) == (
@@ -51,10 +58,31 @@ class Checkpoints:
                 "version": version,
             }
             Store(facts, sections).save(path)
-        return sections
+        self.unfinished(name, version).unlink(missing_ok=True)
+        # Mapped from the file, a large result takes no memory of its own.
+        return Store.open(path).sections
+
+    def unfinished(self, name: str, version: int | str = 1) -> Path:
+        """Return where a long stage may keep its work until it ends."""
+        return self._path(name, f"{digest(self._fingerprint, version)[:16]}.part")
+
+    def _path(self, name: str, suffix: str) -> Path:
+        return self.folder / f"{name.lower().replace(' ', '-')}.{suffix}"
 
     def remove(self) -> None:
         shutil.rmtree(self.folder)
+
+
+def digest(*parts: object) -> str:
+    """Hash bytes, sections, lists of those, and whatever has a `repr` that tells its value."""
+    hashed = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, dict) and all(isinstance(each, Section) for each in part.values()):
+            part = [each for name in sorted(part) for each in (name, part[name].words)]
+        if isinstance(part, list):
+            part = digest(*part)
+        hashed.update(part if isinstance(part, bytes | memoryview) else repr(part).encode())
+    return hashed.hexdigest()
 
 
 def numbers(*values: int) -> Section:

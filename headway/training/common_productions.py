@@ -12,7 +12,7 @@ from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import NONE, as_sections, unpack
 from headway.support.progress import Stage
-from headway.training.fitting import with_words
+from headway.training.fitting import as_users_give_them
 
 # Symbols keep their numbers only while the cache is kept, which takes 4 GB for the ERG.
 _SENTENCES, _CACHE_BYTES = 80_000, 2**40
@@ -28,11 +28,8 @@ def count_productions(model: Model, samples: list[bytes], stage: Stage) -> Secti
     chosen = random.Random(0).sample(samples, min(len(samples), _SENTENCES))
     stage.expect(len(chosen))
     lexical, phrasal, terminals = bytearray(), bytearray(), dict[int, str]()
-    for data in chosen:
-        words = with_words(worker, data).words
-        # Users' text comes without tags.
-        words = [(*w[:3], []) if len(w) == 4 and model.has("pos") else w for w in words]
-        of_words, of_phrases, items = _core.productions_asked(worker, options, words)
+    for sample in as_users_give_them(model, chosen):
+        of_words, of_phrases, items = _core.productions_asked(worker, options, sample.words)
         lexical += of_words
         phrasal += of_phrases
         terminals |= items

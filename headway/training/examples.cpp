@@ -1,5 +1,8 @@
 #include "headway/training/examples.h"
 
+#include <set>
+
+#include "headway/approx/marginals.h"
 #include "headway/semantics/assembly.h"
 
 namespace headway {
@@ -41,7 +44,20 @@ struct Aligned {
     } catch (const LimitError&) {
       tree.reset();
     }
-    if (tree) seen = Observation(model.grammar, model.keys, lattice, std::move(seen.sentence));
+    if (tree)
+      seen = Observation(model.grammar, model.keys, lattice, std::move(seen.sentence), words);
+  }
+
+  // The forest of the first pass, with the gold tree put in. It is empty if the CFG lacks that.
+  Forest forest(Worker& worker, const Options& options, const Estimates& estimates) {
+    const auto& [scores, costs] = estimates;
+    const std::vector<Leaf> all_leaves = likely_leaves(lattice, seen, scores, kInfinity);
+    const Pass& pass = options.passes.at(0);
+    Budget budget(pass.work);
+    Chart chart(worker.cfg, lattice, worker.leaves(lattice, seen, scores, pass.beta), costs,
+                pass.pruning, budget);
+    chart.parse(options.margin);
+    return chart.insert(*tree, all_leaves) ? chart.forest(options.margin) : Forest();
   }
 
   Lattice lattice;
@@ -80,19 +96,8 @@ std::vector<u32> find_branches(const Forest& forest, const Tree& tree) {
 LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
                                const std::vector<GoldNode>& nodes, bool is_checked) {
   const auto [lattice, seen, tree] = Aligned(worker, words, nodes, is_checked);
-  LatticeExample example{seen, {}, {}};
-  if (!tree) return example;
-  const std::vector<Extent> spans = extents(lattice, *tree);
-  for (std::size_t at = 0; at < tree->size(); ++at) {
-    const Step& step = (*tree)[at];
-    if (step.is_leaf()) {
-      example.candidates.push_back(seen.candidate_of[step.item]);
-    } else {
-      example.phrases.push_back(
-          {worker.model.keys.rules[worker.model.grammar.last_step(step.rule)], spans[at].start,
-           step.right == kNone ? kNone : spans[step.left].end, spans[at].end});
-    }
-  }
+  LatticeExample example{seen};
+  if (tree) example.add_tree(worker.model.grammar, worker.model.keys, lattice, *tree);
   return example;
 }
 
@@ -124,19 +129,46 @@ std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
 std::optional<ForestExample> forest_example(Worker& worker, const Options& options,
                                             std::vector<Word> words,
                                             const std::vector<GoldNode>& nodes) {
-  auto [lattice, seen, tree] = Aligned(worker, words, nodes);
-  if (!tree) return std::nullopt;
-  const auto [scores, costs] = worker.model.estimate(seen, options.network);
-  const std::vector<Leaf> all_leaves = likely_leaves(lattice, seen, scores, kInfinity);
-  const Pass& pass = options.passes.at(0);
-  Budget budget(pass.work);
-  Chart chart(worker.cfg, lattice, worker.leaves(lattice, seen, scores, pass.beta), costs,
-              pass.pruning, budget);
-  chart.parse(options.margin);
-  if (!chart.insert(*tree, all_leaves)) return std::nullopt;
-  Guide guide = worker.model.make_guide(chart.forest(options.margin), worker.cfg, lattice, seen);
-  std::vector<u32> branches = find_branches(guide.forest, *tree);
+  Aligned gold(worker, words, nodes);
+  if (!gold.tree) return std::nullopt;
+  Forest forest = gold.forest(worker, options, worker.model.estimate(gold.seen, options.network));
+  if (forest.empty()) return std::nullopt;
+  Guide guide = worker.model.make_guide(std::move(forest), worker.cfg, gold.lattice, gold.seen);
+  std::vector<u32> branches = find_branches(guide.forest, *gold.tree);
   return ForestExample{std::move(guide), std::move(branches)};
+}
+
+std::optional<GoldForest> gold_forest(Worker& worker, const Options& options,
+                                      std::vector<Word> words, const std::vector<GoldNode>& nodes,
+                                      const GivenScores& scores) {
+  Aligned gold(worker, words, nodes);
+  if (!gold.tree) return std::nullopt;
+  const Model& model = worker.model;
+  GoldForest made{gold.forest(worker, options, model.estimate(gold.seen, scores))};
+  if (made.forest.empty()) return std::nullopt;
+  made.parts = parts_of(model.grammar, model.keys, gold.seen, made.forest);
+  std::set<BranchParts> right;
+  for (const BranchId branch : find_branches(made.forest, *gold.tree))
+    right.insert(made.parts[branch]);
+  for (BranchId at = 0; const Branch& branch : made.forest.branches) {
+    made.is_right.push_back(right.contains(made.parts[at++]));
+    const RootId root =
+        branch.rule == kAccept ? worker.cfg.root(made.forest.nodes[branch.left].symbol) : kNone;
+    made.root_costs.push_back(root == kNone ? 0 : model.rule_model.root_costs()[root]);
+  }
+  return made;
+}
+
+std::pair<double, std::vector<float>> GoldForest::loss(Span<float> costs, float margin) const {
+  std::vector<float> of_right, of_all;
+  for (BranchId at = 0; at < costs.size(); ++at) {
+    of_right.push_back(is_right[at] ? costs[at] : kInfinity);
+    of_all.push_back(is_right[at] ? costs[at] : costs[at] - margin);
+  }
+  Marginals right(forest, of_right);
+  const Marginals all(forest, of_all);
+  for (BranchId at = 0; at < costs.size(); ++at) right.shares[at] -= all.shares[at];
+  return {all.log_total - right.log_total, std::move(right.shares)};
 }
 
 }  // namespace headway

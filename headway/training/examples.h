@@ -1,22 +1,10 @@
-// Training examples. They travel as bytes, so that a stage can store them for the next.
+// Makes training examples from gold trees.
 #pragma once
 
+#include "headway/supertag/example.h"
 #include "headway/treebank/gold.h"
 
 namespace headway {
-
-// For the taggers and the rule model. Only the words are there if the tree could not be used.
-struct LatticeExample {
-  Observation seen;
-  std::vector<u32> candidates;
-  std::vector<Phrase> phrases;
-
-  template <class Visit>
-  void each_part(Visit visit) {
-    visit(seen.sentence.words), visit(seen.places), visit(seen.candidates);
-    visit(candidates), visit(phrases);
-  }
-};
 
 // For the parsers with no guiding forest: the likely items and the gold ones, without their tokens.
 struct TreeExample {
@@ -44,6 +32,18 @@ struct ForestExample {
   }
 };
 
+// For training a neural scorer over whole trees. Each list has an item for each branch.
+struct GoldForest {
+  // The negative log probability of the right trees, and its gradient by the branches' costs. Each
+  // wrong branch is made cheaper by `margin`, so that a tree must lose by as much as it is wrong.
+  std::pair<double, std::vector<float>> loss(Span<float> costs, float margin) const;
+
+  Forest forest;
+  std::vector<BranchParts> parts = {};
+  std::vector<float> root_costs = {};
+  std::vector<u8> is_right = {};  // It has the parts of some branch of the gold tree.
+};
+
 // Unless `is_checked`, the tree's items must be in the lattice, but it need not unify.
 LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
                                const std::vector<GoldNode>& nodes, bool is_checked);
@@ -53,34 +53,8 @@ std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
 std::optional<ForestExample> forest_example(Worker& worker, const Options& options,
                                             std::vector<Word> words,
                                             const std::vector<GoldNode>& nodes);
-
-template <class Example>
-std::string encode(Example example) {
-  std::string bytes;
-  example.each_part([&](const auto& part) {
-    const u32 size = size32(part);
-    bytes.append(reinterpret_cast<const char*>(&size), sizeof size);
-    bytes.append(reinterpret_cast<const char*>(part.data()), std::span(part).size_bytes());
-  });
-  return bytes;
-}
-
-template <class Example>
-Example decode(std::string_view bytes) {
-  const auto take = [&](void* target, std::size_t count) {
-    if (bytes.copy(static_cast<char*>(target), count) < count) {
-      throw std::invalid_argument("a training example is cut short");
-    }
-    bytes.remove_prefix(count);
-  };
-  Example example;
-  example.each_part([&](auto& part) {
-    u32 size = 0;
-    take(&size, sizeof size);
-    part.resize(std::min<std::size_t>(size, bytes.size()));
-    take(part.data(), std::span(part).size_bytes());
-  });
-  return example;
-}
+std::optional<GoldForest> gold_forest(Worker& worker, const Options& options,
+                                      std::vector<Word> words, const std::vector<GoldNode>& nodes,
+                                      const GivenScores& scores);
 
 }  // namespace headway

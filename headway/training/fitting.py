@@ -1,7 +1,7 @@
 """What all the learners share: their schedules, their examples, and passes over those."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,14 +11,16 @@ from headway.models.model import Model
 from headway.pipeline.strategies import MAX_CHARACTERS, MAX_TOKENS
 from headway.sentences import Word
 from headway.store import layout
+from headway.store.file import Sections
+from headway.store.packing import as_sections
 from headway.support.progress import Stage
 from headway.support.text import clean
 from headway.support.threads import ordered_map
-from headway.training.samples import Sample
+from headway.training.samples import Sample, Trees
 from headway.treebank.udf import Node
 
 # Of the bytes of examples that have trees or forests; see `examples.h`.
-TREES_VERSION = 2
+TREES_VERSION = 3
 _BATCH = 500
 NO_TREES = "no derivation in the profiles can be rebuilt with this grammar"
 
@@ -50,6 +52,13 @@ def with_words(worker: _core.Worker, data: bytes) -> Sample:
     return sample._replace(words=[] if is_too_long else words)
 
 
+def as_users_give_them(model: Model, samples: Sequence[bytes]) -> list[Sample]:
+    """Return the samples with their words, but without tags if the model has its own tagger."""
+    with model.worker() as worker:
+        found = [with_words(worker, data) for data in samples]
+    return [sample.without_tags() for sample in found] if model.has("pos") else found
+
+
 def make_examples(
     make: Maker, model: Model, options: _core.Options, samples: list[bytes], jobs: int, stage: Stage
 ) -> list[bytes]:
@@ -63,6 +72,27 @@ def make_examples(
 
     stage.expect(len(samples))
     return list(filter(None, ordered_map(one, samples, jobs)))
+
+
+def find_trees(model: Model, samples: Sequence[bytes], jobs: int) -> Trees:
+    """Keep the samples whose items are in their lattices. Their trees need not unify."""
+
+    def find(data: bytes) -> tuple[bytes, bytes] | None:
+        with model.worker() as worker:
+            sample = with_words(worker, data)
+            lattice, fits = _core.lattice_example(worker, sample.words, sample.nodes, False)
+        return (sample.encode(), lattice) if fits else None
+
+    found = list(filter(None, ordered_map(find, samples, jobs)))
+    return Trees([sample for sample, _ in found], [lattice for _, lattice in found])
+
+
+def root_costs(counts: Mapping[str, int]) -> Sections:
+    """Return a rule model that prices the roots alone, which a neural scorer leaves to it."""
+    nothing = layout.Weights(scale=0, values=b"")
+    return as_sections(
+        layout.RuleWeights(rules=[], roots=counts, root_counts=[*counts.values()], weights=nothing)
+    )
 
 
 def epochs(

@@ -31,6 +31,10 @@ class Sample(NamedTuple):
     def of(cls, gold: Gold) -> "Sample":
         return cls(gold.text, gold.words(), *gold.tree(with_tokens=False))
 
+    def without_tags(self) -> "Sample":
+        """Users' text comes without tags. The words of a lattice keep theirs."""
+        return self._replace(words=[(*w[:3], []) if len(w) == 4 else w for w in self.words])
+
     def encode(self) -> bytes:
         return json.dumps(self).encode()
 
@@ -50,8 +54,29 @@ class Sample(NamedTuple):
         return stack[0]
 
 
+class Trees(NamedTuple):
+    """Some encoded samples, each with its example for a scorer.
+
+    A sample is empty where the example has a distribution over trees, and not just one.
+    """
+
+    samples: list[bytes]
+    lattices: list[bytes]
+
+    @classmethod
+    def joined(cls, *parts: "Trees") -> "Trees":
+        return cls(*([each for part in own for each in part] for own in zip(*parts, strict=True)))
+
+    def every(self, step: int, first: int = 0) -> "Trees":
+        return Trees(self.samples[first::step], self.lattices[first::step])
+
+
 def read_samples(
-    checkpoints: Checkpoints, name: str, profiles: Sequence[ProfileLike], jobs: int
+    checkpoints: Checkpoints,
+    name: str,
+    profiles: Sequence[ProfileLike],
+    jobs: int,
+    version: int | str = 1,
 ) -> list[bytes]:
     def read(stage: Stage) -> Sections:
         samples, skipped = [], 0
@@ -65,7 +90,7 @@ def read_samples(
         stage.say(f"{len(samples):,} items" + f", and {skipped:,} unreadable" * bool(skipped))
         return to_sections(samples)
 
-    return from_sections(checkpoints.stage(name, len(profiles), read)) if profiles else []
+    return from_sections(checkpoints.stage(name, len(profiles), read, version)) if profiles else []
 
 
 def _read(profile: ProfileLike) -> tuple[list[bytes], list[HeadwayError]]:

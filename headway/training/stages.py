@@ -19,18 +19,20 @@ from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
 from headway.support.progress import Progress, Stage
 from headway.support.threads import ordered_map
-from headway.training.calibration import count_tags, fit_confidence
+from headway.training.calibration import count_tags, own_confidence
 from headway.training.checkpoints import Checkpoints, from_sections, to_sections
 from headway.training.common_productions import count_productions
 from headway.training.fitting import (
     NO_TREES,
     TREES_VERSION,
     Schedule,
+    find_trees,
     fit_maxent,
+    root_costs,
     with_words,
 )
 from headway.training.guided import Part, half, make_forests, train_perceptron, training_forests
-from headway.training.samples import Sample, fingerprint, read_samples
+from headway.training.samples import Sample, Trees, fingerprint, read_samples
 from headway.training.scorers import Scorers
 from headway.treebank.profiles import ProfileLike
 
@@ -60,7 +62,7 @@ COMPACT = Schedules(
 # Only the commonest rules have labels of their own in the rule model.
 _RULE_LABELS = 300
 # The POS tagger scores every tag for every word, so it too knows only the commonest.
-_POS_TAGS = 2000
+POS_TAGS = 2000
 
 
 @dataclass(frozen=True)
@@ -128,16 +130,9 @@ class Training:
         """Train the taggers and the guided parser. The network may `start` from another."""
         stage = self.checkpoints.stage
         tagger = stage("Training POS tagger", 0, self._train_pos)
-        folds = {
-            "weights/supertags": stage("Training supertagger", 0, self._train_supertags),
-            "weights/rules": stage("Training rule costs", 0, self._train_rules),
-        }
         if network:
-            tagger = tagger | stage(
-                "Training network", 0, partial(self._train_network, start, None)
-            )
-        whole = {name: fitted["all"] for name, fitted in folds.items()}
-        weights = tagger | whole | self._train_parser(folds)
+            tagger = tagger | self._network("Training network", start)
+        weights = tagger | self.train_linear_models()
         # Through its start a network has seen every sentence, so it could make no fair forests.
         if network and start is None:
             weights |= self.train_reranker(weights)
@@ -146,7 +141,7 @@ class Training:
             weights |= stage(
                 "Fitting confidence",
                 0,
-                lambda own: fit_confidence(self._model(weights), self._dev(), self.jobs, own),
+                lambda own: own_confidence(self._model(weights), self._dev(), self.jobs, own),
             )
         if not self.facts["cfg"]["closed"]:
             weights |= stage(
@@ -156,6 +151,15 @@ class Training:
             )
         trained = Store(self.facts, self.grammar | weights | self.train_generator())
         return with_common_productions(trained)
+
+    def train_linear_models(self) -> Sections:
+        """Train the maxent supertagger and rule costs, and the perceptron that goes with them."""
+        stage = self.checkpoints.stage
+        folds = {
+            "weights/supertags": stage("Training supertagger", 0, self._train_supertags),
+            "weights/rules": stage("Training rule costs", 0, self._train_rules),
+        }
+        return {name: fitted["all"] for name, fitted in folds.items()} | self._train_parser(folds)
 
     def train_generator(self) -> Sections:
         """Return the generator's weights, or nothing for a model that cannot generate."""
@@ -209,7 +213,7 @@ class Training:
             phrasal = sorted(common[:_RULE_LABELS] + [""] * (len(common) > _RULE_LABELS))
             labels = {
                 "usable": usable,
-                "tags": sorted(tag for tag, _ in tags.most_common(_POS_TAGS)),
+                "tags": sorted(tag for tag, _ in tags.most_common(POS_TAGS)),
                 "rules": phrasal,
                 "roots": roots,
             }
@@ -255,13 +259,21 @@ class Training:
 
         return self._jackknife(fit)
 
-    def _train_network(self, start: Section | None, which: int | None, stage: Stage) -> Sections:
+    def _network(self, name: str, start: Section | None, which: int | None = None) -> Sections:
         """Train on one half of the examples, or with None on all."""
-        from headway.training.network_training import train_network
 
-        examples = self._usable() if which is None else half(self._usable(), which)
-        trained = train_network(examples, self._labels["rules"], start, self.jobs, stage)
-        return {"weights/network": trained}
+        def train(stage: Stage) -> Sections:
+            from headway.training.network_training import train_network
+
+            lattices = self._usable() if which is None else half(self._usable(), which)
+            model, gold = self._model(root_costs(self._labels["roots"])), Trees([], lattices)
+            dev = find_trees(model, self._dev(), self.jobs)
+            kept = self.checkpoints.unfinished(name)
+            return {
+                "weights/network": train_network(model, gold, dev, start, self.jobs, stage, kept)
+            }
+
+        return self.checkpoints.stage(name, 0, train)
 
     def _usable(self) -> list[bytes]:
         examples = from_sections(self._lattices)
@@ -295,8 +307,9 @@ class Training:
         stage, options = self.checkpoints.stage, strategies.training_options(network=True)
         networks = {"all": Sections()}
         for which in (0, 1):
-            train = partial(self._train_network, None, 1 - which)
-            networks[str(which)] = stage(f"Training network for half {which + 1}", 0, train)
+            networks[str(which)] = self._network(
+                f"Training network for half {which + 1}", None, 1 - which
+            )
 
         def build(own: Stage) -> Sections:
             parts = self._parts(lambda name: weights | networks[name])

@@ -1,17 +1,20 @@
 import numpy as np
 import pytest
+from scipy.special import logsumexp
 from support import needs, preferred, sentences
 
 import headway
 from headway import _core
 from headway.learning.dense import quantize_layer
 from headway.models.model import Model
+from headway.neural.batches import Example
+from headway.pipeline import strategies
 from headway.store.file import Store
 from headway.store.packing import pack
-from headway.supertag.network import Shape, read_parameters
-from headway.training.network_examples import Batch, Example
+from headway.supertag.network import COST_OF_A_NAT, HeadSizes, Shape, read_encoder
+from headway.training.samples import Sample
 from headway.training.stages import Plan, train
-from headway.treebank.profiles import read_gold
+from headway.treebank.udf import read_udf, shape
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -35,51 +38,93 @@ def test_without_pytorch_the_error_says_what_to_install(monkeypatch):
         Plan(network=True)
 
 
+SMALL = Shape(24, 2, 24, HeadSizes(48, 16, 16, 16, 16))
+
+
 @pytest.fixture(scope="module")
 def networks(small_file, profile, tmp_path_factory):
     """A trained model, and its network in PyTorch."""
     needs("torch")
     from headway.training import network_training
 
-    made, fit = [], network_training.fit
+    made, descend = [], network_training.descend
     path = tmp_path_factory.mktemp("network") / "model.hw"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network_training, "SHAPE", Shape(24, 2, 24, 48, 16, 16, 8))
-        patch.setattr(network_training, "fit", lambda n, *rest: made.append(n) or fit(n, *rest))
-        train(small_file, [profile], path, plan=Plan(network=True))
+        patch.setattr(network_training, "SHAPE", SMALL)
+        patch.setattr(network_training, "descend", lambda n, *a: made.append(n) or descend(n, *a))
+        train(small_file, [profile], path, dev=[profile], plan=Plan(network=True))
     return path, made[0]
 
 
-def test_the_core_computes_what_pytorch_does(networks, profile):
-    """Each output is compared in its own place, under the weights of `network.cpp`."""
-    path, network = networks
-    model, spreads = Model.open(path), np.zeros(3)
-    for gold in list(read_gold(profile))[:30]:
+def scored_trees(model, options, text, scores=None):
+    """Return the score of each of a sentence's analyses."""
+    with model.worker() as worker:
+        found = worker.parse(options, text, scores=scores).analyses
+    return {shape_of(analysis.derivation): analysis.score for analysis in found}
+
+
+def shape_of(udf):
+    return tuple(shape(read_udf(udf, False)[1]))
+
+
+def lattice_of(model, text):
+    options = model.options("guided")
+    options.stop = _core.Stop.AFTER_LATTICE
+    with model.worker() as worker:
+        return Example.decode(worker.parse(options, text).example)
+
+
+@pytest.fixture(scope="module")
+def exhaustive(networks):
+    """The model, and options that list every analysis with its cost."""
+    model = Model.open(networks[0])
+    options = model.options("chart")
+    options.results = 0
+    return model, options
+
+
+def test_the_core_computes_what_pytorch_does(networks, exhaustive):
+    """Both scorers' costs pass through one interface, and differ only by rounding."""
+    model, options = exhaustive
+    spread = 0
+    # The network has no vector for "watch", and so reads its characters.
+    for text in [*sentences(30, seed=3), "the dogs watch Kim in the park"]:
+        ((_, scores),) = networks[1].score([lattice_of(model, text)])
+        own, wanted = (scored_trees(model, options, text, given) for given in (None, scores))
+        assert own == pytest.approx(wanted, abs=0.5, rel=0.1), text
+        spread = max(spread, np.ptp(list(own.values())))
+    assert spread > 10
+
+
+def test_pytorch_trains_over_just_the_costs_that_the_chart_uses(networks, exhaustive, monkeypatch):
+    """The loss of each analysis as the gold tree, against its share of all that there are."""
+    import torch
+
+    from headway.training.whole_trees import global_loss, gold_forests
+
+    (model, options), heads = exhaustive, networks[1].heads
+    wide = strategies.forest_options()
+    wide.passes, wide.margin = [_core.Pass(work=10**8)], 1e6
+    monkeypatch.setattr(strategies, "forest_options", lambda: wide)
+    monkeypatch.setitem(heads._buffers, "mixing", torch.linspace(0.1, 0.3, len(heads.mixing)))
+    most = 0
+    for text in sentences(15, seed=4):
+        batch, rows = networks[1].read([lattice_of(model, text)])
         with model.worker() as worker:
-            example = _core.lattice_example(worker, gold.words(), gold.tree()[1])[0]
-        batch = Batch([Example.decode(example, [])], network.known)
-        count = batch.shape[1]
-        queries, *pointers, splits, edges = (part.detach() for part in network(batch))
-        supertags = network.supertags(batch, queries).detach().numpy()
+            outcome = worker.parse(options, text, scores=heads.scores(batch, rows)[0])
+        scores = np.array([analysis.score for analysis in outcome.analyses]) / COST_OF_A_NAT
+        for analysis, wanted in zip(outcome.analyses, logsumexp(scores) - scores, strict=True):
+            sample = Sample(text, outcome.words, *read_udf(analysis.derivation, False)).encode()
+            forests = gold_forests(model, heads, batch, rows, [sample], 1)
+            assert global_loss(forests, heads.mixing).item() == pytest.approx(wanted, abs=0.02)
+        most = max(most, len(scores))
+    assert most > 4
 
-        splits, edges = splits.numpy(), edges.numpy().reshape(count, 2, -1)
-        at_split = 0.7 * (splits.max(axis=1, keepdims=True) - splits)
-        rules = np.concatenate([at_split[:, None], 0.25 * np.maximum(0, -edges)], axis=1)
 
-        reaches = np.zeros((count, count))
-        for parts, direction in ((pointers[:3], -1), (pointers[3:], 1)):
-            scores = network.pointers(batch, tuple(parts), direction).numpy()[1:-1]
-            costs = 0.6 * (scores.max(axis=1, keepdims=True) - scores)
-            reaches[1:-1] += np.where(scores > -1e8, costs, 0)
-
-        found = [np.frombuffer(part, "f4") for part in _core.estimates(model.core, example)]
-        # The core has one more label, for rules that training never met.
-        found[1] = found[1].reshape(count, 3, -1)[:, :, :-1]
-        for own, wanted in zip(found, (supertags, rules, reaches), strict=True):
-            # Rounding to eight bits makes errors in proportion to the largest score.
-            assert np.abs(own.ravel() - wanted.ravel()).max() < 0.1 + 0.03 * np.ptp(wanted)
-        spreads = np.maximum(spreads, [np.ptp(part) for part in found])
-    assert spreads.min() > 2
+def test_scores_of_pytorch_for_another_lattice_are_refused(networks, exhaustive):
+    ((_, scores),) = networks[1].score([lattice_of(exhaustive[0], "Kim slept")])
+    with pytest.raises(ValueError, match="do not fit"):
+        scored_trees(*exhaustive, "Kim saw Sandy", scores)
 
 
 def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
@@ -95,10 +140,10 @@ def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
 
 def test_pytorch_can_start_from_a_stored_network(networks):
     path, network = networks
-    other = type(network)(network.known, 1, network.shape)
-    other.start_from(read_parameters(Store.open(path).sections["weights/network"]).encoder())
+    other = type(network)(network.shape, network.known, 0)
+    other.start_from(read_encoder(Store.open(path).sections["weights/network"]))
     for name, values in network.state_dict().items():
-        if name.startswith(("inputs", "layers", "hidden")):
+        if name.startswith(("inputs", "layers")):
             difference = (other.state_dict()[name] - values)[1:].abs().max()
             assert difference < 0.03 * values.abs().max(), name
 
@@ -110,11 +155,11 @@ def test_the_reranker_mends_what_pytorch_left_unlearnt(small_file, profile, smal
 
     seen = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network_training, "SHAPE", Shape(8, 1, 8, 8, 8, 8, 8))
+        patch.setattr(network_training, "SHAPE", Shape(8, 1, 8, HeadSizes(8, 8, 8, 8, 8)))
         patch.setattr(
             network_training,
-            "fit",
-            lambda _, epochs, stage: seen.append(sum(batch.shape[0] for batch in epochs[0])),
+            "descend",
+            lambda _, course, *rest: seen.append(len(course.epochs[0].lattices)),
         )
         train(small_file, [profile], tmp_path / "model.hw", plan=Plan(network=True))
     whole, first, second = seen

@@ -1,10 +1,6 @@
-import re
-import zlib
 from pathlib import Path
 
-import numpy as np
 import pytest
-from support import needs, preferred, sentences
 
 import headway
 from headway.models.artifacts import artifacts
@@ -21,6 +17,7 @@ ROWS = """\
 5 in _ ADP n _ 6 case _ _
 6 Sandy _ PROPN y _ {} _ _
 """
+CONJUNCTIONS = ("and", "but")
 
 
 def conllu(attachment):
@@ -139,60 +136,26 @@ def test_an_unseen_irregular_form_takes_the_place_and_the_tag_of_its_kind():
     assert made == {(*tagged[:3], ("swum", "VBN"))}
 
 
-SMALL_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
-
-
-def hashed_words(sentences):
-    """Stands in for a language model."""
-    generators = (
-        [np.random.default_rng(zlib.crc32(word[0].encode())) for word in words]
-        for _, words in sentences
-    )
-    return [np.array([g.normal(size=8) for g in own], np.float16) for own in generators]
-
-
-def test_a_taught_model_still_prefers_the_treebanks_readings(small_file, profile, tmp_path, capsys):
-    needs("torch")
-    from headway.teaching.distillation import Corpus, teach
-
-    headway.train(small_file, [profile], tmp_path / "base.hw", network=True)
-    (tmp_path / "raw.txt").write_text("\n".join([*sentences(150, seed=8), "dog the the"]))
-    (tmp_path / "a.conllu").write_text(conllu("4 nmod"))
-    corpus = Corpus([profile], [profile], [tmp_path / "raw.txt"], [tmp_path / "a.conllu"], 1000)
-    for _ in range(2):
-        teach(tmp_path / "base.hw", corpus, tmp_path / "taught.hw", hashed_words, 1, True)
-    log = capsys.readouterr().err
-    assert "dependencies: 1 of 1" in log
-    assert log.count("Training student") == 2 and log.endswith("(from an earlier run)\n")
-
-    plain, taught = headway.load(small_file), headway.load(tmp_path / "taught.hw")
-    texts = sentences(60, seed=9)
-    right = sum(
-        taught.parse(t).analyses[0].udf == preferred(plain.parse(t, n=0)).udf for t in texts
-    )
-    assert right >= 50
-
-
-def test_the_language_model_gives_a_word_a_vector_by_its_context():
-    needs("torch")
-    needs("transformers")
-    from headway.teaching.language_model import load_language_model
-
-    texts = ["Open the file", "File the unpronounceable report now", "Close the file", "\u200b"]
-    words = ([(m[0], *m.span(), []) for m in re.finditer("[^ ]+", text)] for text in texts)
-    hints = load_language_model(SMALL_MODEL)(list(zip(texts, words, strict=True)))
-    assert [len(rows) for rows in hints] == [3, 5, 3, 1]
-    noun, verb, other_noun = (row.astype(float) for row in (hints[0][2], hints[1][0], hints[2][2]))
-    assert np.linalg.norm(noun - other_noun) < np.linalg.norm(noun - verb)
-
-
-def test_standardized_hints_have_no_outlying_component():
-    from headway.teaching.language_model import standardized
-
-    def lopsided(sentences):
-        return [own * np.arange(1, 9) ** 2 + 30 for own in hashed_words(sentences)]
-
-    sample = [("", [(f"word {n}", 0, 0, []) for n in range(200)])]
-    (rows,) = standardized(lopsided, sample)(sample)
-    assert np.allclose(rows.astype(float).mean(0), 0, atol=0.01)
-    assert np.allclose(rows.astype(float).std(0), 1, atol=0.01)
+@pytest.mark.parametrize(
+    ("kind", "texts"),
+    [
+        ("plain", {"We can chop the onions."}),
+        (
+            "coordinated",
+            {f"We can chop the onions {c} we can chop the onions." for c in CONJUNCTIONS},
+        ),
+    ],
+)
+def test_a_plain_clause_is_spaced_and_ended_as_a_sentence(kind, texts):
+    sample = erg_sample()
+    sample.words[0] = (*sample.words[0][:3], [("PRP", 1.0)])
+    vary, found = getattr(Variations(artifacts() / "erg-2025/variations.toml"), kind), set()
+    for made in filter(None, (vary(sample) for _ in range(40))):
+        text = ""
+        for form, start, _, _ in made.words:
+            text = text.ljust(start) + form
+        found.add(text)
+        leaves = [node for node in made.nodes if not node.daughters]
+        assert [(n.cfrom, n.cto) for n in leaves] == [word[1:3] for word in made.words]
+        assert sum(1 - node.daughters for node in made.nodes) == 1
+    assert found == texts

@@ -1,0 +1,1 @@
+"""Scorers in PyTorch: the small network for training, and a pretrained encoder."""
