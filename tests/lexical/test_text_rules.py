@@ -37,7 +37,7 @@ def english():
         ("As is his wont, its well.", "As is his wont, its well."),
         ("\x1b[1;31mError\x1b[0m here", "Error here"),
         ("We won 🎉🎉!", "We won !"),
-        ("I ❤️ you", "I ❤️ you"),
+        ("I ❤️ you", "I love you"),
         ("🎉", "🎉"),
     ],
 )
