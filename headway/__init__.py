@@ -26,7 +26,7 @@ from headway.support.errors import (
     TreebankWarning,
 )
 from headway.support.version import VERSION
-from headway.tasks import acquire, compile, evaluate, fetch, replay, train
+from headway.tasks import acquire, compile, evaluate, fetch, replay, teach, train
 
 __version__ = VERSION
 
@@ -56,5 +56,6 @@ __all__ = [
     "fetch",
     "load",
     "replay",
+    "teach",
     "train",
 ]

@@ -1,397 +1,687 @@
-"""The native core. It is private: nothing here is promised to users."""
-
+# Made by .ci/stubs from the bindings. Do not edit.
 from collections.abc import Mapping, Sequence
-from enum import Enum
+import enum
+from typing import Annotated
 
-import numpy as np
+import numpy
 from numpy.typing import NDArray
 
-_Section = tuple[memoryview, int]  # Its words and its version.
-_Sections = Mapping[str, _Section]
-_Word = tuple[str, int, int, list[tuple[str, float]]]
-_LatticeWord = tuple[
-    str, int, int, list[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None
-]
-_Words = Sequence[_Word | _LatticeWord]
-_Item = tuple[int, int, str, list[str]]
-_Node = tuple[str, int, int, int, int, int, str, Sequence[str]]
-
-STAGES: list[str]
-
-class LimitError(Exception): ...
-class FormatError(Exception): ...
-
-# unification/bindings.cpp
 
 class Expander:
-    def __init__(self, sections: _Sections, /) -> None: ...
-    def expand_type(
-        self, type: int, parents: Sequence[int], code: Sequence[int], /
-    ) -> tuple[bool, int | None]:
-        """Return whether the type was expanded, and else any type that must come first."""
+    def __init__(self, arg: Mapping[str, tuple[memoryview | NDArray[numpy.uint32], int]], /) -> None: ...
 
-    def expand_instance(self, code: Sequence[int], /) -> bytes | None: ...
-    def constraint(self, type: int, /) -> bytes: ...
+    def expand_type(self, arg0: int, arg1: Sequence[int], arg2: Sequence[int], /) -> tuple[bool, int | None]: ...
+
+    def expand_instance(self, arg: Sequence[int], /) -> bytes | None: ...
+
+    def constraint(self, arg: int, /) -> bytes | None: ...
+
     def value_types(self) -> list[int]: ...
-    def clash(self) -> tuple[list[int], int, int] | None:
-        """Return the path and the types of the last failure, or None if it was a cycle."""
 
-    def type_at(self, graph: bytes, path: Sequence[int], /) -> int | None: ...
-    def shares(self, graph: bytes, a: Sequence[int], b: Sequence[int], /) -> bool: ...
-    def unify(self, a: bytes, b: bytes, /) -> bytes | None: ...
-    def default_unify(self, strict: bytes, weak: bytes, /) -> tuple[bytes | None, list[list[int]]]:
-        """Return the result, and the paths at which `weak` gave way."""
+    def clash(self) -> tuple[list[int], int, int] | None: ...
 
-# approx/bindings.cpp
+    def type_at(self, arg0: bytes, arg1: Sequence[int], /) -> int | None: ...
+
+    def shares(self, arg0: bytes, arg1: Sequence[int], arg2: Sequence[int], /) -> bool: ...
+
+    def unify(self, arg0: bytes, arg1: bytes, /) -> bytes | None: ...
+
+    def default_unify(self, arg0: bytes, arg1: bytes, /) -> tuple[bytes | None, list[list[int]]]: ...
 
 class Closure:
-    def __init__(self, sections: _Sections, restrictor: str, /) -> None: ...
-    def advance(self, tries: int, /) -> bool: ...
+    def __init__(self, arg0: Mapping[str, tuple[memoryview | NDArray[numpy.uint32], int]], arg1: str, /) -> None: ...
+
+    def advance(self, arg: int, /) -> bool: ...
+
     def tried(self) -> int: ...
+
     def stored_bytes(self) -> int: ...
-    def counts(self) -> tuple[int, int, int]:
-        """Return the numbers of terminals, nonterminals and rules."""
+
+    def counts(self) -> tuple[int, int, int]: ...
 
     def tables(self) -> tuple[list[bytes], bytes, bytes, bytes]: ...
+
     def rule_filter(self) -> list[int]: ...
 
-# learning/bindings.cpp
-
-class Kernel(Enum):
-    NEON = ...
+class Kernel(enum.Enum):
     PORTABLE = 0
+
     AVX2 = 1
+
     AVX512 = 2
 
+    NEON = 3
+
 def usable_kernels() -> list[Kernel]: ...
-def apply_dense(layer: _Section, kernel: Kernel, rows: bytes, /) -> bytes: ...
 
-# pipeline/bindings.cpp
+def apply_dense(arg0: tuple[memoryview | NDArray[numpy.uint32], int], arg1: Kernel, arg2: bytes, /) -> bytes: ...
 
-class Method(Enum):
-    GUIDED = 0
-    CHART = 1
-    UNGUIDED = 2
+class LimitError(Exception):
+    pass
 
-class Search(Enum):
-    BEAM = 0
-    BACKTRACKING = 1
-    BEST_FIRST = 2
+class FormatError(Exception):
+    pass
 
-class Check(Enum):
-    NOTHING = 0
-    TREEBANK = 1
-    UNIFICATION = 2
-    DEFAULT_UNIFICATION = 3
-
-class Templates(Enum):
-    NINOMIYA = 0
-    YTRESTOL = 1
-    ZHANG_CLARK = 2
-
-class Semantic(Enum):
-    IGNORED = 0
-    INDEPENDENT = 1
-    WHOLE = 2
-
-class Stop(Enum):
-    AT_THE_END = 0
-    AFTER_TOKENS = 1
-    AFTER_SUPERTAGS = 2
-    AFTER_FILTER = 3
-
-class Status(Enum):
-    PARSED = 0
-    REPAIRED = 1
-    FRAGMENTS = 2
-    NO_PARSE = 3
-    REJECTED = 4
-
-class Cause(Enum):
-    NOTHING = 0
-    INPUT = 1
-    LEXICON = 2
-    FILTER = 3
-    CHART = 4
-    UNIFICATION = 5
-    SEARCH = 6
-    LOOKAHEAD = 7
-
-class Ending(Enum):
-    SENTENCE = 0
-    PHRASE = 1
-    DEAD_END = 2
-
-class TransitionOptions:
-    check: Check
-    fragments: bool
-    step: float
-    repair: float
-    lookahead: int
-
-class Scoring:
-    templates: Templates
-    scale: float
-    margin: float
-
-class Pass:
-    def __init__(
-        self,
-        *,
-        beta: float = ...,
-        step: float = ...,
-        cell: float = ...,
-        cell_edges: int = ...,
-        repair: float = ...,
-        work: int,
-        work_per_token: int = 0,
-    ) -> None: ...
-
-class Options:
-    strict: bool
-    text_rules: bool
-    node: tuple[int, int, str] | None
-    longer_list: list[Pass]
-    labels: bool
-    stop: Stop
-    trace: bool
-    results: int
-    max_tokens: int
-    seconds: float
-    passes: list[Pass]
-    fallback: Pass
-    substitution: float
-    doubt: float
-    last_resort: Pass
-    joint: bool
-    theta: float
-    max_sequences: int
-    method: Method
-    network: bool
-    weights: str
-    width: int
-    margin: float
-    short_tokens: int
-    wide_margin: float
-    listing: Pass | None
-    cost_weight: float
-    semantic: Semantic | None
-    allowed: TransitionOptions
-    scoring: Scoring
-    search: Search
-
-class Analysis:
-    sign: str
-    derivation: str
-    mrs: str
-    tree: str
-    unknown_words: list[str]
-    score: float
-    probability: float | None
-    evidence: list[float]
-    repairs: list[tuple[str, int, int, str, str, str, tuple[int, int]]]
-
-class Outcome:
-    status: Status
-    cause: Cause
-    error: str
-    analyses: list[Analysis]
-    words: list[_Word]
-    word_count: int
-    items: list[tuple[_Item, float]]
-    look_ups: int
-    misses: int
-    tokens: list[tuple[int, int, int, int, str]]
-    ending: Ending
-    decided: list[tuple[int, int]]
-    edges: int
-    states: int
-    backtracks: int
-    sequences: int
-    seconds: list[float]
-    chosen: list[_Item]
-    trace: list[tuple[list[_Item], float]]
-
-class Model:
-    def __init__(self, sections: _Sections, /) -> None: ...
-    def type_of(self, entry: str, /) -> str | None: ...
-    def spelling(self, entry: str, /) -> list[str]: ...
-    def phrase_rules(self) -> dict[str, int]:
-        """Return each phrase rule's head daughter."""
-
-class Worker:
-    def __init__(self, model: Model, cache_bytes: int, /) -> None: ...
-    def parse(
-        self,
-        options: Options,
-        line: str,
-        origins: Sequence[tuple[int, int]] = (),
-        words: _Words | None = None,
-        items: Sequence[tuple[_Item, float]] | None = None,
-        decided: Sequence[tuple[int, int]] = (),
-        verbatim: Sequence[tuple[int, int, str, str, str]] = (),
-    ) -> Outcome: ...
-    def parse_together(
-        self, options: Options, requests: Sequence[tuple[object, ...]], /
-    ) -> list[Outcome]:
-        """Each request has the further arguments of `parse`."""
-
-    def cached_bytes(self) -> int: ...
-    def tokenize(self, line: str, /) -> list[_Word]: ...
-
-def plainly_escaped(text: str, /) -> str | None: ...
-
-# models/bindings.cpp
-
-class Cfg:
-    def __init__(self, worker: Worker, is_lexical: bool, /) -> None: ...
-    def token(self, avm: str, /) -> int: ...
-    def item(self, entry: str, rules: Sequence[str], /) -> int: ...
-    def rule(self, name: str, arity: int, /) -> int: ...
-    def rule_name(self, rule: int, /) -> str: ...
-    def mother(self, rule: int, left: int, right: int, /) -> int: ...
-    def describe(self, symbol: int, /) -> str: ...
-    def tables(self) -> tuple[list[bytes], bytes, bytes, bytes]: ...
-
-# pipeline/generation_bindings.cpp
-
-MAX_PARTS: int
-MAX_VARIABLES: int
-
-_Roles = list[tuple[int, int]]
-
-class GenerationPass:
-    def __init__(
-        self,
-        *,
-        priority: float = ...,
-        daughter: float = ...,
-        cell: float = ...,
-        cell_signs: int = ...,
-        wordings: int = ...,
-        tries: int = ...,
-        open_variables: int = ...,
-        spare: float = ...,
-        work: int,
-    ) -> None: ...
-
-class Contribution:
-    relations: list[tuple[int, str, int | None, str, _Roles]]
-    constraints: list[tuple[int, _Roles]]
-    words: list[str]
-    tag: str
-
-class Realization:
-    nodes: list[tuple[int, int, int]]
-    root: str
-    mrs: str
-    cost: float
-
-class Generated:
-    sentences: list[Realization]
-    nearest: Realization | None
-    pieces: list[Realization]
-    is_cut_short: bool
-    edges: int
-
-class Generator:
-    def __init__(self, model: Model, /) -> None: ...
-    def find_type(self, name: str, /) -> int | None: ...
-    def find_feature(self, name: str, /) -> int | None: ...
-    def find_entry(self, name: str, /) -> int | None: ...
-    def entry_name(self, entry: int, /) -> str: ...
-    def rule_names(self) -> list[str]: ...
-    def is_string(self, type: int, /) -> bool: ...
-    def meet(self, a: int, b: int, /) -> int | None: ...
-    def entry_cost(self, entry: int, /) -> float: ...
-    def entries_for(self, key: str, /) -> list[int]: ...
-    def describe(self, worker: Worker, is_rule: bool, id: int, /) -> Contribution: ...
-    def map_words(self, worker: Worker, items: Sequence[Sequence[str]], /) -> list[str] | None: ...
-    def generate(
-        self,
-        worker: Worker,
-        meaning: tuple[object, ...],
-        seeds: Sequence[tuple[object, ...]],
-        passes: Sequence[GenerationPass],
-        results: int,
-        strict: bool,
-        seconds: float,
-        /,
-    ) -> Generated: ...
-    def train(
-        self, trees: Sequence[Sequence[tuple[str, int, str]]], /
-    ) -> tuple[list[int], int]: ...
+STAGES: list = ...
 
 def release_memory() -> None: ...
 
-# treebank/bindings.cpp
+def plainly_escaped(arg: str, /) -> str | None: ...
 
-def replay(worker: Worker, nodes: Sequence[_Node], labels: bool = False) -> Outcome: ...
-def inspect(
-    worker: Worker, nodes: Sequence[_Node], paths: Sequence[Sequence[str]], /
-) -> (
-    tuple[
-        list[list[tuple[str, int] | None]],
-        list[list[tuple[str, list[tuple[str, int]]]]],
-        list[tuple[int, int]],
-    ]
-    | None
-):
-    """Return the parts of an `Inspection`, or None if the derivation does not unify."""
+class Needles:
+    def __init__(self, arg: Sequence[Sequence[str]], /) -> None: ...
 
-def cfg_accepts(worker: Worker, nodes: Sequence[_Node], /) -> bool: ...
+    def found_in(self, arg: bytes, /) -> list[int]: ...
 
-# training/bindings.cpp
+class Method(enum.Enum):
+    GUIDED = 0
 
-def lattice_example(
-    worker: Worker, words: _Words, nodes: Sequence[_Node], is_checked: bool = True
-) -> tuple[bytes, bool]:
-    """Return the example, and whether the gold tree could be used."""
+    CHART = 1
 
-def parse_with_hints(
-    worker: Worker, options: Options, words: _Words, hints: NDArray[np.float32], /
-) -> Outcome:
-    """`hints` is an array of floats with a row for each word."""
+    UNGUIDED = 2
 
-def productions_asked(
-    worker: Worker, options: Options, words: _Words, /
-) -> tuple[bytes, bytes, dict[int, str]]: ...
-def entry_stems(model: Model, /) -> list[tuple[int, str]]: ...
-def forest_example(
-    worker: Worker, options: Options, words: _Words, nodes: Sequence[_Node], /
-) -> bytes:
-    """Return the example, or no bytes if the gold tree cannot be used."""
+class Search(enum.Enum):
+    BEAM = 0
 
-def tree_example(
-    worker: Worker, options: Options, words: _Words, nodes: Sequence[_Node], /
-) -> bytes: ...
-def estimates(model: Model, lattice: bytes, /) -> list[bytes]: ...
-def network_example(lattice: bytes, rules: Sequence[str], /) -> list[bytes]: ...
-def gold_actions(worker: Worker, options: Options, trees: Sequence[bytes], /) -> list[bytes]:
-    """Return the keys of the actions and of their features."""
+    BACKTRACKING = 1
 
-def production(names: Sequence[str], /) -> int: ...
-def branch_f1(
-    weights: _Section, beam: int, cost_weight: float, examples: Sequence[bytes], /
-) -> float: ...
+    BEST_FIRST = 2
+
+class Check(enum.Enum):
+    NOTHING = 0
+
+    TREEBANK = 1
+
+    UNIFICATION = 2
+
+    DEFAULT_UNIFICATION = 3
+
+class Templates(enum.Enum):
+    NINOMIYA = 0
+
+    YTRESTOL = 1
+
+    ZHANG_CLARK = 2
+
+class Semantic(enum.Enum):
+    IGNORED = 0
+
+    INDEPENDENT = 1
+
+    WHOLE = 2
+
+class Stop(enum.Enum):
+    AT_THE_END = 0
+
+    AFTER_TOKENS = 1
+
+    AFTER_LATTICE = 2
+
+    AFTER_SUPERTAGS = 3
+
+    AFTER_FILTER = 4
+
+class Status(enum.Enum):
+    PARSED = 0
+
+    REPAIRED = 1
+
+    FRAGMENTS = 2
+
+    NO_PARSE = 3
+
+    REJECTED = 4
+
+class Cause(enum.Enum):
+    NOTHING = 0
+
+    INPUT = 1
+
+    LEXICON = 2
+
+    FILTER = 3
+
+    CHART = 4
+
+    UNIFICATION = 5
+
+    SEARCH = 6
+
+    LOOKAHEAD = 7
+
+class Ending(enum.Enum):
+    SENTENCE = 0
+
+    PHRASE = 1
+
+    DEAD_END = 2
+
+class TransitionOptions:
+    @property
+    def check(self) -> Check: ...
+
+    @check.setter
+    def check(self, arg: Check, /) -> None: ...
+
+    @property
+    def fragments(self) -> bool: ...
+
+    @fragments.setter
+    def fragments(self, arg: bool, /) -> None: ...
+
+    @property
+    def step(self) -> float: ...
+
+    @step.setter
+    def step(self, arg: float, /) -> None: ...
+
+    @property
+    def repair(self) -> float: ...
+
+    @repair.setter
+    def repair(self, arg: float, /) -> None: ...
+
+    @property
+    def lookahead(self) -> int: ...
+
+    @lookahead.setter
+    def lookahead(self, arg: int, /) -> None: ...
+
+class Scoring:
+    @property
+    def templates(self) -> Templates: ...
+
+    @templates.setter
+    def templates(self, arg: Templates, /) -> None: ...
+
+    @property
+    def scale(self) -> float: ...
+
+    @scale.setter
+    def scale(self, arg: float, /) -> None: ...
+
+    @property
+    def margin(self) -> float: ...
+
+    @margin.setter
+    def margin(self, arg: float, /) -> None: ...
+
+class Pass:
+    def __init__(self, *, beta: float = float('inf'), step: float = float('inf'), cell: float = float('inf'), cell_edges: int = 4294967295, repair: float = float('inf'), work: int, work_per_token: int = 0) -> None: ...
+
+class Options:
+    def __init__(self) -> None: ...
+
+    def copy(self) -> Options: ...
+
+    @property
+    def strict(self) -> bool: ...
+
+    @strict.setter
+    def strict(self, arg: bool, /) -> None: ...
+
+    @property
+    def text_rules(self) -> bool: ...
+
+    @text_rules.setter
+    def text_rules(self, arg: bool, /) -> None: ...
+
+    @property
+    def sure_enough(self) -> float: ...
+
+    @sure_enough.setter
+    def sure_enough(self, arg: float, /) -> None: ...
+
+    @property
+    def longer_list(self) -> list[Pass]: ...
+
+    @longer_list.setter
+    def longer_list(self, arg: Sequence[Pass], /) -> None: ...
+
+    @property
+    def labels(self) -> bool: ...
+
+    @labels.setter
+    def labels(self, arg: bool, /) -> None: ...
+
+    @property
+    def node(self) -> tuple[int, int, str] | None: ...
+
+    @node.setter
+    def node(self, arg: tuple[int, int, str] | None, /) -> None: ...
+
+    @property
+    def stop(self) -> Stop: ...
+
+    @stop.setter
+    def stop(self, arg: Stop, /) -> None: ...
+
+    @property
+    def trace(self) -> bool: ...
+
+    @trace.setter
+    def trace(self, arg: bool, /) -> None: ...
+
+    @property
+    def results(self) -> int: ...
+
+    @results.setter
+    def results(self, arg: int, /) -> None: ...
+
+    @property
+    def max_tokens(self) -> int: ...
+
+    @max_tokens.setter
+    def max_tokens(self, arg: int, /) -> None: ...
+
+    @property
+    def seconds(self) -> float: ...
+
+    @seconds.setter
+    def seconds(self, arg: float, /) -> None: ...
+
+    @property
+    def passes(self) -> list[Pass]: ...
+
+    @passes.setter
+    def passes(self, arg: Sequence[Pass], /) -> None: ...
+
+    @property
+    def fallback(self) -> Pass: ...
+
+    @fallback.setter
+    def fallback(self, arg: Pass, /) -> None: ...
+
+    @property
+    def substitution(self) -> float: ...
+
+    @substitution.setter
+    def substitution(self, arg: float, /) -> None: ...
+
+    @property
+    def doubt(self) -> float: ...
+
+    @doubt.setter
+    def doubt(self, arg: float, /) -> None: ...
+
+    @property
+    def last_resort(self) -> Pass: ...
+
+    @last_resort.setter
+    def last_resort(self, arg: Pass, /) -> None: ...
+
+    @property
+    def joint(self) -> bool: ...
+
+    @joint.setter
+    def joint(self, arg: bool, /) -> None: ...
+
+    @property
+    def theta(self) -> float: ...
+
+    @theta.setter
+    def theta(self, arg: float, /) -> None: ...
+
+    @property
+    def max_sequences(self) -> int: ...
+
+    @max_sequences.setter
+    def max_sequences(self, arg: int, /) -> None: ...
+
+    @property
+    def method(self) -> Method: ...
+
+    @method.setter
+    def method(self, arg: Method, /) -> None: ...
+
+    @property
+    def network(self) -> bool: ...
+
+    @network.setter
+    def network(self, arg: bool, /) -> None: ...
+
+    @property
+    def weights(self) -> str: ...
+
+    @weights.setter
+    def weights(self, arg: str, /) -> None: ...
+
+    @property
+    def width(self) -> int: ...
+
+    @width.setter
+    def width(self, arg: int, /) -> None: ...
+
+    @property
+    def margin(self) -> float: ...
+
+    @margin.setter
+    def margin(self, arg: float, /) -> None: ...
+
+    @property
+    def short_tokens(self) -> int: ...
+
+    @short_tokens.setter
+    def short_tokens(self, arg: int, /) -> None: ...
+
+    @property
+    def wide_margin(self) -> float: ...
+
+    @wide_margin.setter
+    def wide_margin(self, arg: float, /) -> None: ...
+
+    @property
+    def listing(self) -> Pass | None: ...
+
+    @listing.setter
+    def listing(self, arg: Pass | None, /) -> None: ...
+
+    @property
+    def cost_weight(self) -> float: ...
+
+    @cost_weight.setter
+    def cost_weight(self, arg: float, /) -> None: ...
+
+    @property
+    def sharpness(self) -> float: ...
+
+    @sharpness.setter
+    def sharpness(self, arg: float, /) -> None: ...
+
+    @property
+    def semantic(self) -> Semantic | None: ...
+
+    @semantic.setter
+    def semantic(self, arg: Semantic | None, /) -> None: ...
+
+    @property
+    def allowed(self) -> TransitionOptions: ...
+
+    @allowed.setter
+    def allowed(self, arg: TransitionOptions, /) -> None: ...
+
+    @property
+    def scoring(self) -> Scoring: ...
+
+    @scoring.setter
+    def scoring(self, arg: Scoring, /) -> None: ...
+
+    @property
+    def search(self) -> Search: ...
+
+    @search.setter
+    def search(self, arg: Search, /) -> None: ...
+
+class Analysis:
+    @property
+    def derivation(self) -> str: ...
+
+    @property
+    def mrs(self) -> str: ...
+
+    @property
+    def tree(self) -> str: ...
+
+    @property
+    def sign(self) -> str: ...
+
+    @property
+    def unknown_words(self) -> list[str]: ...
+
+    @property
+    def score(self) -> float: ...
+
+    @property
+    def evidence(self) -> list[float]: ...
+
+    @property
+    def probability(self) -> float | None: ...
+
+    @property
+    def repairs(self) -> list[tuple[str, int, int, str, str, str, tuple[int, int]]]: ...
+
+class Outcome:
+    @property
+    def status(self) -> Status: ...
+
+    @property
+    def cause(self) -> Cause: ...
+
+    @property
+    def error(self) -> str: ...
+
+    @property
+    def analyses(self) -> list[Analysis]: ...
+
+    @property
+    def words(self) -> list[tuple[str, int, int, list[tuple[str, float]]]]: ...
+
+    @property
+    def word_count(self) -> int: ...
+
+    @property
+    def items(self) -> list[tuple[tuple[int, int, str, list[str]], float]]: ...
+
+    @property
+    def example(self) -> bytes: ...
+
+    @property
+    def look_ups(self) -> int: ...
+
+    @property
+    def misses(self) -> int: ...
+
+    @property
+    def tokens(self) -> list[tuple[int, int, int, int, str]]: ...
+
+    @property
+    def had_given_scores(self) -> bool: ...
+
+    @property
+    def ending(self) -> Ending: ...
+
+    @property
+    def decided(self) -> list[tuple[int, int]]: ...
+
+    @property
+    def edges(self) -> int: ...
+
+    @property
+    def states(self) -> int: ...
+
+    @property
+    def backtracks(self) -> int: ...
+
+    @property
+    def sequences(self) -> int: ...
+
+    @property
+    def seconds(self) -> list[float]: ...
+
+    @property
+    def chosen(self) -> list[tuple[int, int, str, list[str]]]: ...
+
+    @property
+    def trace(self) -> list[tuple[list[tuple[int, int, str, list[str]]], float]]: ...
+
+class Model:
+    def __init__(self, arg: Mapping[str, tuple[memoryview | NDArray[numpy.uint32], int]], /) -> None: ...
+
+    def type_of(self, arg: str, /) -> str | None: ...
+
+    def spelling(self, arg: str, /) -> list[str]: ...
+
+    def phrase_rules(self) -> dict[str, int]: ...
+
+class Scores:
+    def __init__(self, supertags: Annotated[NDArray[numpy.float32], dict(order='C', device='cpu', writable=False)], splits: Annotated[NDArray[numpy.float32], dict(order='C', device='cpu', writable=False)], boundaries: Annotated[NDArray[numpy.float32], dict(order='C', device='cpu', writable=False)], attachments: Annotated[NDArray[numpy.float32], dict(order='C', device='cpu', writable=False)], spans: Annotated[NDArray[numpy.float32], dict(order='C', device='cpu', writable=False)], binary_rules: memoryview | NDArray[numpy.uint32], unary_rules: memoryview | NDArray[numpy.uint32], mixing: Annotated[NDArray[numpy.float32], dict(order='C', device='cpu', writable=False)]) -> None: ...
+
+class Worker:
+    def __init__(self, arg0: Model, arg1: int, /) -> None: ...
+
+    def parse(self, options: Options, line: str, origins: Sequence[tuple[int, int]] = [], words: Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]] | None = None, items: Sequence[tuple[tuple[int, int, str, Sequence[str]], float]] | None = None, decided: Sequence[tuple[int, int]] = [], verbatim: Sequence[tuple[int, int, str, str, str]] = (), scores: Scores | None = None) -> Outcome: ...
+
+    def parse_together(self, arg0: Options, arg1: Sequence[tuple[str, Sequence[tuple[int, int]], Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]] | None, Sequence[tuple[tuple[int, int, str, Sequence[str]], float]] | None, Sequence[tuple[int, int]], Sequence[tuple[int, int, str, str, str]]]], /) -> list[Outcome]: ...
+
+    def cached_bytes(self) -> int: ...
+
+    def tokenize(self, arg: str, /) -> list[tuple[str, int, int, list[tuple[str, float]]]]: ...
+
+class Cfg:
+    def __init__(self, arg0: Worker, arg1: bool, /) -> None: ...
+
+    def token(self, arg: str, /) -> int: ...
+
+    def item(self, arg0: str, arg1: Sequence[str], /) -> int: ...
+
+    def rule(self, arg0: str, arg1: int, /) -> int: ...
+
+    def rule_name(self, arg: int, /) -> str: ...
+
+    def mother(self, arg0: int, arg1: int, arg2: int, /) -> int: ...
+
+    def describe(self, arg: int, /) -> str: ...
+
+    def tables(self) -> tuple[list[bytes], bytes, bytes, bytes]: ...
+
+MAX_PARTS: int = 128
+
+MAX_VARIABLES: int = 512
+
+class GenerationPass:
+    def __init__(self, *, priority: float = float('inf'), daughter: float = float('inf'), cell: float = float('inf'), cell_signs: int = 4294967295, wordings: int = 4294967295, tries: int = 4294967295, open_variables: int = 4294967295, spare: float = 0, work: int) -> None: ...
+
+class Contribution:
+    @property
+    def relations(self) -> list[tuple[int, str, int | None, str, list[tuple[int, int]]]]: ...
+
+    @property
+    def constraints(self) -> list[tuple[int, list[tuple[int, int]]]]: ...
+
+    @property
+    def words(self) -> list[str]: ...
+
+    @property
+    def tag(self) -> str: ...
+
+class Realization:
+    @property
+    def nodes(self) -> list[tuple[int, int, int]]: ...
+
+    @property
+    def root(self) -> str: ...
+
+    @property
+    def mrs(self) -> str: ...
+
+    @property
+    def cost(self) -> float: ...
+
+class Generated:
+    @property
+    def sentences(self) -> list[Realization]: ...
+
+    @property
+    def nearest(self) -> Realization | None: ...
+
+    @property
+    def pieces(self) -> list[Realization]: ...
+
+    @property
+    def is_cut_short(self) -> bool: ...
+
+    @property
+    def edges(self) -> int: ...
+
+class Generator:
+    def __init__(self, arg: Model, /) -> None: ...
+
+    def find_type(self, arg: str, /) -> int | None: ...
+
+    def find_feature(self, arg: str, /) -> int | None: ...
+
+    def find_entry(self, arg: str, /) -> int | None: ...
+
+    def entry_name(self, arg: int, /) -> str: ...
+
+    def rule_names(self) -> list[str]: ...
+
+    def is_string(self, arg: int, /) -> bool: ...
+
+    def meet(self, arg0: int, arg1: int, /) -> int | None: ...
+
+    def entries_for(self, arg: str, /) -> list[int]: ...
+
+    def entry_cost(self, arg: int, /) -> float: ...
+
+    def describe(self, arg0: Worker, arg1: bool, arg2: int, /) -> Contribution: ...
+
+    def map_words(self, arg0: Worker, arg1: Sequence[Sequence[str]], /) -> list[str] | None: ...
+
+    def generate(self, arg0: Worker, arg1: tuple[Sequence[tuple[int, Sequence[tuple[Sequence[int], int]], Sequence[tuple[str, str]], int | None]], Sequence[tuple[Sequence[tuple[int, int]], str | None, int | None, bool]], int | None, int | None], arg2: Sequence[tuple[bool, int, Sequence[tuple[int, int | None, str | None]], Sequence[int | None], float, Sequence[int], int, bool]], arg3: Sequence[GenerationPass], arg4: int, arg5: bool, arg6: float, /) -> Generated: ...
+
+    def train(self, arg: Sequence[Sequence[tuple[str, int, str]]], /) -> tuple[list[int], int]: ...
+
+def replay(worker: Worker, nodes: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], labels: bool = False) -> Outcome: ...
+
+def inspect(arg0: Worker, arg1: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], arg2: Sequence[Sequence[str]], /) -> tuple[list[list[tuple[str, int] | None]], list[list[tuple[str, list[tuple[str, int]]]]], list[tuple[int, int]]] | None: ...
+
+def cfg_accepts(arg0: Worker, arg1: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], /) -> bool: ...
+
+def production(arg: Sequence[str], /) -> int: ...
+
+def lattice_example(worker: Worker, words: Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]], nodes: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], is_checked: bool = True) -> tuple[bytes, bool]: ...
+
+class GoldForest:
+    @property
+    def parts(self) -> bytes: ...
+
+    @property
+    def root_costs(self) -> bytes: ...
+
+    def __len__(self) -> int: ...
+
+    def loss(self, costs: Annotated[NDArray[numpy.float32], dict(shape=(None,), order='C', device='cpu', writable=False)], margin: float) -> tuple[float, bytes]: ...
+
+def gold_forest(arg0: Worker, arg1: Options, arg2: Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]], arg3: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], arg4: Scores, /) -> GoldForest | None: ...
+
+def productions_asked(arg0: Worker, arg1: Options, arg2: Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]], /) -> tuple[bytes, bytes, dict[int, str]]: ...
+
+def entry_stems(arg: Model, /) -> list[tuple[int, str]]: ...
+
+def tree_example(arg0: Worker, arg1: Options, arg2: Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]], arg3: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], /) -> bytes: ...
+
+def forest_example(arg0: Worker, arg1: Options, arg2: Sequence[tuple[str, int, int, Sequence[tuple[str, float]]] | tuple[str, int, int, Sequence[tuple[str, float]], tuple[int, int] | None, Sequence[str] | None]], arg3: Sequence[tuple[str, int, int, int, int, int, str, Sequence[str]]], /) -> bytes: ...
+
+def gold_actions(arg0: Worker, arg1: Options, arg2: Sequence[bytes], /) -> list[bytes]: ...
+
+def network_example(arg: bytes, /) -> tuple: ...
+
+def branch_f1(arg0: tuple[memoryview | NDArray[numpy.uint32], int], arg1: int, arg2: float, arg3: Sequence[bytes], /) -> float: ...
 
 class Maxent:
-    def __init__(self, bits: int, rate: float, /) -> None: ...
+    def __init__(self, arg0: int, arg1: float, /) -> None: ...
+
     def weights(self) -> bytes: ...
-    def learn_trees(self, worker: Worker, options: Options, trees: Sequence[bytes], /) -> None: ...
-    def learn_pos(self, examples: Sequence[bytes], tags: Sequence[str], /) -> None: ...
-    def learn_supertags(self, examples: Sequence[bytes], /) -> None: ...
-    def learn_rules(self, examples: Sequence[bytes], rules: Sequence[str], /) -> None: ...
+
+    def learn_trees(self, arg0: Worker, arg1: Options, arg2: Sequence[bytes], /) -> None: ...
+
+    def learn_pos(self, arg0: Sequence[bytes], arg1: Sequence[str], /) -> None: ...
+
+    def learn_supertags(self, arg: Sequence[bytes], /) -> None: ...
+
+    def learn_rules(self, arg0: Sequence[bytes], arg1: Sequence[str], /) -> None: ...
 
 class Perceptron:
-    def __init__(self, bits: int, beam: int, /) -> None: ...
+    def __init__(self, arg0: int, arg1: int, /) -> None: ...
+
     def weights(self) -> bytes: ...
-    def learn_trees(self, worker: Worker, options: Options, trees: Sequence[bytes], /) -> None: ...
-    def learn_forests(self, cost_weight: float, forests: Sequence[bytes], /) -> None: ...
+
+    def learn_trees(self, arg0: Worker, arg1: Options, arg2: Sequence[bytes], /) -> None: ...
+
+    def learn_forests(self, arg0: float, arg1: Sequence[bytes], /) -> None: ...
 
 class Likelihood:
-    def __init__(self, forests: Sequence[bytes], /) -> None: ...
-    def add_gradient(
-        self, model: Semantic, weights: NDArray[np.float64], gradient: NDArray[np.float64], /
-    ) -> float:
-        """Return minus the log likelihood."""
+    def __init__(self, arg: Sequence[bytes], /) -> None: ...
+
+    def add_gradient(self, arg0: Semantic, arg1: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu')], arg2: Annotated[NDArray[numpy.float64], dict(shape=(None,), order='C', device='cpu')], /) -> float: ...

@@ -10,6 +10,7 @@ from headway import _core
 from headway._requests import admitted, request_for
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
+from headway.models.scoring import parse_requests
 from headway.pipeline import strategies
 from headway.realizations import Generation, Realization
 from headway.results import Result, to_result
@@ -68,6 +69,7 @@ class ModelInfo:
             "generation" in model.store.sections,
         )
         self.ranks_sentences = model.has("generation")
+        self.glosses: dict[str, str] = model.store.facts.get("glosses", {})
         self._core = model.core
 
     def type_of(self, name: str) -> str | None:
@@ -97,6 +99,7 @@ class Parser:
             strategy: How to search and rank; see docs/strategies.md. The default is the model's
                 own, which is mostly "guided", and "chart" for a model with no weights.
             preset: How much of the chart to fill: "fast", "balanced" (the default) or "accurate".
+                "best" also scores it with a pretrained encoder, and needs the extra of that name.
             width: The size of the beam, the most backtracks, or the threshold of "best-first".
             strict: Turns the fallbacks off, and the text rules.
             text_rules: Whether the grammar's text rules prepare URLs, emoji and the like.
@@ -304,6 +307,8 @@ class Parser:
         name = strategy or ("guided" if stop and self._model.is_trained else self._model.strategy)
         options = self._model.options(name, preset, width, strict=strict and not stop, n=n)
         self._model.check_ready(name, options.weights)
+        if options.sure_enough:
+            _ = self._model.large_scorer  # It says at once what is missing.
         options.results, options.strict, options.labels = min(n, 2**31), bool(strict), bool(labels)
         options.seconds = min(timeout or 0, 1e6)
         options.stop = _STOPS[stop] if stop else _core.Stop.AT_THE_END
@@ -316,8 +321,7 @@ class Parser:
 
     def _parse_together(self, options: _core.Options, sentences: list[Sentence]) -> list[Result]:
         requests = [request_for(self._model, options, s) for s in sentences if not s.error]
-        with self._model.worker() as worker:
-            outcomes = iter(worker.parse_together(options, requests))
+        outcomes = iter(parse_requests(self._model, options, requests))
         return [
             _rejected(s) if s.error else self._result(options, s, next(outcomes)) for s in sentences
         ]
@@ -336,7 +340,7 @@ class Parser:
         is_usual = (
             options.joint and options.method == _core.Method.GUIDED and options.semantic is None
         )
-        confidence = self._model.confidence if is_usual else None
+        confidence = self._model.confidence(outcome) if is_usual else None
         return to_result(sentence.text, outcome, self._model.formalism, options.trace, confidence)
 
     def _stage(self, options: _core.Options, given: str | Sentence) -> Sentence:
@@ -346,9 +350,8 @@ class Parser:
         outcome = self._run(options, sentence)
         if outcome.error:
             return Sentence(sentence.text, error=outcome.error)
-        obeys_tags = self._model.has("tags")
         tokens = tuple(
-            Token(form, start, end, tuple(tags), guess=tags[0][0] if tags and obeys_tags else None)
+            Token(form, start, end, tuple(tags), guess=tags[0][0] if tags else None)
             for form, start, end, tags in outcome.words
         )
         if sentence.tokens:
@@ -372,8 +375,7 @@ class Parser:
         self, options: _core.Options, sentence: Sentence, decided: Decisions | None = None
     ) -> _core.Outcome:
         request = request_for(self._model, options, sentence)._replace(decided=decided or [])
-        with self._model.worker() as worker:
-            return worker.parse(options, *request)
+        return parse_requests(self._model, options, [request])[0]
 
 
 def _rejected(sentence: Sentence) -> Result:

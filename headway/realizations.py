@@ -15,7 +15,7 @@ class Realization:
     """
 
     text: str
-    udf: str
+    udf: str = field(repr=False)
     score: float
     simplemrs: str | None = field(default=None, repr=False)
 

@@ -18,6 +18,7 @@ ENDINGS = {
     _core.Ending.DEAD_END: "dead end",
 }
 STAGES = tuple(_core.STAGES)
+_SHOWN = 50  # Characters of the text, in a result's `repr`.
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Repair:
     """A constraint that default unification overrode, or an entry that a word was lent.
 
     Under `rule`, over the characters from `start` to `end`, the value at `path` of the daughter
-    that is not the head was `lost`, and `kept` holds in its place. `vertices` are the start and
+    that is not the head was `lost`, and `kept` holds in its place. If those are the same type,
+    what was lost is that the value is shared with another path. `vertices` are the start and
     the end of that node in the derivation.
 
     If `rule` is "lexicon", the word there lacked the entry that it needs. One of the lexical type
@@ -46,7 +48,10 @@ class Repair:
             return (
                 f'"{text[self.start : self.end]}" is taken as {self.kept}, and not as {self.lost}'
             )
-        clash = f"{self.kept} overrides {self.lost} at {self.path or 'the top'}"
+        where = self.path or "the top"
+        clash = f"{self.kept} overrides {self.lost} at {where}"
+        if self.kept == self.lost:
+            clash = f"the value at {where} cannot be shared"
         return f'{self.rule} over "{text[self.start : self.end]}": {clash}'
 
 
@@ -62,6 +67,11 @@ class Analysis:
     probability: float | None = None  # From the `forest` strategies.
     _formalism: str = field(default="hpsg", repr=False)
     confidence: float | None = None  # That it is exactly right, from 0 to 1, if the model can say.
+
+    def __repr__(self) -> str:
+        sure = "" if self.confidence is None else f", confidence {self.confidence}"
+        repairs = _count(len(self.repairs), "repair", "repairs")
+        return f"<Analysis: score {self.score}{sure}, {repairs}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the cached PyDelphin objects. Some of them cannot be unpickled."""
@@ -125,6 +135,11 @@ class Result:
     analyses: tuple[Analysis, ...] = ()
     statistics: Statistics = field(default=Statistics(), repr=False, compare=False)
     cause: Cause | None = field(default=None, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        text = self.text if len(self.text) <= _SHOWN else f"{self.text[: _SHOWN - 1]}…"
+        analyses = _count(len(self.analyses), "analysis", "analyses")
+        return f"<Result {text!r}: {self.status}, {analyses}>"
 
     @property
     def mrs(self) -> Any:
@@ -207,6 +222,10 @@ def to_result(
         None if outcome.cause == _core.Cause.NOTHING else cast(Cause, outcome.cause.name.lower())
     )
     return Result(text, status, outcome.error or None, analyses, statistics, cause)
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number} {one if number == 1 else many}"
 
 
 def _labelled(analysis: _core.Analysis, formalism: str) -> str | None:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from headway.support.errors import HeadwayError
 
 _MAX_OFFSET = 2**31 - 1
+# Of a stage's record. The first two releases wrote none.
+_RECORD_VERSION = 2
 
 _Tags = list[tuple[str, float]]
 # A token as the core takes it: its form, its offsets and its tags, and perhaps vertices and rules.
@@ -99,7 +101,7 @@ class Sentence:
             name: None if part is None else list(map(_given_fields, part))
             for name, part in parts.items()
         }
-        return {"text": self.text, "error": self.error, **lists}
+        return {"text": self.text, "error": self.error, **lists, "version": _RECORD_VERSION}
 
     @classmethod
     def from_dict(cls, record: Any) -> "Sentence":
@@ -108,8 +110,12 @@ class Sentence:
             tokens, supertags = record["tokens"], record.get("supertags")
             if not isinstance(text, str) or not isinstance(error, str | None):
                 raise TypeError("text and error must be strings")
+            if record.get("version", 1) > _RECORD_VERSION:
+                raise HeadwayError("this record is from a newer Headway; upgrade Headway")
             if tokens is not None:
                 tokens = tuple(map(_read_token, tokens))
+                if _has_unmarked_guesses(record, tokens):
+                    tokens = tuple(_as_guessed(token, text) for token in tokens)
             if supertags is not None:
                 supertags = tuple(Supertag(**s | {"rules": tuple(s["rules"])}) for s in supertags)
         except (LookupError, TypeError, ValueError, AttributeError) as cause:
@@ -126,6 +132,19 @@ def _read_token(record: Any) -> Token:
         name: tuple(record[name]) for name in ("vertices", "rules") if record.get(name) is not None
     }
     return Token(**record | lists | {"tags": tuple(map(tuple, record.get("tags", ())))})
+
+
+def _has_unmarked_guesses(record: Any, tokens: Sequence[Token]) -> bool:
+    """The first release wrote every field but the version, and never a token's `guess`."""
+    is_as_written = {"error", "supertags"} <= record.keys() and "version" not in record
+    return is_as_written and all(token.guess is None for token in tokens)
+
+
+def _as_guessed(token: Token, text: str) -> Token:
+    """A tag that stands in the text after its word was the user's own."""
+    if not token.tags or text.startswith(f"/{token.tags[0][0]}", token.end):
+        return token
+    return replace(token, guess=token.tags[0][0])
 
 
 def as_words(tokens: Sequence[Token]) -> list[Word]:

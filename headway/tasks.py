@@ -4,6 +4,7 @@ Each imports what only it needs, so that a program which only parses starts at o
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -53,8 +54,12 @@ def compile(
         write_report(report, "compile", compile_figures(shown, model.facts["cfg"]))
 
 
-def fetch(name: str, *, url: str | None = None, progress: bool = False) -> Path:
+def fetch(
+    name: str, *, url: str | None = None, sha256: str | None = None, progress: bool = False
+) -> Path:
     """Download a grammar and compile it, so that `load(name)` finds it. Return the model's path.
+
+    With `sha256`, an archive that has another checksum is refused.
 
     >>> headway.load(headway.fetch("erg"))  # doctest: +SKIP
     """
@@ -64,7 +69,7 @@ def fetch(name: str, *, url: str | None = None, progress: bool = False) -> Path:
         raise HeadwayError(
             f"there is no grammar {name} to fetch; choose from {', '.join(GRAMMARS)}"
         )
-    return fetching.fetch(name, url, progress)
+    return fetching.fetch(name, url, sha256, progress)
 
 
 def train(
@@ -99,6 +104,44 @@ def train(
         held_out,
         stages.Plan(strategies, network, jobs, progress, only_generator),
     )
+
+
+def teach(
+    model: StrPath,
+    profiles: Sequence[StrPath],
+    output: StrPath,
+    *,
+    dev: Sequence[StrPath] = (),
+    texts: Sequence[StrPath] = (),
+    dependencies: Sequence[StrPath] = (),
+    encoder: str | None = None,
+    config: StrPath | None = None,
+    jobs: int = 1,
+    encoding: str | None = None,
+    progress: bool = False,
+) -> None:
+    """Train a model by way of a pretrained encoder, and write it to `output`. It resumes.
+
+    The encoder becomes the scorer of the preset "best", and teaches the small network on `texts`,
+    which have a sentence a line. `dependencies` are CoNLL-U files, and `config` is a TOML file of
+    settings. It needs the extra `best`.
+
+    >>> headway.teach("grammar.hw", ["gold"], "taught.hw", texts=["raw.txt"])  # doctest: +SKIP
+    """
+    from headway.teaching.corpus import Sources
+    from headway.teaching.recipe import Recipe
+
+    recipe = Recipe.read(Path(config)) if config else Recipe()
+    if encoder:
+        recipe = replace(recipe, teacher=replace(recipe.teacher, encoder=encoder))
+    gold, held_out = _profiles(profiles, encoding), _profiles(dev, encoding)
+    files = ([Path(path) for path in _listed(paths)] for paths in (texts, dependencies))
+    try:
+        from headway.teaching import distillation
+    except ModuleNotFoundError as error:
+        raise HeadwayError(f"teaching needs {error.name}: pip install '.[best]'") from None
+    sources = Sources(gold, held_out, *files)
+    distillation.teach(Model.open(model), sources, Path(output), recipe, jobs, progress)
 
 
 def acquire(

@@ -8,6 +8,19 @@ from headway.training.stages import Plan, train
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# These need a real grammar, PyTorch, a browser or an emulator, or they start many processes.
+SLOW = (
+    *("real/", "portability/", "released/", "integrations/", "test_manual.py"),
+    *("cli/test_ace.py", "cli/test_cluster.py", "cli/test_pages.py", "cli/test_resume.py"),
+    *("supertag/test_network.py", "teaching/test_distillation.py"),
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def small_model(tmp_path_factory):

@@ -10,8 +10,17 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "headway"
 # Each may import only from those before it. The names with no folder are the public API.
 LAYERS = [
-    *("support", "store", "unification", "grammar", "semantics", "formalisms", "drawing"),
-    *("learning", "lexical", "approx", "supertag", "guide", "generation", "pipeline", "models"),
+    *(
+        "support",
+        "store",
+        "learning",
+        "unification",
+        "grammar",
+        "semantics",
+        "formalisms",
+        "drawing",
+    ),
+    *("lexical", "approx", "supertag", "neural", "guide", "generation", "pipeline", "models"),
     *("sentences", "results", "realizations", "incremental", "_requests", "parser", "explanation"),
     *(
         "treebank",

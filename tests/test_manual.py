@@ -15,7 +15,7 @@ from support import small_grammar
 import headway
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "artifacts/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "artifacts/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def examples(page):

@@ -3,12 +3,14 @@
 import json
 import os
 import re
+import shlex
 import stat
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 
+from headway.batches.sniffing import checked
 from headway.batches.splitting import split_sentences
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
@@ -22,6 +24,7 @@ _LINE_READERS: dict[str, Callable[[str], Sentence]] = {
     "tagged": from_tagged,
 }
 _RECORD = re.compile(r'\{"id": "([^"\\]*)"')  # How a line of `-f jsonl` starts.
+_PENMAN_ID = re.compile(r"# ::id (\S+)")
 INPUTS = (*_LINE_READERS, "yy", "stage")
 
 
@@ -34,17 +37,31 @@ def read_input(
     """
     if split and kind != "text":
         raise HeadwayError("--split is only for plain text")
-    if Path(path).is_dir() and path != "-":
+    if os.path.isdir(path) and path != "-":
         from headway.treebank.profiles import Profile, read_sentences
 
         if split or kind not in ("text", "yy"):
             raise HeadwayError("a profile's items are read as they are, without --split or --input")
         yield from read_sentences(Profile(Path(path), encoding), yy_rules)
         return
+    if path != "-" and not os.path.lexists(path) and _may_be_a_sentence(path):
+        raise HeadwayError(
+            f"there is no file {path}. To parse a sentence, give it on standard input: "
+            f"echo {shlex.quote(path)} | headway parse"
+        )
+    lines = checked(_lines(path, encoding)) if kind == "text" else _lines(path, encoding)
+    for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
+        yield read_line(line, kind, str(number), yy_rules)
+
+
+def _may_be_a_sentence(path: str) -> bool:
+    """The name of a file mostly has an extension, or a folder before it."""
+    return not re.search(r"\.\w+$", path) and (" " in path or "/" not in path)
+
+
+def _lines(path: str, encoding: str | None) -> Iterator[Line]:
     with nullcontext(sys.stdin.buffer) if path == "-" else open_binary(path) as file:
-        lines = read_lines(file, "standard input" if path == "-" else path, encoding)
-        for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
-            yield read_line(line, kind, str(number), yy_rules)
+        yield from read_lines(file, "standard input" if path == "-" else path, encoding)
 
 
 def is_all_there(path: str) -> bool:
@@ -58,15 +75,24 @@ def is_all_there(path: str) -> bool:
 
 def read_meanings(path: str, encoding: str | None) -> Iterator[Input]:
     """Yield the lines to generate from. A record keeps its identifier. A profile gives MRSs."""
-    if Path(path).is_dir() and path != "-":
+    if os.path.isdir(path) and path != "-":
         from headway.treebank.profiles import Profile, read_gold, warn_and_skip
 
         golds = read_gold(Profile(Path(path), encoding), warn_and_skip)
         yield from ((gold.id, Sentence(gold.simplemrs)) for gold in golds)
         return
-    for number, line in read_input(path, "text", encoding, None):
-        own = _RECORD.match(line.text)
-        yield own[1] if own else number, line
+    # In PENMAN, comments may name a graph. A blank line then follows it.
+    named, was_commented = None, False
+    for number, line in enumerate(_lines(path, encoding), 1):
+        if line.text.startswith("# ::"):
+            named = _PENMAN_ID.match(line.text) or named
+            continue
+        if was_commented and not line.text.strip():
+            was_commented = False
+            continue
+        was_commented = named is not None
+        own, named = _RECORD.match(line.text) or named, None
+        yield read_line(line, "text", own[1] if own else str(number))
 
 
 def read_line(line: Line, kind: str, identifier: str, yy_rules: bool | None = None) -> Input:

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
@@ -15,10 +15,12 @@ from headway.batches.inputs import Input
 from headway.output.formats import Format
 from headway.support.errors import HeadwayError, Place
 from headway.support.files import replacing, writing
+from headway.support.version import VERSION
 
 Write = Callable[[Input, str], None]
 
-_JOURNAL_VERSION = 1
+# Version 1 does not list the releases that wrote the results.
+_JOURNAL_VERSION = 2
 _SECONDS_BETWEEN_CHECKPOINTS = 1
 
 
@@ -40,11 +42,13 @@ class ResumableFile:
     settings and of those sentences. Anything past that point is written again.
     """
 
-    def __init__(self, path: Path, format: Format, settings: object) -> None:
+    def __init__(self, path: Path, format: Format, settings: Sequence[object]) -> None:
+        """The first of the `settings` is this batch's. Earlier releases had the others for it."""
         self._path, self._format = path, format
         self._part, self._journal = Path(f"{path}.part"), Path(f"{path}.journal")
-        self._digest = hashlib.sha256(repr(settings).encode())
+        self._digests = [hashlib.sha256(repr(own).encode()) for own in settings]
         self._count = self._size = 0
+        self.releases = [VERSION]  # Those that have written some of it.
 
     def resume(self, inputs: Iterator[Input]) -> int:
         """Take from `inputs` the sentences that are written already, and count them."""
@@ -53,20 +57,22 @@ class ResumableFile:
         try:
             journal = json.loads(self._journal.read_bytes())
             version, count, size = (int(journal[key]) for key in ("version", "sentences", "bytes"))
-            is_whole = version == _JOURNAL_VERSION and 0 <= size <= self._part.stat().st_size
+            is_whole = 1 <= version <= _JOURNAL_VERSION and 0 <= size <= self._part.stat().st_size
+            earlier = list(map(str, journal["releases"])) if version > 1 else ["0.2.0 or earlier"]
             for given in islice(inputs, count if is_whole else 0):
                 self._note(given)
         except (ValueError, LookupError, TypeError):
             is_whole = False
-        if not is_whole or journal.get("digest") != self._digest.hexdigest():
+        if not is_whole or journal.get("digest") not in [own.hexdigest() for own in self._digests]:
             cause = "the input, model or options differ" if is_whole else "its files are damaged"
             message = f"cannot resume: {cause}. Run as before, or without --resume to start again"
             raise HeadwayError(message, Place(self._path))
-        self._size = size
+        self._size, self.releases = size, list(dict.fromkeys([*earlier * bool(count), VERSION]))
         return count
 
     @contextmanager
     def open(self) -> Iterator[Write]:
+        del self._digests[1:]
         with writing(self._path):
             if not self._size:
                 self._journal.unlink(missing_ok=True)
@@ -108,15 +114,15 @@ class ResumableFile:
             data = data[file.write(data) :]
 
     def _note(self, given: Input) -> None:
-        self._digest.update(ascii(given).encode())
-        for token in given[1].tokens or ():
-            if token.vertices or token.rules is not None:
-                self._digest.update(ascii((token.vertices, token.rules)).encode())
+        lattice = (t for t in given[1].tokens or () if t.vertices or t.rules is not None)
+        described = ascii(given) + "".join(ascii((t.vertices, t.rules)) for t in lattice)
+        for digest in self._digests:
+            digest.update(described.encode())
         self._count += 1
 
     def _state(self) -> dict[str, object]:
         counts = {"version": _JOURNAL_VERSION, "sentences": self._count, "bytes": self._size}
-        return {**counts, "digest": self._digest.hexdigest()}
+        return {**counts, "releases": self.releases, "digest": self._digests[0].hexdigest()}
 
     def _save(self, file: BinaryIO, state: dict[str, object]) -> None:
         os.fsync(file.fileno())

@@ -1,9 +1,12 @@
 """The commands. Each checks its files, calls the public API, and writes what comes back."""
 
+import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing
+from dataclasses import replace
+from functools import partial
 from itertools import tee
 from pathlib import Path
 from typing import Any
@@ -12,8 +15,9 @@ import headway
 from headway.batches.inputs import Input, is_all_there, read_input, read_meanings
 from headway.batches.jobs import Job
 from headway.batches.outputs import ResumableFile, Write, to_standard_output
+from headway.batches.tally import Tally
 from headway.integrations.cluster import run_on_cluster
-from headway.output.formats import FORMATS, GENERATION_FORMATS, Format
+from headway.output.formats import FORMATS, GENERATION_FORMATS, Format, publish_profile
 from headway.output.reports import BatchReport, GenerationReport, write_report
 from headway.output.tables import tables
 from headway.parser import Parser, Settings
@@ -21,25 +25,29 @@ from headway.realizations import Generation
 from headway.results import Result
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError, Place
-from headway.support.progress import Stage
+
+# The checksums of those that 0.1.0 and 0.2.0 shipped, whose batches can still be resumed.
+_EARLIER_BUILT_IN_MODELS = (3797944640, 752405536)
 
 
 def parse(args: Namespace) -> None:
     if args.stop_after and (args.format not in (None, "jsonl") or args.report):
         raise HeadwayError("--stop-after writes only jsonl, and no report")
-    if args.yy_rules and args.input == "text" and not Path(args.file).is_dir():
+    if args.yy_rules and args.input == "text" and not os.path.isdir(args.file):
         raise HeadwayError("--yy-rules needs --input yy")
     _check_batch(args)
     parser = headway.load(args.model)
     format = _format("jsonl" if args.stop_after else args.format, args.output, parser)
+    if args.format == "profile" and os.path.isdir(args.file):
+        format = _keeping_items(format, [args.file], args.encoding)
     settings = Settings(n=args.n, strategy=args.strategy, preset=args.preset, strict=args.strict)
     settings.update({"labels": format.has_labels, "timeout": args.timeout, "width": args.width})
     job = Job(args.model, settings, args.stop_after)
 
-    inputs = read_input(
-        args.file, args.input, args.encoding, args.language if args.split else None, args.yy_rules
-    )
-    identity = (parser.info.checksum, settings, args.stop_after, args.format)
+    language = args.language if args.split else None
+    inputs = partial(read_input, args.file, args.input, args.encoding, language, args.yy_rules)
+    checksums = [parser.info.checksum, *([] if args.model else _EARLIER_BUILT_IN_MODELS)]
+    identity = [(checksum, settings, args.stop_after, args.format) for checksum in checksums]
 
     def results(sentences: Iterator[Sentence]) -> Iterator[Result | Sentence]:
         if args.scheduler:
@@ -64,10 +72,8 @@ def generate(args: Namespace) -> None:
 
     _check_plain_file(args.output)
     name = args.format or ("text" if sys.stdout.isatty() and not args.output else "jsonl")
-    inputs, identity = (
-        read_meanings(args.file, args.encoding),
-        (parser.info.checksum, settings, name),
-    )
+    inputs = partial(read_meanings, args.file, args.encoding)
+    identity = [(parser.info.checksum, settings, name)]
     _run_batch(
         "generate", args, inputs, results, GENERATION_FORMATS[name], identity, GenerationReport()
     )
@@ -78,7 +84,7 @@ def serve(args: Namespace) -> None:
         from headway.integrations.server import serve
     except ModuleNotFoundError as error:
         raise HeadwayError(f"serving needs {error.name}: pip install '.[serve]'") from None
-    serve(headway.load(args.model), args.host, args.port)
+    serve(headway.load(args.model), args.host, args.port, args.allow_origin)
 
 
 def explain(args: Namespace) -> None:
@@ -107,6 +113,23 @@ def train(args: Namespace) -> None:
     )
 
 
+def teach(args: Namespace) -> None:
+    _check_targets([args.config, *args.text, *args.dependencies], args.output)
+    headway.teach(
+        args.model,
+        args.profiles,
+        args.output,
+        dev=args.dev,
+        texts=args.text,
+        dependencies=args.dependencies,
+        encoder=args.encoder,
+        config=args.config,
+        jobs=args.jobs,
+        encoding=args.encoding,
+        progress=True,
+    )
+
+
 def acquire(args: Namespace) -> None:
     _check_targets([args.model, *args.profiles, *args.dev], args.output)
     headway.acquire(
@@ -122,10 +145,12 @@ def acquire(args: Namespace) -> None:
 def replay(args: Namespace) -> None:
     _check_targets([args.model], args.output)
     format = _format(args.format, args.output, headway.load(args.model))
+    if args.format == "profile":
+        format = _keeping_items(format, args.profiles, args.encoding)
     results = headway.replay(
         args.model, args.profiles, labels=format.has_labels, encoding=args.encoding
     )
-    with _output(args.output, format, None, None) as write:
+    with _output(args.output, format, [None], None)[0] as write:
         for identifier, result in results:
             write((identifier, Sentence(result.text)), format.render(identifier, result))
 
@@ -149,7 +174,7 @@ def evaluate(args: Namespace) -> None:
 
 
 def fetch(args: Namespace) -> None:
-    path = headway.fetch(args.name, url=args.url, progress=True)
+    path = headway.fetch(args.name, url=args.url, sha256=args.sha256, progress=True)
     print(f"Wrote {path}. Use it with -m {args.name}.", file=sys.stderr)
 
 
@@ -162,22 +187,29 @@ def _check_batch(args: Namespace) -> None:
 def _run_batch(
     command: str,
     args: Namespace,
-    inputs: Iterator[Input],
+    read: Callable[[], Iterator[Input]],
     results: Callable[[Iterator[Sentence]], Iterator[Any]],
     format: Format,
-    identity: object,
+    identity: Sequence[object],
     report: BatchReport | GenerationReport,
 ) -> None:
-    output = _output(args.output, format, identity, inputs if args.resume else None)
+    inputs = read()
+    output, resumed = _output(args.output, format, identity, inputs if args.resume else None)
     inputs, ahead = tee(inputs)
-    found = _counted(results(sentence for _, sentence in ahead), args.output, command)
+    # Progress is not shown where the results go to the same terminal, or nobody is watching.
+    is_shown = bool(args.output) or (sys.stderr.isatty() and not sys.stdout.isatty())
+    can_count = args.file != "-" and is_all_there(args.file)
+    tally = Tally(command, is_shown, read if can_count else None, resumed)
+    found = results(sentence for _, sentence in ahead)
     # With several results to a line, a blank line tells where those of the next one start.
     between = "\n" * (format.is_one_a_line and args.n != 1)
-    with output as write:
+    with closing(tally), output as write:
         for result, given in zip(found, inputs, strict=False):
+            tally.add(result)
             write(given, format.render(given[0], result) + between)
             if args.report:
                 report.add(given[0], result)
+    tally.summarize()
     if args.report:
         write_report(args.report, command, report.figures())
 
@@ -223,28 +255,24 @@ def _format(name: str | None, output: str | None, parser: Parser) -> Format:
     return FORMATS[name or ("text" if sys.stdout.isatty() and not output else "jsonl")]
 
 
+def _keeping_items(format: Format, sources: list[str], encoding: str | None) -> Format:
+    return replace(format, publish=partial(publish_profile, sources=sources, encoding=encoding))
+
+
 def _output(
-    path: str | None, format: Format, identity: object, resumed: Iterator[Input] | None
-) -> AbstractContextManager[Write]:
+    path: str | None, format: Format, identity: Sequence[object], resumed: Iterator[Input] | None
+) -> tuple[AbstractContextManager[Write], int]:
+    """Also return how many results an earlier run has written."""
     if not path:
-        return to_standard_output(format)
+        return to_standard_output(format), 0
     file = ResumableFile(Path(path), format, identity)
-    if resumed and (count := file.resume(resumed)):
+    if count := file.resume(resumed) if resumed else 0:
         print(f"Resuming after {count:,} sentences.", file=sys.stderr)
-    return file.open()
-
-
-def _counted(results: Iterable[Any], output: str | None, command: str) -> Iterator[Any]:
-    """Show a progress bar on a terminal, unless the results are going there too."""
-    bar = Stage(
-        command[:-1].capitalize() + "ing",
-        None,
-        sys.stderr.isatty() and bool(output or not sys.stdout.isatty()),
-    )
-    bar.expect(0)
-    try:
-        for result in results:
-            yield result
-            bar.advance()
-    finally:
-        bar.close()
+    if others := [release for release in file.releases if release != headway.__version__]:
+        print(
+            f"headway: this batch was begun by Headway {' and '.join(others)}, so it will mix that "
+            f"release's results with those of {headway.__version__}. For one release's alone, run "
+            f"without --resume.",
+            file=sys.stderr,
+        )
+    return file.open(), count

@@ -1,7 +1,7 @@
 """The `headway` command: its arguments, and how it ends."""
 
 import os
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,7 +9,7 @@ import headway
 from headway.batches.inputs import INPUTS
 from headway.cli import commands
 from headway.cli.running import run
-from headway.output.formats import FORMATS, GENERATION_FORMATS
+from headway.output.formats import FORMATS, GENERATION_FORMATS, Format
 from headway.parser import PRESETS, STOPS, STRATEGIES
 from headway.tasks import FORMALISMS, GRAMMARS
 
@@ -35,19 +35,30 @@ def _arguments() -> ArgumentParser:
     top.add_argument("--version", action="version", version=f"headway {headway.__version__}")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(action: Callable[..., None], summary: str) -> ArgumentParser:
+    def command(
+        action: Callable[..., None], summary: str, formats: dict[str, Format] | None = None
+    ) -> ArgumentParser:
+        listed = (f"\n  {name:<22}{format.summary}" for name, format in (formats or {}).items())
         parser = subparsers.add_parser(
-            action.__name__, help=summary, description=summary, allow_abbrev=False
+            action.__name__,
+            help=summary,
+            description=summary,
+            epilog=f"formats:{''.join(listed)}" if formats else None,
+            formatter_class=RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
         parser.set_defaults(run=action)
         return parser
 
-    parse = command(commands.parse, "parse sentences, one a line")
-    generate = command(commands.generate, "generate sentences from MRSs, one a line")
+    parse = command(commands.parse, "parse sentences, one a line", FORMATS)
+    generate = command(
+        commands.generate, "generate sentences from MRSs, one a line", GENERATION_FORMATS
+    )
     serve = command(commands.serve, "serve a web page and DELPH-IN's web API")
     compile = command(commands.compile, "compile a grammar into a model")
     train = command(commands.train, "train a model on gold profiles")
-    replay = command(commands.replay, "rebuild gold derivations, and print their MRSs")
+    teach = command(commands.teach, "train a model by way of a pretrained encoder and raw text")
+    replay = command(commands.replay, "rebuild gold derivations, and print their MRSs", FORMATS)
     evaluate = command(commands.evaluate, "score a model against gold profiles")
     acquire = command(commands.acquire, "acquire and train a compact grammar from gold profiles")
     fetch = command(commands.fetch, "download a grammar, and compile it for use by its name")
@@ -67,7 +78,7 @@ def _arguments() -> ArgumentParser:
     )
     option([explain], "sentence", metavar="SENTENCE")
     option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
-    option([train, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
+    option([train, teach, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
     option([fetch], "name", choices=GRAMMARS)
     option(
         [parse, generate, evaluate, explain, serve],
@@ -75,9 +86,9 @@ def _arguments() -> ArgumentParser:
         "--model",
         help="a file, or erg; default: the built-in model",
     )
-    option([train, replay], "-m", "--model", required=True, help="the profiles' grammar")
+    option([train, teach, replay], "-m", "--model", required=True, help="the profiles' grammar")
     option([acquire], "-m", "--model", help="the profiles' grammar; leave it out for AUTO files")
-    option([compile, train, acquire], "-o", "--output", required=True, metavar="MODEL")
+    option([compile, train, teach, acquire], "-o", "--output", required=True, metavar="MODEL")
     option(
         [parse, replay], "-f", "--format", choices=FORMATS, help="default: text, or jsonl to a file"
     )
@@ -121,7 +132,7 @@ def _arguments() -> ArgumentParser:
     )
     for parsers, jobs in (
         ([parse, generate, evaluate], 1),
-        ([train, acquire], min(os.cpu_count() or 1, 4)),
+        ([train, teach, acquire], min(os.cpu_count() or 1, 4)),
     ):
         option(
             parsers,
@@ -133,13 +144,18 @@ def _arguments() -> ArgumentParser:
             help=f"default: {jobs}",
         )
     option(
-        [train, acquire],
+        [train, teach, acquire],
         "--dev",
         nargs="+",
         default=[],
         metavar="PROFILE",
-        help="to pick the best epoch",
+        help="held-out profiles, to tune on",
     )
+    files: dict[str, Any] = {"nargs": "+", "default": [], "metavar": "FILE"}
+    option([teach], "--text", **files, help="raw text, with a sentence a line")
+    option([teach], "--dependencies", **files, help="gold dependencies, in CoNLL-U")
+    option([teach], "--encoder", help="a name at Hugging Face, or a folder; default: RoBERTa")
+    option([teach], "--config", metavar="FILE.toml", help="settings other than the defaults")
     option(
         [evaluate], "--source", metavar="MODEL", help="the profiles' grammar, for an acquired model"
     )
@@ -152,6 +168,7 @@ def _arguments() -> ArgumentParser:
         help="erg, a trained model or none; default: the ERG's where they fit",
     )
     option([fetch], "--url", help="a mirror of the release's archive")
+    option([fetch], "--sha256", metavar="HEX", help="refuse an archive with another checksum")
     option([parse], "--input", choices=INPUTS, default="text", help="what each line is")
     option(
         [parse],
@@ -192,6 +209,14 @@ def _arguments() -> ArgumentParser:
         help="default: 8000; 0 takes a free one",
     )
     option([serve], "--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1")
-    readers = [parse, generate, compile, train, replay, evaluate, acquire]
+    option(
+        [serve],
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="ORIGIN",
+        help="let pages from this origin call the API, or * for all; it may be repeated",
+    )
+    readers = [parse, generate, compile, train, teach, replay, evaluate, acquire]
     option(readers, "--encoding", help="of input that is not Unicode; default: Windows-1252")
     return top

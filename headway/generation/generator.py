@@ -5,8 +5,9 @@ from typing import Any, Literal, NamedTuple
 from headway import _core
 from headway._core import GenerationPass as Pass
 from headway.generation.lookup import Lookup, Seed
-from headway.generation.meanings import Meaning, read_mrs
+from headway.generation.meanings import Meaning
 from headway.generation.pieces import Piece, in_order
+from headway.generation.reading import read_mrs
 from headway.generation.reverse_vpm import ReverseVpm
 from headway.generation.spelling import Node, Speller
 from headway.lexical.text_rules import TextRules
@@ -43,7 +44,8 @@ _RANKED = (
 )
 # Several trees may have one sentence, so this many are asked for for each result after the first.
 _TREES_FOR_A_RESULT = 4
-_MOST_TREES = 100_000
+_MOST_TREES = 100_000  # And the most sentences.
+_USUAL_SPELLINGS = 64  # Of one tree, where not all results are asked for.
 
 
 class Sentence(NamedTuple):
@@ -68,7 +70,7 @@ class Generator:
         stored = unpack(layout.Realization, sections["realization"])
         self.core = _core.Generator(model)
         self._semantics = unpack(layout.Semantics, sections["semantics"])
-        self._vpm = ReverseVpm(stored, self.core.find_type)
+        self._vpm = ReverseVpm(stored, unpack(layout.Vpm, sections["vpm"]), self.core.find_type)
         self._spellers = {is_ranked: Speller(stored, is_ranked) for is_ranked in (False, True)}
         self._text_rules, self._rule_names = TextRules(stored.text_rules), self.core.rule_names()
         marks = unpack(layout.Generation, sections["generation"]).marks
@@ -105,7 +107,8 @@ class Generator:
         seconds: float,
     ) -> Answer:
         lacking = [part.predicate for part in meaning.relations if not part.is_required]
-        gap = f"the grammar has no entry for {_listed(lacking)}" if lacking else None
+        gaps = {"entry for": lacking, "property": meaning.ignored}
+        gap = "; ".join(f"the grammar has no {k} {_listed(own)}" for k, own in gaps.items() if own)
         if gap and strict:
             return Answer("no_result", gap)
         trees = (
@@ -124,8 +127,13 @@ class Generator:
         trees_found = found.sentences or ([found.nearest] if found.nearest and not strict else [])
         if found.nearest and not found.sentences:
             gap = "; ".join(filter(None, [gap, "no sentence expresses all the properties"]))
+        is_cut_short = found.is_cut_short or len(trees_found) >= _MOST_TREES
         for tree in trees_found:
-            for node in self._spell(tree, seeds, self._spellers[is_ranked]):
+            # One more than is wanted shows whether there are more.
+            most = max(n, _USUAL_SPELLINGS) if n else max(_MOST_TREES - len(sentences), 0)
+            spellings = self._spell(tree, seeds, self._spellers[is_ranked], most + 1)
+            is_cut_short |= len(spellings) > most
+            for node in spellings[:most]:
                 if len(sentences) == n > 0:
                     break
                 text = self._text(worker, node, is_ranked)
@@ -140,12 +148,12 @@ class Generator:
         if sentences and not has_words:
             more = (
                 "the search was cut short, so there may be more results"
-                if found.is_cut_short and n == 0
+                if is_cut_short and n == 0
                 else None
             )
             return Answer(
                 "approximate" if gap else "generated",
-                gap or more,
+                "; ".join(filter(None, [gap, more])) or None,
                 tuple(sentences.values()),
                 edges=found.edges,
             )
@@ -188,12 +196,20 @@ class Generator:
     def _piece(self, meaning: Meaning, tree: _core.Realization, seeds: list[Seed]) -> Piece:
         used = (seeds[seed] for _, _, seed in tree.nodes if seed < len(seeds))
         parts = [meaning.parts[part] for seed in used for part, _, _ in seed.relations]
-        return Piece(parts, self._spell(tree, seeds, self._spellers[True], is_lenient=True)[0])
+        return Piece(
+            parts,
+            self._spell(tree, seeds, self._spellers[True], _USUAL_SPELLINGS, is_lenient=True)[0],
+        )
 
     def _spell(
-        self, tree: _core.Realization, seeds: list[Seed], speller: Speller, is_lenient: bool = False
+        self,
+        tree: _core.Realization,
+        seeds: list[Seed],
+        speller: Speller,
+        most: int,
+        is_lenient: bool = False,
     ) -> list[Node]:
-        """Return each way to spell a tree. `is_lenient` skips a rule that does not fit."""
+        """Return up to `most` ways to spell a tree. `is_lenient` skips a rule that does not fit."""
         stack: list[list[Node]] = []
         for number, daughters, seed in tree.nodes:
             if daughters == 0:
@@ -201,7 +217,7 @@ class Generator:
                 words = seeds[seed].words if seed < len(seeds) else self._marks[number]
                 stack.append([Node(self.core.entry_name(number), [], words)])
             else:
-                ways = speller.trees(self._rule_names[number], number, stack[-daughters:])
+                ways = speller.trees(self._rule_names[number], number, stack[-daughters:], most)
                 stack[-daughters:] = [ways or (stack[-1] if is_lenient else [])]
         return stack[0]
 

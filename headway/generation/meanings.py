@@ -1,6 +1,5 @@
-"""Reads an MRS, and puts it in the grammar's own terms for `meaning.h`."""
+"""Puts an MRS in the grammar's own terms for `meaning.h`."""
 
-import json
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,42 +8,6 @@ from typing import Any, NamedTuple
 from headway import _core
 from headway.generation.reverse_vpm import Properties, ReverseVpm
 from headway.support.errors import HeadwayError
-
-MAX_CHARACTERS = 1_000_000
-
-
-def read_mrs(given: Any) -> Any:
-    """Take a PyDelphin MRS or DMRS, or the text of one, or a record of `headway parse`."""
-    from delphin import dmrs, mrs
-
-    if not isinstance(given, str | mrs.MRS | dmrs.DMRS):
-        raise TypeError(f"expected an MRS or its text, not {type(given).__name__}")
-    try:
-        found = _decode(given.strip()) if isinstance(given, str) else given
-        return mrs.from_dmrs(found) if isinstance(found, dmrs.DMRS) else found
-    except HeadwayError:
-        raise
-    except Exception as error:  # PyDelphin has many ways to refuse a broken MRS.
-        cause = getattr(error, "message", None) or str(error) or "it ends too soon"
-        raise HeadwayError(f"this is not an MRS: {cause}") from None
-
-
-def _decode(text: str) -> Any:
-    from delphin.codecs import dmrsjson, mrsjson, simpledmrs, simplemrs
-
-    if not text or len(text) > MAX_CHARACTERS:
-        raise HeadwayError(
-            f"the line has over {MAX_CHARACTERS:,} characters" if text else "the line is empty"
-        )
-    if not text.startswith("{"):
-        text = text.replace("\N{NO-BREAK SPACE}", " ")
-        return (simpledmrs if text.startswith("dmrs") else simplemrs).decode(text)
-    record = json.loads(text)
-    if "results" not in record:
-        return (dmrsjson if "nodes" in record else mrsjson).from_dict(record)
-    if not record["results"]:
-        raise HeadwayError("this record has no analysis")
-    return simplemrs.decode(record["results"][0]["mrs"])
 
 
 def normalized(predicate: str) -> str:
@@ -110,6 +73,8 @@ class Meaning:
         self.sorts = [name.rstrip("0123456789") for name in self._numbers]
         self.usual_types = list(map(vpm.usual_type, self.sorts))
         self.variables = []
+        # The names of properties that the grammar does not have.
+        self.ignored = sorted({n for own in mrs.variables.values() for n in vpm.unknown_names(own)})
         for name, sort in zip(self._numbers, self.sorts, strict=True):
             given = tuple(mrs.variables.get(name, {}).items())
             label = self._numbers.get(below.get(name, ""))

@@ -1,12 +1,14 @@
 """The variable property mapping, in the direction from the MRS to the grammar."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from headway.grammar.expansion import Expansion
 from headway.semantics.vpm import vpm_lines
 from headway.store import layout
 from headway.store.file import as_words
+from headway.support.errors import HeadwayError
 
 Properties = tuple[tuple[tuple[int, ...], int], ...]  # Paths below a variable, with their types.
 
@@ -46,12 +48,32 @@ def _one_type_a_sort(
 
 
 class ReverseVpm:
-    def __init__(self, stored: layout.Realization, find_type: Callable[[str], int | None]) -> None:
+    def __init__(
+        self,
+        stored: layout.Realization,
+        forward: layout.Vpm,
+        find_type: Callable[[str], int | None],
+    ) -> None:
         self._sorts = {
             line.values[0]: [find_type(t) or 0 for t in line.types] for line in stored.sorts
         }
         self._blocks, self._find_type = stored.properties, find_type
         self.properties = lru_cache(10_000)(self._properties)
+        # The values of each property, in either direction. A star stands for any type.
+        self._values: dict[str, set[str]] = defaultdict(set)
+        for block in stored.properties:
+            for line in block.lines:
+                for name, value in zip(block.names, line.values, strict=False):
+                    if value != "*" or "*" in line.types:
+                        self._values[name].add(value)
+        for written in forward.blocks:
+            for outputs in (line.outputs for line in written.lines):
+                for name, value in zip(written.names, outputs, strict=False):
+                    self._values[name.upper()].add(value.lower())
+
+    def unknown_names(self, properties: Iterable[str]) -> list[str]:
+        """A grammar with no mapping writes every feature as it is."""
+        return [name for name in properties if self._values and name.upper() not in self._values]
 
     def type_of(self, sort: str) -> int:
         """Return the type that every variable of a sort has."""
@@ -64,6 +86,8 @@ class ReverseVpm:
     def _properties(self, sort: str, pairs: tuple[tuple[str, str], ...]) -> Properties:
         """In each block the first line that matches holds. A value that is no type is left out."""
         found, given = [], {name.upper(): value.lower() for name, value in pairs}
+        for name in sorted(given.keys() & self._values.keys()):
+            self._check(name, given[name])
         for block in self._blocks:
             values = [given.get(name) for name in block.names]
             lines = (line for line in block.lines if _matches(line.values, values, sort))
@@ -76,6 +100,14 @@ class ReverseVpm:
                 if path and number is not None:
                     found.append((tuple(as_words(bytes(path))), number))
         return tuple(found)
+
+    def _check(self, name: str, value: str) -> None:
+        known = self._values[name]
+        if value in known - {"*", "!"} or ("*" in known and self._find_type(value) is not None):
+            return
+        listed = sorted(value for value in known if value[0] not in "*![")
+        choices = ", ".join(listed + ["a type of the grammar"] * ("*" in known))
+        raise HeadwayError(f"{name} has no value {value}; choose from {choices}")
 
 
 def _matches(wanted: list[str], values: list[str | None], sort: str) -> bool:

@@ -9,8 +9,6 @@ from headway.store import layout
 from headway.store.file import as_words
 from headway.support.text import quoted
 
-_MOST_WAYS = 64  # To spell one tree.
-
 
 class Node(NamedTuple):
     """A node of a derivation. An entry has its words, as its rules have spelled them."""
@@ -69,9 +67,9 @@ class Speller:
             return [word]
         return next(self._regular(word, rule), [])
 
-    def trees(self, name: str, rule: int, daughters: list[list[Node]]) -> list[Node]:
-        """Apply a rule to each choice among the ways to spell its daughters."""
-        nodes = (Node(name, list(chosen), []) for chosen in islice(product(*daughters), _MOST_WAYS))
+    def trees(self, name: str, rule: int, daughters: list[list[Node]], most: int) -> list[Node]:
+        """Apply a rule to up to `most` choices among the ways to spell its daughters."""
+        nodes = (Node(name, list(chosen), []) for chosen in islice(product(*daughters), most))
         if rule not in self._spelling_rules:
             return list(nodes)
         return [node.respelled(w) for node in nodes for w in self.apply(node.items()[0][-1], rule)]

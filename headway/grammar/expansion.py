@@ -8,7 +8,7 @@ from headway.grammar.description import Describer, Description
 from headway.grammar.hierarchy import TOP, Hierarchy, introduce_features_once, members
 from headway.grammar.tdl.config import Config
 from headway.grammar.tdl.source import Source
-from headway.grammar.tdl.syntax import Definition
+from headway.grammar.tdl.syntax import Avm, Definition, Term
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections
@@ -53,8 +53,8 @@ class Expansion:
         )
 
         for status in (*_RULES, *_ENTRIES):
-            definitions, is_entry = source.instances(status), status in _ENTRIES
-            self.instances[status] = self._described(describer, definitions, is_entry=is_entry)
+            describe = self._described if status in _RULES else self._entries
+            self.instances[status] = describe(describer, source.instances(status))
             if status in _RULES:
                 self._first_free_string = len(self.hierarchy) + len(describer.strings)
         for status in _OTHERS:
@@ -140,6 +140,24 @@ class Expansion:
         for definition in definitions:
             with self.faults:
                 found.append(describer.describe(definition, **kind))
+        return found
+
+    def _entries(self, describer: Describer, definitions: list[Definition]) -> list[Description]:
+        """As in ACE, an entry does without a feature that no type introduces."""
+        found, known = [], len(describer.features)
+        for definition in definitions:
+            with self.faults.of_entry():
+                description = describer.describe(definition, is_entry=True)
+                if len(describer.features) > known:
+                    unknown = list(describer.features)[known:]
+                    error = _not_introduced(unknown[0], definition)
+                    self.faults.warn("feature", f"{error}; that feature is ignored")
+                    for part in definition.parts:
+                        _drop_features(part, unknown)
+                    description = describer.describe(definition, is_entry=True)
+                found.append(description)
+            if len(describer.features) > known:
+                describer.forget_features(known)
         return found
 
     def _spare(self, describer: Describer, definitions: list[Definition]) -> Iterator[Description]:
@@ -240,7 +258,7 @@ class Expansion:
         self.faults.raise_any()
 
         rows: dict[bytes, int] = {}
-        row_of = [rows.setdefault(self.core.constraint(n), len(rows)) for n in sorted(done)]
+        row_of = [rows.setdefault(self.core.constraint(n) or b"", len(rows)) for n in sorted(done)]
         self.sections |= as_sections(
             layout.Constraints(
                 value_types=self.core.value_types(), graphs=rows, graph_of_type=row_of
@@ -270,6 +288,16 @@ class Expansion:
         first, second = sorted(map(self.type_name, (left, right)))
         message = f"{definition.name} is inconsistent at {where}: {first} clashes with {second}"
         return GrammarError(message, definition.place)
+
+
+def _drop_features(terms: list[Term], features: list[str]) -> None:
+    for term in terms:
+        if isinstance(term, Avm):
+            for feature in features:
+                term.pop(feature, None)
+        below = term.values() if isinstance(term, Avm) else getattr(term, "members", ())
+        for own in (*below, getattr(term, "tail", None) or []):
+            _drop_features(own, features)
 
 
 def _not_introduced(feature: str, user: Definition) -> GrammarError:

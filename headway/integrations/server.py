@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from importlib.resources import files
@@ -16,6 +16,7 @@ import waitress
 import headway
 from headway.drawing.analyses import STYLE
 from headway.drawing.structures import draw_sign
+from headway.integrations.requests import Parameters, number, parameters_of
 from headway.integrations.views import result_view
 from headway.output import web_api
 from headway.parser import MAX_CHARACTERS, Parser
@@ -34,8 +35,6 @@ _FILES = {
     "/page.js": ("page.js", "text/javascript"),
     "/page.css": ("page.css", "text/css"),
 }
-
-Parameters = dict[str, str]
 
 
 class Queue:
@@ -65,24 +64,16 @@ class _Endpoint:
         self._queue, self._answer = queue, answer
 
     def on_get(self, request: falcon.Request, response: falcon.Response) -> None:
-        body = request.get_media() if request.content_length else {}
-        if not isinstance(body, dict):
-            raise falcon.HTTPBadRequest(description="the body must be a form or a JSON object")
-        parameters = {**request.params, **body}
-        for name, value in parameters.items():
-            if not isinstance(value, str | int):
-                raise falcon.HTTPBadRequest(description=f"{name} must be one string or number")
         try:
+            parameters = parameters_of(request)
             with self._queue.turn():
-                response.media = self._answer(
-                    {name: str(value) for name, value in parameters.items()}
-                )
+                response.media = self._answer(parameters)
         except headway.ModelError as error:
             raise falcon.HTTPNotImplemented(description=str(error)) from None
         except HeadwayError as error:
             raise falcon.HTTPBadRequest(description=str(error)) from None
 
-    on_post = on_get
+    on_post = on_head = on_get
 
 
 class _File:
@@ -96,10 +87,18 @@ class _File:
             {"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff"}
         )
 
+    on_head = on_get
 
-def application(parser: Parser, queue: Queue | None = None) -> Any:
-    """Return the WSGI application. All requests share the parser."""
+
+def application(parser: Parser, queue: Queue | None = None, origins: Sequence[str] = ()) -> Any:
+    """Return the WSGI application. All requests share the parser.
+
+    Pages from the `origins` may read its answers.
+    """
     app, queue = falcon.App(), queue or Queue(_RUNNING, MAX_WAITING)
+    if origins:
+        allowed = "*" if "*" in origins else [origin.rstrip("/") for origin in origins]
+        app.add_middleware(falcon.CORSMiddleware(allow_origins=allowed))
     # A lone surrogate can come in through JSON, and can only go out escaped.
     app.resp_options.media_handlers[falcon.MEDIA_JSON] = falcon.media.JSONHandler(dumps=json.dumps)
     for answer in (_parse, _generate, _view, _sign, _explain):
@@ -109,10 +108,10 @@ def application(parser: Parser, queue: Queue | None = None) -> Any:
     return app
 
 
-def serve(parser: Parser, host: str, port: int) -> None:
+def serve(parser: Parser, host: str, port: int, origins: Sequence[str] = ()) -> None:
     try:
         server = waitress.create_server(
-            application(parser),
+            application(parser, origins=origins),
             host=host,
             port=port,
             # Some threads are always free to refuse a request, or to send the page.
@@ -151,60 +150,59 @@ def _sentence(parameters: Parameters) -> str:
     return text
 
 
-def _number(
-    parameters: Parameters, name: str, default: int, least: int = 0, most: int = MAX_RESULTS
-) -> int:
-    text = parameters.get(name, str(default))
-    if not (text.isascii() and text.isdigit() and len(text) < 9 and least <= int(text) <= most):
-        raise HeadwayError(f"{name} must be a whole number from {least} to {most}")
-    return int(text)
+def _results(parameters: Parameters, default: int = 1) -> int:
+    """ErgApi's `analyses` is how many the parser may find, and so bounds its `results` too."""
+    wanted = number(parameters, "results", default, 1, MAX_RESULTS)
+    return min(wanted, number(parameters, "analyses", wanted, 0, 10**6) or wanted)
+
+
+def _rank(parameters: Parameters) -> int:
+    return number(parameters, "rank", 0, 0, MAX_RESULTS)
 
 
 def _parse(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    forms, with_tokens = (
-        web_api.wanted_forms(parameters),
-        parameters.get("tokens", "null") != "null",
-    )
+    wanted = web_api.Wanted.of(parameters)
     result = parser.parse(
         _sentence(parameters),
-        n=_number(parameters, "results", 1, 1),
+        n=_results(parameters),
         timeout=SECONDS,
-        trace=with_tokens,
+        labels=wanted.needs_labels,
+        trace=wanted.tokens is not None,
     )
-    return web_api.parse_response(result, forms, with_tokens)
+    return web_api.parse_response(result, wanted)
 
 
 def _generate(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    forms, given = web_api.wanted_forms(parameters), _input(parameters)
-    answer = parser.generate(given, _number(parameters, "results", 1, 1), timeout=SECONDS)
+    wanted, given = web_api.Wanted.of(parameters), _input(parameters)
+    answer = parser.generate(given, _results(parameters), timeout=SECONDS)
     if answer.status == "rejected":
         raise HeadwayError(str(answer.error))
-    return web_api.generate_response(given, answer, forms)
+    return web_api.generate_response(given, answer, wanted)
 
 
 def _view(parser: Parser, parameters: Parameters) -> dict[str, Any]:
     result = parser.parse(
         _sentence(parameters),
-        n=_number(parameters, "results", _VIEWED, 1),
+        n=_results(parameters, _VIEWED),
         labels=True,
         timeout=SECONDS,
     )
-    html = result_view(result, _number(parameters, "rank", 0))
+    html = result_view(result, _rank(parameters))
     return {"html": html, "status": result.status, "generates": parser.info.can_generate}
 
 
 def _sign(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    start, end = (_number(parameters, name, 0, most=MAX_CHARACTERS) for name in ("start", "end"))
-    node, rank = (start, end, parameters.get("rule", "")), _number(parameters, "rank", 0)
+    start, end = (number(parameters, name, 0, 0, MAX_CHARACTERS) for name in ("start", "end"))
+    node, rank = (start, end, parameters.get("rule", "")), _rank(parameters)
     sign = parser.sign(
         _sentence(parameters),
         node,
         rank,
-        n=_number(parameters, "results", _VIEWED, 1),
+        n=_results(parameters, _VIEWED),
         timeout=SECONDS,
     )
     return {"html": draw_sign(sign) if sign else "This node has no feature structure."}
 
 
 def _explain(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    return {"text": headway.explain(parser, _sentence(parameters))}
+    return {"text": headway.explain(parser, _sentence(parameters), timeout=SECONDS)}

@@ -1,12 +1,17 @@
 """The spaCy component `headway`. spaCy finds it through the package's entry point.
 
-A document keeps its results as plain data in `user_data`, so they survive other processes,
-`to_disk` and `DocBin`. The extensions rebuild a `Result` from that when they are read.
+The first token of each sentence keeps its result as plain data, in an extension. So results go
+wherever spaCy takes a token's extensions, and are rebuilt from there when they are read.
+
+spaCy imports this module into every program, so importing it takes no name but Headway's own.
 """
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc, Span, Token
 
@@ -14,7 +19,7 @@ import headway
 from headway.batches.splitting import sentences_of
 from headway.results import Analysis, Repair, Result
 
-_KEY = "headway"
+_RECORD = "headway_record"
 
 
 class TokenRelation(NamedTuple):
@@ -35,11 +40,10 @@ class Component:
     def __call__(self, doc: Doc) -> Doc:
         if not doc.has_annotation("SENT_START"):
             self._split(doc)
-        results = self._parser.pipe((sentence.text for sentence in doc.sents), **self._settings)
-        doc.user_data[_KEY] = {
-            str(sentence.start_char): result.to_dict() | {"cause": result.cause}
-            for sentence, result in zip(doc.sents, results, strict=True)
-        }
+        sentences = list(doc.sents)
+        results = self._parser.pipe([sentence.text for sentence in sentences], **self._settings)
+        for sentence, result in zip(sentences, results, strict=True):
+            doc.user_data[_key(sentence)] = result.to_dict() | {"cause": result.cause}
         return doc
 
     def _split(self, doc: Doc) -> None:
@@ -50,14 +54,15 @@ class Component:
             starts.add(at := max(text.find(first, at), at))
             for word in sentence.split():
                 at = max(text.find(word, at), at) + len(word)
-        for token in doc:
-            token.is_sent_start = token.idx in starts
+        # Setting one token's mark at a time would look through the whole document for each.
+        marks = np.array([1 if token.idx in starts else -1 for token in doc], np.int64)
+        doc.from_array([SENT_START], marks.astype(np.uint64))
 
 
-@Language.factory(
-    "headway",
-    default_config={"model": None, "n": 1, "preset": None, "strict": False, "timeout": None},
-)
+_DEFAULTS = {"model": None, "n": 1, "preset": None, "strict": False, "timeout": None}
+
+
+@Language.factory("headway", default_config=_DEFAULTS | {"extensions": {}})
 def make_component(
     nlp: Language,
     name: str,
@@ -66,16 +71,58 @@ def make_component(
     preset: str | None,
     strict: bool,
     timeout: float | None,
+    extensions: dict[str, str] | None = None,
 ) -> Component:
+    """`extensions` gives other names to some of ours."""
+    names = extensions or {}
+    for unknown in names.keys() - _GETTERS.keys():
+        raise headway.HeadwayError(
+            f"there is no extension {unknown}; there are {', '.join(_GETTERS)}"
+        )
+    for own in _GETTERS:
+        if not _register(own, names.get(own, own)):
+            warnings.warn(
+                f"another program has the extension {names.get(own, own)}, so Headway leaves it "
+                f'alone. Rename ours with config={{"extensions": {{"{own}": "NAME"}}}}',
+                stacklevel=2,
+            )
     return Component(
         model, nlp.lang or "en", {"n": n, "preset": preset, "strict": strict, "timeout": timeout}
     )
 
 
+def _register(own: str, name: str) -> bool:
+    """Give spans and documents one of our extensions, wherever its name is free."""
+    is_ours = []
+    for kind, getter in zip((Span, Doc), _GETTERS[own], strict=True):
+        if not kind.has_extension(name):
+            kind.set_extension(name, getter=getter)
+        is_ours.append(kind.get_extension(name)[2] is getter)
+    return all(is_ours)
+
+
+def _key(sentence: Span) -> tuple[str, str, int, None]:
+    """Return where spaCy keeps the extension of a sentence's first token."""
+    return ("._.", _RECORD, sentence.start_char, None)
+
+
+def _record(sentence: Span) -> dict[str, Any] | None:
+    data, text = sentence.doc.user_data, sentence.text
+    # Release 0.2.0 kept all the records of a document under one key.
+    record = data.get(_key(sentence)) or data.get("headway", {}).get(str(sentence.start_char))
+    if record and record["text"] == text:
+        return dict(record)
+    if not record or len(sentence) == 0 or sentence.sent.text != text:
+        return None
+    # Each part that is cut from a document has all its records. Joined in another order, the parts
+    # overwrite each other's.
+    others = (own for key, own in data.items() if isinstance(key, tuple) and key[1:2] == (_RECORD,))
+    return next((dict(own) for own in others if own and own["text"] == text), None)
+
+
 def _result(sentence: Span) -> Result | None:
     """Return None for a span that is not one of the sentences that were parsed."""
-    record = sentence.doc.user_data.get(_KEY, {}).get(str(sentence.start_char))
-    if not record or record["text"] != sentence.text:
+    if not (record := _record(sentence)):
         return None
     analyses = tuple(
         Analysis(
@@ -110,7 +157,13 @@ def _relations(sentence: Span) -> Iterator[TokenRelation]:
             for t in sentence
             if t.idx - sentence.start_char < end and start < t.idx - sentence.start_char + len(t)
         )
-        return min(inside, key=lambda t: t.is_punct or t.is_space, default=None)
+        # spaCy splits "can't" into two tokens, which are one word with two predicates here.
+        is_negation = predicate.type == "neg" or predicate.word == "not"
+        return min(
+            inside,
+            key=lambda t: (t.is_punct or t.is_space, _is_negative(t) != is_negation),
+            default=None,
+        )
 
     second = {r.predicate: r.argument for r in relations if r.role == "ARG2"}
     for relation in relations:
@@ -125,11 +178,29 @@ def _relations(sentence: Span) -> Iterator[TokenRelation]:
             yield TokenRelation(head, role, argument, relation.predicate.type)
 
 
-Span.set_extension("headway", getter=_result, force=True)
-Span.set_extension("relations", getter=lambda span: list(_relations(span)), force=True)
-Doc.set_extension("headway", getter=lambda doc: list(map(_result, doc.sents)), force=True)
-Doc.set_extension(
-    "relations",
-    getter=lambda doc: [r for sentence in doc.sents for r in _relations(sentence)],
-    force=True,
-)
+def _is_negative(token: Token) -> bool:
+    return token.lower_ in ("not", "n't", "n’t", "nt")
+
+
+def _span_relations(span: Span) -> list[TokenRelation]:
+    return list(_relations(span))
+
+
+def _doc_results(doc: Doc) -> list[Result | None]:
+    return list(map(_result, doc.sents))
+
+
+def _doc_relations(doc: Doc) -> list[TokenRelation]:
+    return [relation for sentence in doc.sents for relation in _relations(sentence)]
+
+
+# Each extension's getter for a span, and for a document.
+_GETTERS: dict[str, tuple[Callable[[Span], Any], Callable[[Doc], Any]]] = {
+    "headway": (_result, _doc_results),
+    "relations": (_span_relations, _doc_relations),
+}
+
+# These let a program read stored documents without a pipeline.
+_register("headway", "headway")
+if not Token.has_extension(_RECORD):
+    Token.set_extension(_RECORD, default=None)

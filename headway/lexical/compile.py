@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from headway.grammar.description import Description
 from headway.grammar.expansion import Expansion
 from headway.grammar.rules import Rule
 from headway.lexical.mapping import compile_mapping
@@ -16,7 +17,6 @@ from headway.support.errors import GrammarError
 
 
 def lexical_sections(grammar: Expansion, rules: list[Rule], regexes: Regexes) -> Sections:
-
     preprocessor = compile_repp(grammar.config, regexes)
     mappings = {
         name: pack(compile_mapping(grammar, f"{name}-rule", regexes))
@@ -78,31 +78,23 @@ def _chart_dependencies(grammar: Expansion) -> layout.ChartDependencies:
 
 def _lexicon(grammar: Expansion) -> tuple[layout.Lexicon, layout.LexiconIndex]:
     """Check every entry, and index the native ones by their last word."""
-    natives, generics = grammar.instances["lex-entry"], grammar.instances["generic-lex-entry"]
-
     orth = grammar.setting_path("orth-path")
     types, spellings = [], []
     by_last_word = defaultdict(list)
     words: dict[str, int] = {}
-    for number, entry in enumerate(natives + generics):
-        graph, definition = b"", entry.definition
-        with grammar.faults:
-            graph = grammar.expand(entry)
-        if not graph:
-            continue
-        types.append(grammar.core.type_at(graph, []) or 0)
-        if number >= len(natives):
-            continue
-        paths = grammar.member_paths(graph, orth) or [orth]
-        spelling = [grammar.string_at(graph, path) for path in paths]
-        if None in spelling:
-            message = f"{definition.name} has no spelling at {grammar.config.value('orth-path')}"
-            grammar.faults.add(message, definition.place)
-            continue
-        # ACE looks a word up with the doubled backslashes of its TDL string.
-        written = (lower(str(word)).replace("\\", "\\\\") for word in spelling)
-        spellings.append([words.setdefault(word, len(words)) for word in written])
-        by_last_word[spellings[-1][-1]].append(number)
+    natives: list[Description] = []
+    generics: list[Description] = []
+    for status, kept in (("lex-entry", natives), ("generic-lex-entry", generics)):
+        for entry in grammar.instances[status]:
+            with grammar.faults.of_entry():
+                graph = grammar.expand(entry)
+                if kept is natives:
+                    spelling = _spelling(grammar, entry, graph, orth)
+                    spellings.append([words.setdefault(word, len(words)) for word in spelling])
+                    by_last_word[spellings[-1][-1]].append(len(natives))
+                types.append(grammar.core.type_at(graph, []) or 0)
+                kept.append(entry)
+        grammar.instances[status] = kept
     has_tokens = grammar.config.enabled("token-mapping")
     lexicon = layout.Lexicon(
         names=(entry.definition.name for entry in natives + generics),
@@ -117,3 +109,12 @@ def _lexicon(grammar: Expansion) -> tuple[layout.Lexicon, layout.LexiconIndex]:
         entry_words=spellings,
     )
     return lexicon, index
+
+
+def _spelling(grammar: Expansion, entry: Description, graph: bytes, orth: list[int]) -> list[str]:
+    words = [grammar.string_at(graph, path) for path in grammar.member_paths(graph, orth) or [orth]]
+    if None in words:
+        message = f"{entry.definition.name} has no spelling at {grammar.config.value('orth-path')}"
+        raise GrammarError(message, entry.definition.place)
+    # ACE looks a word up with the doubled backslashes of its TDL string.
+    return [lower(str(word)).replace("\\", "\\\\") for word in words]

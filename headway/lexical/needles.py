@@ -1,79 +1,121 @@
 """Finds strings of which any match of a pattern holds one.
 
-Looking for those in a line takes a hundredth of the time of a search with `re`. They are read off
-the tree of `re`'s own parser, and whatever in it is not known here is taken to match anything.
+Looking for those in a line takes a hundredth of the time of a search with `re`. The pattern is
+one that `re` accepts. Whatever in it is not understood here is taken to match anything.
 """
 
 import re
-from collections.abc import Iterable
-from re import _parser  # type: ignore[attr-defined]
-from typing import Any
+import sys
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
 
-_MOST_NEEDLES = 40
+_MOST_NEEDLES = 150
 # If case is ignored, these letters match some of ASCII.
 _ODD_CASES = re.compile("[İıſ\u212a]")
+# Verbose patterns, comments, conditions and named characters have a syntax of their own.
+_UNREAD = re.compile(r"\(\?(?:[a-z-]*x|[#(])|\\N")
+_ESCAPE = r"\\(?:x..|u....|U........|\d+|.)"
+_TOKEN = re.compile(
+    rf"""(?P<flags>\(\?[a-zA-Z]+\))
+    | (?P<unknown>\(\?P=\w+\))
+    | (?P<look>\(\?<?[=!])
+    | (?P<open>\((?:\?(?:P<\w+>|[a-zA-Z-]*:|>))?)
+    | (?P<close>\))
+    | (?P<bar>\|)
+    | (?P<repeat>(?:[*+?]|\{{(?:\d+|\d*,\d*)\}})[?+]?)
+    | (?P<empty>[$^]|\\[AbBzZ])
+    | (?P<set>\[\^?\]?(?:\\.|[^]\\])*\]|{_ESCAPE}|.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_OTHER = 0x7F  # What a character outside ASCII is folded to.
+_ASCII = "".join(map(chr, range(128)))
 
 Needles = frozenset[bytes]
 _ANY_TEXT: Needles = frozenset([b""])
-_Nodes = Iterable[tuple[Any, Any]]
+
+
+class _Part(NamedTuple):
+    spelt: Needles | None  # All the texts that a part of a pattern may match, unless they are many.
+    needed: Needles = _ANY_TEXT
 
 
 def haystack(line: str) -> bytes | None:
     """Return the form of a line that needles are looked for in, or None if they cannot be."""
-    return _folded(line) if line.isascii() or not _ODD_CASES.search(line) else None
+    if line.isascii():
+        return line.encode().lower()
+    return (
+        None if _ODD_CASES.search(line) else re.sub("[^\0-~]", chr(_OTHER), line).encode().lower()
+    )
 
 
 def needles(pattern: str) -> Needles:
-    return _ANY_TEXT if _ODD_CASES.search(pattern) else _needed(_parser.parse(pattern))
+    if _ODD_CASES.search(pattern) or _UNREAD.search(pattern):
+        return _ANY_TEXT
+    return _alternatives(_TOKEN.finditer(pattern)).needed
 
 
-def _folded(text: str) -> bytes:
-    """Lower the case, and put a question mark for each character outside ASCII."""
-    return text.encode("ascii", "replace").lower()
+def _alternatives(tokens: Iterator[re.Match[str]]) -> _Part:
+    """Read to the end of a group."""
+    choices: list[list[_Part]] = [[]]
+    for token in tokens:
+        parts = choices[-1]
+        match token.lastgroup:
+            case "close":
+                break
+            case "bar":
+                choices.append([])
+            case "open":
+                parts.append(_alternatives(tokens))
+            case "look":
+                _alternatives(tokens)
+                parts.append(_Part(_ANY_TEXT))
+            case "repeat":
+                is_needed = re.match(r"\+|\{0*[1-9]", token[0])
+                parts[-1] = _Part(None, _best(parts[-1]) if is_needed else _ANY_TEXT)
+            case "set":
+                parts.append(_Part(_characters(token[0])))
+            case kind:
+                parts.append(_Part(None if kind == "unknown" else _ANY_TEXT))
+    sequences = list(map(_sequence, choices))
+    spelt = [own.spelt for own in sequences if own.spelt]
+    whole = frozenset().union(*spelt) if len(spelt) == len(sequences) else None
+    return _Part(whole, frozenset().union(*map(_best, sequences)))
 
 
-def _needed(nodes: _Nodes) -> Needles:
-    """Choose among the runs of nodes that can be spelt out, and the needles of the other nodes."""
+def _sequence(parts: list[_Part]) -> _Part:
+    """Choose among the runs of parts that can be spelt out, and the needles of the other parts."""
     choices, run = [], _ANY_TEXT
-    for operation, value in nodes:
-        own = _spelt([(operation, value)])
-        if own and (longer := _product(run, own)):
-            run = longer
-            continue
-        choices.append(run)
-        run = own or _ANY_TEXT
-        if operation.name == "SUBPATTERN":
-            choices.append(_needed(value[-1]))
-        elif operation.name == "BRANCH":
-            choices.append(frozenset().union(*map(_needed, value[1])))
-        elif operation.name in ("MAX_REPEAT", "MIN_REPEAT") and value[0] > 0:
-            choices.append(_needed(value[-1]))
-    return max([*choices, run], key=lambda found: (min(map(len, found)), b" " not in found))
+    for part in parts:
+        if part.spelt and len(run) * len(part.spelt) <= _MOST_NEEDLES:
+            run = frozenset(start + end for start in run for end in part.spelt)
+        else:
+            choices += [run, part.needed]
+            run = part.spelt or _ANY_TEXT
+    return _Part(None if choices else run, max([*choices, run], key=_rarity))
 
 
-def _spelt(nodes: _Nodes) -> Needles | None:
-    """Return all the texts that some nodes may match, or None if they are too many."""
-    texts: Needles | None = _ANY_TEXT
-    for operation, value in nodes:
-        own: Needles | None = None
-        if operation.name in ("AT", "ASSERT", "ASSERT_NOT"):
-            own = _ANY_TEXT
-        elif operation.name == "LITERAL":
-            own = frozenset([_folded(chr(value))])
-        elif operation.name == "RANGE":
-            low, high = (min(code, 128) for code in value)
-            own = frozenset(_folded(chr(code)) for code in range(low, high + 1))
-        elif operation.name == "SUBPATTERN":
-            own = _spelt(value[-1])
-        elif operation.name in ("BRANCH", "IN"):
-            choices = value[1] if operation.name == "BRANCH" else [[member] for member in value]
-            spelt = list(filter(None, map(_spelt, choices)))
-            own = frozenset().union(*spelt) if len(spelt) == len(choices) else None
-        texts = texts and own and _product(texts, own)
-    return texts
+def _best(part: _Part) -> Needles:
+    return max(part.needed, part.spelt or _ANY_TEXT, key=_rarity)
 
 
-def _product(starts: Needles, ends: Needles) -> Needles | None:
-    if len(starts) * len(ends) > _MOST_NEEDLES:
+def _rarity(found: Needles) -> tuple[bool, int]:
+    """Guess how seldom prose holds one of some needles."""
+    common = b" .,-'abcdefghijklmnopqrstuvwxyz"
+    sizes = (sum(1 if byte in common else 4 for byte in needle) for needle in found)
+    return b"" not in found, min(sizes) - (b" " in found)
+
+
+@cache
+def _characters(atom: str) -> Needles | None:
+    """Ask `re` itself which characters an atom matches."""
+    if re.fullmatch(r"\\\d+|\.|\[\^.*", atom, re.DOTALL):
         return None
-    return frozenset(start + end for start in starts for end in ends)
+    pattern = re.compile(atom)
+    found = {character.lower().encode() for character in pattern.findall(_ASCII)}
+    codes = (int(code, 16) for code in re.findall(r"\\(?:x|u|U)([0-9a-fA-F]+)", atom))
+    if any(chr(min(code, sys.maxunicode)) in "İıſ\u212a" for code in codes):
+        return None
+    if not atom.isascii() or re.search(r"\\[xuUdDsSwW0-9]", atom):
+        found.add(bytes([_OTHER]))
+    return frozenset(found) if 0 < len(found) <= 16 else None

@@ -6,9 +6,10 @@ most lines lack the characters that any of them needs.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from headway import _core
 from headway.lexical.needles import haystack, needles
 from headway.store import layout
 from headway.support.errors import GrammarError, Place
@@ -59,23 +60,25 @@ def compile_text_rules(lines: Iterable[tuple[str, Place]]) -> layout.TextRules:
 
 class TextRules:
     def __init__(self, stored: layout.TextRules) -> None:
-        self._rules = [
-            (re.compile(rule.pattern), _finder(rule.pattern), rule) for rule in stored.rules
-        ]
+        self._rules = [(re.compile(rule.pattern), rule) for rule in stored.rules]
+        sets = ([needle.decode() for needle in needles(rule.pattern)] for rule in stored.rules)
+        self._needles = _core.Needles(list(sets))
 
     def prepare(self, line: str) -> Prepared:
         """Apply each rule once, in order. A line of which nothing would be left stays as it is."""
         prepared = unchanged = Prepared(line, [], [])
-        folded = haystack(line)
-        for pattern, finder, rule in self._rules:
-            if (folded is None or finder(folded)) and pattern.search(prepared.text):
+        waiting = self._worth_trying(line, 0)
+        while waiting:
+            pattern, rule = self._rules[number := waiting.pop(0)]
+            if pattern.search(prepared.text):
                 prepared = _apply(pattern, rule, prepared)
-                folded = haystack(prepared.text)
+                waiting = self._worth_trying(prepared.text, number + 1)
         return prepared if prepared.text.strip() else unchanged
 
-
-def _finder(pattern: str) -> Callable[[bytes], object]:
-    return re.compile(b"|".join(map(re.escape, sorted(needles(pattern))))).search
+    def _worth_trying(self, line: str, first: int) -> list[int]:
+        folded = haystack(line)
+        found = range(len(self._rules)) if folded is None else self._needles.found_in(folded)
+        return [number for number in found if number >= first]
 
 
 def _apply(pattern: re.Pattern[str], rule: layout.TextRule, before: Prepared) -> Prepared:
@@ -103,12 +106,15 @@ def _apply(pattern: re.Pattern[str], rule: layout.TextRule, before: Prepared) ->
         elif rule.is_verbatim:
             copy(*match.span())
         else:
-            # Literal text alternates with the numbers of groups. It takes up no room in the line.
-            for place, piece in enumerate(_GROUP.split(rule.replacement)):
-                if place % 2 == 0:
-                    insert(piece, (start, start))
-                elif match[int(piece)]:
-                    copy(*match.span(int(piece)))
-                    start = characters[-1][1][1]
+            # Literal text alternates with the numbers of groups. It stands for whatever of the
+            # match lies between its neighbours, which may be nothing.
+            pieces, reached = _GROUP.split(rule.replacement), match.start()
+            for literal, group in zip(pieces[::2], [*map(int, pieces[1::2]), None], strict=True):
+                first, last = (match.end(),) * 2 if group is None else match.span(group)
+                end = origins[first - 1][1] if first > reached and literal.strip() else start
+                insert(literal, (start, max(start, end)))
+                if last > first:
+                    copy(first, last)
+                    reached, start = last, origins[last - 1][1]
     copy(copied, len(text))
     return Prepared("".join(c for c, _ in characters), [at for _, at in characters], verbatim)

@@ -41,10 +41,18 @@ def _without_collection() -> Iterator[None]:
 
 @_without_collection()
 def compile_grammar(
-    path: Path, progress: Progress, encoding: str | None = None, weights: StrPath | None = None
+    path: Path,
+    progress: Progress,
+    encoding: str | None = None,
+    weights: StrPath | None = None,
+    skips_bad_entries: bool = False,
 ) -> Store:
-    """Compile a grammar. `weights` is as for `headway.compile`."""
+    """Compile a grammar. `weights` is as for `headway.compile`.
+
+    A grammar's writer is better served by an error for a bad entry, and its user by a warning.
+    """
     config = read_config(path, encoding)
+    config.faults.skips_bad_entries = skips_bad_entries
     check_config(config)
     version, chosen = _version(config), open_weights(weights) if weights else None
 
@@ -87,6 +95,8 @@ def compile_grammar(
             "cfg": vars(size),
             "composes accents": source.composes_accents,
         }
+        if glosses := config.values("feature-glosses"):
+            facts["glosses"] = dict(gloss.partition(" ")[::2] for gloss in glosses)
         store = Store(facts, sections | cfg | (chosen.sections if chosen else {}))
         store = with_common_productions(store)
         size = CfgSize(**store.facts["cfg"])

@@ -1,6 +1,5 @@
 """The notes that ACE writes to standard error, which scripts read for coverage and time."""
 
-import resource
 import sys
 
 from headway.realizations import Generation
@@ -9,6 +8,10 @@ from headway.support.text import printable
 
 
 def _peak_kilobytes() -> int:
+    if sys.platform == "win32":
+        return 0
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak // 1024 if sys.platform == "darwin" else peak
 

@@ -3,8 +3,9 @@
 import json
 import re
 import sys
+import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -17,7 +18,7 @@ from headway.realizations import Generation
 from headway.results import Analysis, Result
 from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence
-from headway.support.text import printable, quoted, unescape
+from headway.support.text import printable, unescape
 
 # JSON may hold these raw, but many programs take them for line ends.
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
@@ -114,18 +115,17 @@ def _mrs_json(analysis: Analysis) -> str:
     return str(import_module("delphin.codecs.mrsjson").encode(analysis.mrs, indent=None))
 
 
-def _graph(model: str, codec: str, reserved: str = "") -> Callable[[Analysis], str]:
-    """PyDelphin's graph codecs write text as it is, so what they would misread is escaped here."""
-    unsafe = re.compile(rf'[\s"\\<>()\[\]{{}}:;,{reserved}]')
+def _graph(codec: str, analysis: Analysis) -> str:
+    from headway.semantics.graphs import write_graph
 
-    def encode(analysis: Analysis) -> str:
-        graph = import_module(f"delphin.{model}").from_mrs(analysis.mrs)
-        for node in graph.nodes:
-            node.predicate = unsafe.sub(lambda match: f"%{ord(match[0]):02x}", node.predicate)
-            node.carg = node.carg and quoted(node.carg)[1:-1]
-        return str(import_module(f"delphin.codecs.{codec}").encode(graph, indent=None))
+    return write_graph(analysis.mrs, codec)
 
-    return encode
+
+def _commented_penman(identifier: str, result: Result) -> str:
+    """Each graph has the comments that AMR's tools expect, and a blank line after it."""
+    comments = f"# ::id {identifier}\n# ::snt {_LINE_BREAKS.sub(' ', printable(result.text))}\n"
+    graphs = FORMATS["penman"].render(identifier, result).splitlines()
+    return "".join(f"{comments}{graph}\n\n" for graph in graphs)
 
 
 def _one_a_line(encode: Callable[[Analysis], str]) -> Callable[[str, Result], str]:
@@ -157,22 +157,27 @@ def _html_header() -> str:
 
 
 def _profile_record(identifier: str, result: Result) -> str:
-    record = {"id": identifier, **result.to_dict()}
+    times = {"seconds": sum(result.statistics.seconds), "time": time.time()}
+    record = {"id": identifier, **result.to_dict(), **times}
     for entry, analysis in zip(record["results"], result.analyses, strict=True):
         entry["tree"] = analysis.tree
     return json.dumps(record) + "\n"
 
 
-def _publish_profile(part: Path, path: Path) -> None:
+def publish_profile(
+    part: Path, path: Path, sources: Sequence[str] = (), encoding: str | None = None
+) -> None:
+    """`sources` are the profiles that the items came from."""
     from headway.output.profile_writer import write_profile
 
     with part.open("rb") as lines:
-        write_profile(path, map(json.loads, lines))
+        write_profile(path, map(json.loads, lines), sources, encoding)
     part.unlink()
 
 
 @dataclass(frozen=True)
 class Format:
+    summary: str
     render: Callable[[str, Any], str]
     header: Callable[[], str] = str
     footer: str = ""
@@ -182,26 +187,41 @@ class Format:
     formalisms: tuple[str, ...] = ("hpsg", "ccg", "ltag")
 
 
-def _lines(encode: Callable[[Analysis], str], has_labels: bool = False) -> Format:
-    return Format(_one_a_line(encode), has_labels=has_labels, is_one_a_line=True)
+def _lines(summary: str, encode: Callable[[Analysis], str], has_labels: bool = False) -> Format:
+    return Format(summary, _one_a_line(encode), has_labels=has_labels, is_one_a_line=True)
 
 
 FORMATS = {
-    "text": Format(_text),
-    "jsonl": Format(_jsonl),
-    "pas": Format(partial(_relations, attrgetter("relations"))),
-    "simplemrs": _lines(attrgetter("simplemrs")),
-    "mrs-json": _lines(_mrs_json),
-    "dmrs": _lines(_graph("dmrs", "simpledmrs", reserved="/'=")),
-    "eds": _lines(_graph("eds", "eds")),
-    "penman": _lines(_graph("dmrs", "dmrspenman", reserved="/~#")),
-    "derivation": _lines(attrgetter("udf")),
-    "tree": _lines(attrgetter("tree"), has_labels=True),
-    "dependencies": Format(partial(_relations, _dependencies), formalisms=("ccg", "ltag")),
-    "auto": Format(_auto, formalisms=("ccg",)),
-    "derivation-tree": replace(_lines(_derivation_tree), formalisms=("ltag",)),
-    "html": Format(_html, _html_header, "</body></html>\n"),
-    "profile": Format(_profile_record, publish=_publish_profile, has_labels=True),
+    "text": Format("a tree and its relations, for reading", _text),
+    "jsonl": Format("a JSON record for each line, with its status, derivations and MRSs", _jsonl),
+    "pas": Format(
+        "predicate-argument relations, with tabs between the fields",
+        partial(_relations, attrgetter("relations")),
+    ),
+    "simplemrs": _lines("an MRS a line, as ACE writes it", attrgetter("simplemrs")),
+    "mrs-json": _lines("an MRS a line, in JSON", _mrs_json),
+    "dmrs": _lines("a DMRS a line", partial(_graph, "simpledmrs")),
+    "eds": _lines("an EDS a line", partial(_graph, "eds")),
+    "penman": _lines("a DMRS a line, in PENMAN notation", partial(_graph, "dmrspenman")),
+    "penman-comments": Format("the same, each after its id and snt comments", _commented_penman),
+    "derivation": _lines("a derivation a line, in UDF", attrgetter("udf")),
+    "tree": _lines("a tree a line, with labels such as NP", attrgetter("tree"), has_labels=True),
+    "dependencies": Format(
+        "the dependencies of a CCG or an LTAG",
+        partial(_relations, _dependencies),
+        formalisms=("ccg", "ltag"),
+    ),
+    "auto": Format("a CCG's derivations, as CCGbank has them", _auto, formalisms=("ccg",)),
+    "derivation-tree": replace(
+        _lines("an LTAG's derivation tree a line", _derivation_tree), formalisms=("ltag",)
+    ),
+    "html": Format("one page with each tree and its arcs", _html, _html_header, "</body></html>\n"),
+    "profile": Format(
+        "a new [incr tsdb()] profile, at -o FOLDER",
+        _profile_record,
+        publish=publish_profile,
+        has_labels=True,
+    ),
 }
 
 
@@ -217,4 +237,7 @@ def _sentences(identifier: str, answer: Generation) -> str:
     )
 
 
-GENERATION_FORMATS = {"text": Format(_sentences, is_one_a_line=True), "jsonl": Format(_jsonl)}
+GENERATION_FORMATS = {
+    "text": Format("a sentence a line", _sentences, is_one_a_line=True),
+    "jsonl": Format("a JSON record for each line, with its status and its sentences", _jsonl),
+}

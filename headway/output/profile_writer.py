@@ -1,7 +1,12 @@
 """Writes results as an [incr tsdb()] profile."""
 
-from collections.abc import Iterable
+import math
+import time
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from datetime import datetime
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,6 +17,19 @@ from headway.output.profile_schema import standard_schema
 from headway.support.errors import HeadwayError, Place
 from headway.support.files import writing
 from headway.support.version import VERSION
+from headway.treebank.profiles import Profile, read_table
+
+# The tables of a test suite, as against those of a run.
+_ABOUT_ITEMS = (
+    "analysis",
+    "phenomenon",
+    "parameter",
+    "set",
+    "item-phenomenon",
+    "item-set",
+    "output",
+)
+_TIMES = ("first", "total", "tcpu", "treal")  # In milliseconds.
 
 
 def check_target(path: Path) -> None:
@@ -20,8 +38,20 @@ def check_target(path: Path) -> None:
         raise HeadwayError("this already exists; name a new folder for the profile", Place(path))
 
 
-def write_profile(path: Path, records: Iterable[dict[str, Any]]) -> None:
-    """Write records as `-f jsonl` has them. A parse's `comment` holds its status."""
+def write_profile(
+    path: Path,
+    records: Iterable[dict[str, Any]],
+    sources: Sequence[str] = (),
+    encoding: str | None = None,
+) -> None:
+    """Write records as `-f jsonl` has them. A parse's `comment` holds its status.
+
+    What the profiles in `sources` say of their items is kept.
+    """
+    profiles = [Profile(Path(source), encoding) for source in sources]
+    given: dict[str, deque[dict[str, str]]] = defaultdict(deque)
+    for row in (row for profile in profiles for row in read_table(profile, "item")):
+        given[row["i-id"]].append(row)
     check_target(path)
     with writing(path), TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as scratch:
         draft = Path(scratch) / "profile"
@@ -34,26 +64,39 @@ def write_profile(path: Path, records: Iterable[dict[str, Any]]) -> None:
                 for name in schema
             }
 
-            def add(table: str, values: dict[str, object]) -> None:
+            def add(table: str, values: Mapping[str, object]) -> None:
                 """A column with no value gets its default."""
                 row = (values.get(column.name, column.default) for column in schema[table])
                 tables[table].write(tsdb.join([str(v).replace("\r", " ") for v in row]) + "\n")
 
-            add("run", {"run-id": 0, "application": f"Headway {VERSION}"})
+            for table, profile in product(_ABOUT_ITEMS, profiles):
+                for row in read_table(profile, table):
+                    add(table, row)
+            start, end, number = math.inf, time.time(), 0
             for number, record in enumerate(records, 1):
                 item = record["id"] if str(record["id"]).isdecimal() else number
                 text, results = record["text"], record["results"]
-                add(
-                    "item",
-                    {"i-id": item, "i-input": text, "i-wf": 1, "i-length": len(text.split())},
-                )
+                made = {"i-input": text, "i-wf": 1, "i-length": len(text.split())}
+                kept = given[record["id"]].popleft() if given.get(record["id"]) else {}
+                add("item", made | kept | {"i-id": item})
                 keys = {"parse-id": number, "run-id": 0, "i-id": item}
                 outcome = {"error": record["error"] or "", "comment": record["status"]}
+                # A batch that an earlier release began has no times.
+                if "time" in record:
+                    start = min(start, record["time"] - record["seconds"])
+                    outcome |= dict.fromkeys(_TIMES, round(1000 * record["seconds"]))
+                    outcome["date"] = _date(record["time"])
                 add("parse", keys | outcome | {"readings": len(results)})
                 for rank, result in enumerate(results):
                     flags = f"((:ascore . {result['score']}))"
                     shown = {name: result[name] or "" for name in ("derivation", "tree", "mrs")}
                     add("result", keys | shown | {"result-id": rank, "flags": flags})
+            times = {"start": _date(min(start, end)), "end": _date(end)}
+            add("run", {"run-id": 0, "application": f"Headway {VERSION}", "items": number} | times)
         if path.is_dir():
             path.rmdir()
         draft.rename(path)
+
+
+def _date(seconds: float) -> str:
+    return str(tsdb.format(":date", datetime.fromtimestamp(seconds).replace(microsecond=0)))

@@ -1,8 +1,8 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
-import gzip
 import io
+import lzma
 import os
 import re
 import warnings
@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, cast
 
+from headway.support.containers import binary_kind, unpacker
 from headway.support.errors import GuessWarning, HeadwayError, Place
 
 StrPath = str | os.PathLike[str]
@@ -47,16 +48,18 @@ class Line(NamedTuple):
 
 
 def read_lines(file: BinaryIO, name: StrPath, encoding: str | None = None) -> Iterator[Line]:
-    """Yield the lines of a stream, which may be gzipped. One bad line spoils no other.
+    """Yield the lines of a stream, which may be compressed. One bad line spoils no other.
 
     Unless `encoding` or the stream itself says otherwise it is UTF-8, and a line that is not valid
     UTF-8 is read as Windows-1252, with a warning.
     """
     number, warned = 0, False
     try:
-        if _peek(file).startswith(b"\x1f\x8b"):
-            file = cast(BinaryIO, gzip.GzipFile(fileobj=file))
+        if unpack := unpacker(_peek(file)):
+            file = unpack(file)
         chosen = _evident_encoding(_peek(file), encoding)
+        if fault := binary_kind(_peek(file), (chosen or "").startswith(("utf-16", "utf-32"))):
+            raise HeadwayError(fault, Place(name))
         stream = io.TextIOWrapper(file, chosen or "utf-8", "headway-keep")
         while text := stream.readline(MAX_LINE):
             number += 1
@@ -73,7 +76,7 @@ def read_lines(file: BinaryIO, name: StrPath, encoding: str | None = None) -> It
                     text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
                     warned = warned or _warn_of_guess(place)
             yield Line(text.removesuffix("\n"), place, error and f"{place}: {error}")
-    except (OSError, EOFError, UnicodeError, zlib.error) as error:
+    except (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise HeadwayError(f"cannot read the file: {cause}", Place(name, number + 1)) from None
 

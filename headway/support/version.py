@@ -1,3 +1,3 @@
 """The release, for the folders that may not import the package itself."""
 
-VERSION = "0.1.0"
+VERSION = "0.3.0"

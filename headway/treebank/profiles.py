@@ -137,6 +137,14 @@ def read_gold(profile: ProfileLike, on_fault: OnFault = _raise) -> Iterator[Gold
                 yield Gold(item, items[item][0], udf, mrs, yy, place, items[item][1])
 
 
+def read_table(profile: ProfileLike, table: str) -> Iterator[dict[str, str]]:
+    """Yield the rows of a table, if the profile has it."""
+    for part in Profile.of(profile).parts():
+        if (columns := _schema(part).get(table)) and _files(part, table):
+            rows = _rows(part, table, tuple(columns), _raise)
+            yield from (dict(zip(columns, row, strict=True)) for _, row in rows)
+
+
 def _items(profile: Profile, on_fault: OnFault) -> Iterator[tuple[str, str, str, Place]]:
     """Yield each item's identifier, its text, any YY tokens in place of that, and its place."""
     for place, (item, text, yy) in _rows(

@@ -84,3 +84,18 @@ def test_the_parser_can_be_piped_into_the_generator(trained_file):
 
     for flags in ("-1", "-1Tf"):
         assert run(run("\n".join(TEXTS), flags), "-e1") == "Kim sees the cats\n\nThe dogs bark\n\n"
+
+
+@pytest.mark.parametrize(
+    "format", ["jsonl", "simplemrs", "mrs-json", "dmrs", "eds", "penman", "penman-comments"]
+)
+def test_every_meaning_that_parse_writes_is_read(run, trained_file, tmp_path, format):
+    texts = [*TEXTS, "Kim sees the old dog in the park", "Sandy says Kim sleeps with the cats"]
+    (tmp_path / "in.txt").write_text("\n".join(texts))
+    (tmp_path / "out").write_text(
+        run("parse", "-m", trained_file, tmp_path / "in.txt", "-f", format)[1]
+    )
+    records = map(json.loads, run("generate", "-m", trained_file, tmp_path / "out")[1].splitlines())
+    assert [(r["id"], r["status"], r["results"][0]["text"].lower()) for r in records] == [
+        (str(number), "generated", text.lower()) for number, text in enumerate(texts, 1)
+    ]

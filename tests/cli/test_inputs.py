@@ -1,6 +1,13 @@
+import bz2
 import gzip
+import io
 import json
+import lzma
+import random
+import re
+import shlex
 import unicodedata
+import zipfile
 
 import pytest
 from support import scrambled, sentences
@@ -132,3 +139,72 @@ def test_splitting_keeps_a_citation_and_cuts_a_long_quotation(parse):
     assert [
         record["text"] for record in parse("\n\n".join([cited, " ".join(quoted), short]), "--split")
     ] == wanted
+
+
+def zipped(name):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        archive.writestr(name, "Kim slept")
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (b"%PDF-1.7\nKim slept\n", "a PDF file"),
+        (gzip.compress(b"%PDF-1.4\n"), "a PDF file"),
+        (zipped("[Content_Types].xml"), "an Office document, such as docx"),
+        (zipped("mimetype"), "an OpenDocument"),
+        (zipped("a.txt"), "a zip archive"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an Office document, such as doc "),
+        (b"{\\rtf1\\ansi Kim slept}", "an RTF document"),
+        (b"\x89PNG\r\n\x1a\n", "an image"),
+        (b"HEADWAY\0", "a Headway model"),
+        (random.Random(0).randbytes(2000), "a binary file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_binary_file_is_refused_by_name(run, small_file, tmp_path, content, kind):
+    (tmp_path / "in").write_bytes(content)
+    for command in ("parse", "generate"):
+        code, out, err = run(command, "-m", small_file, tmp_path / "in")
+        assert (code, out) == (1, "") and f"in: this is {kind}" in err
+
+
+@pytest.mark.parametrize("codec", [gzip, bz2, lzma])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_compressed_file_is_unpacked(parse, run, small_file, tmp_path, codec, encoding):
+    text = "Kim slept\nthe dogs bark\n" * 3
+    packed = codec.compress(text.encode(encoding))
+    assert parse(packed) == parse(text)
+    (tmp_path / "cut").write_bytes(packed[:-12])
+    code, _, err = run("parse", "-m", small_file, tmp_path / "cut")
+    assert code == 1 and "cannot read the file" in err
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("in", 'id,text\n1,"Kim slept, and so"\n2,Sandy slept\n', "CSV"),
+        ("in", "id;text\r\n1;Kim slept\r\n", "CSV"),
+        ("in.csv", "1,Kim slept\n", "CSV"),
+        ("in", "1\tKim slept\n\n2\tSandy slept\n", "TSV"),
+        ("in", '{"text": "Kim slept"}\n' * 5, "JSON lines"),
+        ("in", "# text = Kim slept\n1\tKim" + "\t_" * 8 + "\n", "CoNLL-U"),
+        ("in", "1\tKim" + "\t_" * 8 + "\n", "CoNLL-U"),
+        ("in", "Kim, I think, slept\nSandy, too, slept\n", None),
+        ("in", "Kim saw 1,000 dogs\nSandy saw 2,000 cats\n", None),
+        ("in", "\tKim slept\n\tSandy slept\n", None),
+    ],
+)
+def test_a_table_gets_one_warning(run, small_file, tmp_path, name, content, kind):
+    (tmp_path / name).write_bytes(content.encode())
+    code, out, err = run("parse", "-m", small_file, tmp_path / name)
+    assert (code, len(out.splitlines())) == (0, content.count("\n"))
+    assert re.findall("looks like (.*?),", err) == [kind] * bool(kind)
+
+
+@pytest.mark.parametrize("text", ["Some sentence.", "Hello", "Yes and/or no", "Kim slept. " * 50])
+def test_a_sentence_in_the_place_of_a_file_is_told_how(run, small_file, text):
+    code, _, err = run("parse", "-m", small_file, text)
+    assert code == 1 and f"echo {shlex.quote(text)} | headway parse" in err
+    assert "echo" not in run("parse", "-m", small_file, "my sentences.txt")[2]

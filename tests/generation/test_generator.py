@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 from delphin import dmrs, mrs
-from delphin.codecs import mrsjson, simpledmrs, simplemrs
+from delphin.codecs import dmrsjson, mrsjson, simpledmrs, simplemrs
 from support import compiled, preferred, sentences, small_grammar
 
 import headway
@@ -159,3 +159,84 @@ def test_a_model_from_before_generation_says_to_compile_again(small_model):
     sections = {k: v for k, v in small_model.store.sections.items() if k != "generation"}
     with pytest.raises(headway.ModelError, match="compile the grammar again"):
         headway.Parser(Model(Store({}, sections))).generate("[ ]")
+
+
+def test_threads_generate_what_one_does(trained):
+    meanings = [result.analyses[0].simplemrs for result in trained.pipe(TEXTS)]
+    for n in (0, 3):
+        alone = list(trained.generate_each(meanings, n))
+        assert list(trained.generate_each(meanings, n, jobs=3)) == alone
+        assert {answer.status for answer in alone} == {"generated"}
+
+
+@pytest.mark.parametrize("between", [" ", ""])
+@pytest.mark.parametrize("codec", [simplemrs, simpledmrs])
+def test_a_second_meaning_on_a_line_is_not_dropped(trained, codec, between):
+    meanings = (trained.parse(text).mrs for text in ("Kim slept", "Sandy sleeps"))
+    first, second = (codec.encode(dmrs.from_mrs(m) if codec is simpledmrs else m) for m in meanings)
+    answer = trained.generate(first + between + second)
+    assert (answer.status, answer.error) == (
+        "rejected",
+        "there are 2 MRSs here; give one on each line",
+    )
+    for rest in (second[:20], "and more"):
+        assert trained.generate(first + between + rest).status == "rejected"
+
+
+def fields(value):
+    """Yield each place in some JSON, as its container and its key."""
+    for key in list(value) if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from fields(value[key])
+
+
+@pytest.mark.parametrize("odd", [3, None, True, [], ["a"], {"a": 1}])
+def test_json_with_anything_in_any_place_gets_a_status(trained, odd):
+    result = trained.parse("Kim saw the dog")
+    statuses = set()
+    for record in (
+        mrsjson.to_dict(result.mrs),
+        dmrsjson.to_dict(dmrs.from_mrs(result.mrs)),
+        result.to_dict(),
+    ):
+        for container, key in fields(record):
+            kept, container[key] = container[key], odd
+            status = trained.generate(json.dumps(record)).status
+            assert status == "rejected" or key not in ("predicate", "mrs", "NUM"), key
+            statuses.add(status)
+            container[key] = kept
+    assert "rejected" in statuses
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "status", "error"),
+    [
+        ("NUM: pl", "NUM: plural", "rejected", "NUM has no value plural; choose from pl, sg"),
+        ("TENSE: past", "TENSE: fut", "rejected", "TENSE has no value fut; choose from past, pres"),
+        ("NUM: pl", "NUMBER: pl", "approximate", "the grammar has no property NUMBER"),
+        ("NUM: pl", "num: PL", "generated", None),
+    ],
+)
+def test_an_unknown_property_or_value_is_named(trained, old, new, status, error):
+    answer = trained.generate(
+        trained.parse("the dogs slept").analyses[0].simplemrs.replace(old, new)
+    )
+    assert (answer.status, answer.error) == (status, error)
+
+
+def test_a_very_long_constant_is_refused(trained):
+    given = trained.parse("Kim slept").analyses[0].simplemrs.replace("Kim", "K" * 500_000)
+    answer = trained.generate(given)
+    assert answer.status == "rejected" and "500,000 characters; the limit is 1,000" in answer.error
+
+
+def test_all_results_have_every_spelling_or_say_that_they_do_not(tmp_path, monkeypatch):
+    irregular = "kine plural cat\ncatz plural cat\ncats plural cat"
+    parser = headway.Parser(compiled(small_grammar(tmp_path, irregs=irregular)))
+    given = parser.parse("the cats" + " with the cats" * 3 + " slept").mrs
+    answer = parser.generate(given, 0)
+    assert (len(answer.results) % 3**4, answer.error) == (0, None)
+    monkeypatch.setattr("headway.generation.generator._MOST_TREES", 70)
+    answer = parser.generate(given, 0)
+    assert len(answer.results) == 70 and "there may be more" in answer.error

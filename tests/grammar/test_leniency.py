@@ -58,6 +58,11 @@ CASES = {
     ),
     "redefinition": ({"types": "n := cat."}, "", r"types\.tdl:16: .*replaces .*types\.tdl:12"),
     "setting that ACE obeys": ({"config": "cleanup-rules := x."}, "", "ignores cleanup-rules"),
+    "feature of an entry that no type introduces": (
+        {"lex": 'ran := sign & [ STEM < "ran" >, CAT v, KEY.NOSUCH v ].'},
+        "",
+        r"lex\.tdl:3: .*(NOSUCH.* is ignored|replaces)",
+    ),
     "nested comments": ({"types": "#| a #| b := missing. |# c |#"}, "", None),
     "symbol": ({"lex": 'bo := sign & [ STEM < "bo" >, CAT n, KEY.PRED \'bo_rel ].'}, "", None),
     "old docstring": ({"types": 'a := *top* & "It has an F." [ F string ].'}, "", None),

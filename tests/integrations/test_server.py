@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 import falcon.testing
 import pytest
+from delphin.tokens import YYTokenLattice
 from delphin.web import client
 from selenium import webdriver
 from selenium.webdriver.common.by import By
@@ -14,6 +15,7 @@ from support import SCRIPTS, needs
 from headway.integrations import server
 
 AMBIGUOUS = "Kim saw the dog in the park"
+FORM = "application/x-www-form-urlencoded"
 HOSTILE = 'Kim <img/src=x/onerror=alert(1)> "><b>bold</b> slept'
 
 
@@ -62,6 +64,14 @@ def test_pydelphins_client(url, trained):
         ("/parse", {"json": [1]}, 400, "JSON object"),
         ("/parse", {"body": "{", "content_type": "application/json"}, 400, "JSON"),
         ("/generate", {"params": {"input": "Kim"}}, 400, "not an MRS"),
+        ("/generate", {"json": {"input": '{"top": 1, "relations": []}'}}, 400, "not an MRS"),
+        ("/parse", {"query_string": "input=caf%E9"}, 400, "not UTF-8: see the byte %E9"),
+        ("/parse", {"body": b"input=caf\xe9", "content_type": FORM}, 400, "not UTF-8"),
+        ("/parse", {"body": "[" * 100_000, "content_type": "application/json"}, 400, "too deeply"),
+        ("/parse", {"body": "a", "content_type": "text/csv"}, 415, "a form or JSON"),
+        ("/parse", {"query_string": "input=a&tokens=latex"}, 400, "tokens must be json, yy"),
+        ("/parse", {"query_string": "input=a&generics=null"}, 400, "support generics=null"),
+        ("/parse", {"query_string": "input=a&filter=_q"}, 400, "support filter=_q"),
     ],
 )
 def test_a_bad_request_is_told_why(api, path, request_, status, cause):
@@ -74,6 +84,50 @@ def test_any_code_point_comes_back(api):
         "/parse", body='{"input": "Kim \\ud800"}', content_type="application/json"
     )
     assert response.json["input"] == "Kim \ud800"
+
+
+def test_a_form_may_have_raw_utf_8(api):
+    response = api.simulate_post("/parse", body="input=Zoë+sl%C3%A9pt", content_type=FORM)
+    assert response.json["input"] == "Zoë slépt"
+
+
+@pytest.mark.parametrize("path", ["/", "/page.js", "/parse?input=Kim"])
+def test_head(api, path):
+    response = api.simulate_head(path)
+    assert (response.status_code, response.content) == (200, b"")
+
+
+def test_explaining_keeps_within_the_time_limit(api, trained, monkeypatch):
+    limits, parse = [], trained.parse
+    monkeypatch.setattr(
+        trained, "parse", lambda *a, **k: limits.append(k["timeout"]) or parse(*a, **k)
+    )
+    assert api.simulate_get("/explain?input=the+dogs+barks").status_code == 200
+    assert len(limits) == 3 and sum(limits) == pytest.approx(server.SECONDS)
+
+
+def test_the_parameters_of_the_wiki(api):
+    def answer(more):
+        return api.simulate_get(f"/parse?input={AMBIGUOUS}&generics=all&{more}").json
+
+    for properties, has_them in (("json", True), ("null", False)):
+        (result,) = answer(f"mrs=simple&eds=json&properties={properties}")["results"]
+        assert ["TENSE" in str(result[name]) for name in ("mrs", "eds")] == [has_them] * 2
+    assert [answer(f"results=5&analyses={n}")["readings"] for n in (1, 100)] == [1, 2]
+    tokens = YYTokenLattice.from_string(answer("tokens=yy")["tokens"]["initial"]).tokens
+    assert [(t.form, t.pos[0][0]) for t in tokens[:2]] == [("Kim", "m"), ("saw", "w")]
+    (top,) = answer("derivation=json")["results"][0]["derivation"]["daughters"]
+    assert [node["label"] for node in (top, *top["daughters"])] == ["S", "NP", "VP"]
+
+
+@pytest.mark.parametrize(
+    ("origins", "allowed"),
+    [([], None), (["http://a.test/"], "http://a.test"), (["http://b.test"], None), (["*"], "*")],
+)
+def test_other_origins_only_when_asked(trained, origins, allowed):
+    api = falcon.testing.TestClient(server.application(trained, origins=origins))
+    response = api.simulate_get("/parse?input=Kim", headers={"Origin": "http://a.test"})
+    assert response.headers.get("access-control-allow-origin") == allowed
 
 
 def test_a_full_queue_answers_503(trained):

@@ -88,3 +88,46 @@ def test_a_faulty_rule_is_named(tmp_path, rule):
     (tmp_path / "own.rules").write_text(f"\n{rule}\n")
     with pytest.raises(headway.GrammarError, match=r"own\.rules:2: "):
         compiled(config)
+
+
+@pytest.mark.parametrize(
+    ("line", "prepared"),
+    [
+        ("I ❤ tea, and we really <3 NY.", "I love tea, and we really love NY."),
+        ("Thank you ❤ Mum", "Thank you  Mum"),
+        ("x <3 y", None),
+        ("They spoke a secret cant.", None),
+        ("The cant of politicians is mere cant and lies.", None),
+        ("She was wont to sing.", None),
+        ("Dogs cant swim, and I wont.", "Dogs can't swim, and I won't."),
+        ("I do *not*, and **never** did, or _will_.", "I do not, and never did, or will."),
+        ("2 * 3 * 4, a*b*c and snake_case_name", None),
+        ("You mustn't, and I shan’t.", "You must not, and I shall not."),
+        ("• [x] The ﬁrst staﬀ", "The first staff"),
+        ("+ 5 is more", None),
+        ("See [the docs](https://example.org/a).", "See the docs."),
+        ("r u sure ur dog is w/o food", "are you sure your dog is without food"),
+        ("The letter u is in Ur.", None),
+        (
+            "Take 1 mg, 5mg of it, or a 5 mg dose.",
+            "Take 1 milligram, 5 milligrams of it, or a 5 milligram dose.",
+        ),
+    ],
+)
+def test_a_rule_neither_removes_nor_invents_meaning(english, line, prepared):
+    assert english.text_rules.prepare(line).text == (prepared or line)
+
+
+@pytest.mark.parametrize(
+    ("line", "word", "written"),
+    [
+        ("I ❤ tea.", "love", "❤"),
+        ("We ﬁnish it.", "finish", "ﬁnish"),
+        ("I *love* tea.", "love", "love"),
+    ],
+)
+def test_a_rewritten_word_has_the_offsets_of_what_was_written(english, line, word, written):
+    relations = headway.Parser(english).parse(line).relations
+    assert {
+        line[r.predicate.start : r.predicate.end] for r in relations if r.predicate.word == word
+    } == {written}

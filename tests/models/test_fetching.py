@@ -1,4 +1,6 @@
+import hashlib
 import io
+import re
 import socket
 import tarfile
 import threading
@@ -31,9 +33,9 @@ def publish(tmp_path):
     )
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
 
-    def publish(*members, version="Small (1)", keep=None):
+    def publish(*members, version="Small (1)", keep=None, lexicon=""):
         grammar = tmp_path / "grammar"
-        small_grammar(grammar, config="version := v.lsp.")
+        small_grammar(grammar, config="version := v.lsp.", lexicon=lexicon)
         (grammar / "v.lsp").write_text(f'(defparameter *grammar-version* "{version}")')
         path = tmp_path / "site/erg.tar.gz"
         with tarfile.open(path, "w:gz") as archive:
@@ -99,12 +101,39 @@ def test_it_says_how_large_the_download_is_and_leaves_the_treebanks_packed(
 ):
     unpacked, compile_grammar = [], fetching.compile_grammar
 
-    def spy(config, *rest):
+    def spy(config, *rest, **settings):
         unpacked.extend(path.name for path in config.parent.iterdir())
-        return compile_grammar(config, *rest)
+        return compile_grammar(config, *rest, **settings)
 
     monkeypatch.setattr(fetching, "compile_grammar", spy)
     members = (tarfile.TarInfo(f"erg-2025/{name}/item") for name in ("tsdb", "etc"))
     assert main(["fetch", "erg", "--url", publish(*members)]) == 0
     assert {"tsdb", "etc"}.intersection(unpacked) == {"etc"}
     assert "The download is 3 kB" in capsys.readouterr().err
+
+
+def test_it_says_what_it_verified_and_can_check_a_checksum(publish, tmp_path, cache, capsys):
+    url = publish()
+    wanted = hashlib.sha256((tmp_path / "site/erg.tar.gz").read_bytes()).hexdigest()
+    assert main(["fetch", "erg", "--url", url, "--sha256", "0" * 64]) == 1
+    assert f"has the SHA-256 {wanted}" in capsys.readouterr().err and not any(cache.iterdir())
+    for more, said in (([], "compared with none"), (["--sha256", wanted.upper()], "as was asked")):
+        assert main(["fetch", "erg", "--url", url, *more]) == 0
+        assert re.search(f"Verified: .*CRC.*\n.*{wanted}, .*{said}", capsys.readouterr().err)
+
+
+def test_an_archive_with_a_wrong_crc_is_refused(publish, tmp_path):
+    url, path = publish(), tmp_path / "site/erg.tar.gz"
+    data = bytearray(path.read_bytes())
+    data[-6] ^= 1
+    path.write_bytes(data)
+    with pytest.raises(headway.HeadwayError, match="CRC check failed"):
+        headway.fetch("erg", url=url)
+
+
+@pytest.mark.parametrize("entry", ["odd := nosuch.", "odd := name & count-noun.", "odd := name."])
+def test_a_bad_entry_is_skipped_with_a_warning(publish, entry):
+    lexicon = f'{entry}\nzoe := name & [ ORTH < "Zoe" >, KEY.CARG "Zoe" ].'
+    with pytest.warns(headway.GrammarWarning, match=r"lexicon.tdl:40: odd .*left out"):
+        parser = headway.load(headway.fetch("erg", url=publish(lexicon=lexicon)))
+    assert parser.generate(parser.parse("Zoe slept", strict=True).mrs).text == "Zoe slept"

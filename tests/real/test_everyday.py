@@ -92,3 +92,26 @@ def test_a_cheap_repair_is_preferred_to_a_far_fetched_reading(erg):
         "repaired",
         "parsed",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("The fence was leapt by a pony.", 'no entry for this use of "leapt"'),
+        ("She ate a apple.", '"a" and "apple" do not fit. The fault is in the first sound.'),
+        ("The big dogs barks loudly.", '"dogs" and "barks" do not fit. The fault is in person or'),
+    ],
+)
+def test_a_repair_is_explained_in_plain_terms(erg, text, said):
+    assert said in headway.explain(headway.Parser(erg), text)
+
+
+def test_a_token_file_of_the_first_release_parses_as_its_text_does(erg):
+    """Such a file has its tagger's tags, with nothing to mark them as guesses."""
+    parser = headway.Parser(erg)
+    for text in ("Prices rose.", "Chop onions.", "Time flies."):
+        record = parser.tokenize(text).to_dict()
+        del record["version"]
+        for token in record["tokens"]:
+            del token["guess"]
+        assert parser.parse(headway.Sentence.from_dict(record)) == parser.parse(text)

@@ -3,14 +3,14 @@
     python tests/released/store_examples.py tests/released/format-N
 
 Run it once for each new format version, and never again for that version. It uses only the
-commands and the public names, so it runs under any release. It needs PyTorch.
+commands and the public names, so it runs under any release. It needs the extra `best`.
 """
 
 import gzip
 import inspect
 import json
+import os
 import re
-import resource
 import shutil
 import subprocess
 import sys
@@ -19,13 +19,14 @@ from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from support import preferred, sentences, small_grammar, write_profile
+from support import QUICK_RECIPE, preferred, sentences, small_grammar, tiny_encoder, write_profile
 
 import headway
 
 HEADWAY = [sys.executable, "-P", "-m", "headway"]
 COMMANDS = ["parse", "compile", "train", "replay", "evaluate", "acquire", "fetch", "explain"]
 COMMANDS += ["generate", "serve"] * hasattr(headway, "Generation")
+COMMANDS += ["teach"] * hasattr(headway, "teach")
 STRATEGIES = ["guided", "greedy", "chart", "det", "back+du", "cuteforce-cfg", "beam", "forest"]
 # Each has its result from one section of the model.
 TEXTS = [
@@ -69,6 +70,24 @@ def analyses(model):
             trees = [analysis.tree for analysis in result.analyses]
             records.append({"strategy": strategy, **result.to_dict(), "trees": trees})
     return json.loads(json.dumps(records))
+
+
+def best_analyses(model):
+    """Scores are left out, since PyTorch rounds them differently on each kind of processor."""
+    found = headway.load(model).pipe([*TEXTS[1:], "dog the the saw"], preset="best")
+    return [[result.status, result.analyses[0].simplemrs] for result in found]
+
+
+def _teach(model, gold, folder, scratch):
+    """The encoder is named by a relative path, which is all that the model records."""
+    tiny_encoder(folder / "encoder")
+    (scratch / "quick.toml").write_text(QUICK_RECIPE)
+    more = ["--dev", gold, "--encoder", "encoder", "--config", scratch / "quick.toml"]
+    run("teach", "-m", model, gold, *more, "-o", scratch / "taught.hw", cwd=folder)
+    run("train", "-m", scratch / "taught.hw", gold, "--strategy", "all", "-o", model)
+    os.environ["HEADWAY_ENCODER"] = str(folder / "encoder")
+    lines = (json.dumps(record) + "\n" for record in best_analyses(model))
+    (folder / "best.jsonl").write_text("".join(lines))
 
 
 def _parameters(function):
@@ -128,6 +147,8 @@ def _interrupted_batch(model, folder):
     """A limit on the size of files stops the batch part of the way through."""
 
     def limit():
+        import resource
+
         resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
 
     arguments = ["--input", "stage", folder / "tokens.jsonl", "-o", folder / "batch.jsonl"]
@@ -143,8 +164,11 @@ def main(folder):
         parsed = headway.load(scratch / "plain.hw").pipe(sentences(200), n=0)
         best = ((result.text, preferred(result)) for result in parsed)
         gold = write_profile(scratch / "gold", [(text, a.udf, a.simplemrs) for text, a in best])
-        more = ["--dev", gold, "--network", "--strategy", "all"]
-        run("train", "-m", scratch / "plain.hw", gold, *more, "-o", model)
+        if "teach" in COMMANDS:
+            _teach(Path(shutil.copy(scratch / "plain.hw", model)), gold, folder, scratch)
+        else:
+            more = ["--dev", gold, "--network", "--strategy", "all"]
+            run("train", "-m", scratch / "plain.hw", gold, *more, "-o", model)
 
         with model.open("rb") as source, gzip.GzipFile(folder / "model.hw.gz", "wb", mtime=0) as gz:
             shutil.copyfileobj(source, gz)

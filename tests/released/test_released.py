@@ -1,6 +1,7 @@
 """What each release stored still opens, and what it offered to programs is still there."""
 
 import gzip
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 import store_examples
 from delphin import mrs
 from delphin.codecs import simplemrs
-from support import preferred, sentences, write_profile
+from support import needs, preferred, sentences, write_profile
 
 import headway
 from headway.cli.main import main
@@ -141,3 +142,62 @@ def test_names_keep_their_signatures(stored, surface):
 def test_parse_and_pipe_keep_their_keywords(trained, setting):
     (piped,) = trained.pipe(["Kim slept"], **setting)
     assert (piped.status, piped) == ("parsed", trained.parse("Kim slept", **setting))
+
+
+def test_a_batch_of_another_release_says_so_until_it_ends(stored, capsys):
+    journal = json.loads((stored / "batch.jsonl.journal").read_text())
+    arguments = ["parse", "-m", str(stored / "model.hw"), "--input", "stage", "--resume"]
+    assert main([*arguments, str(stored / "tokens.jsonl"), "-o", str(stored / "batch.jsonl")]) == 0
+    is_own = journal.get("releases") == [headway.__version__]
+    assert ("was begun by Headway" in capsys.readouterr().err) != is_own
+
+
+@pytest.mark.parametrize("checksum", [3797944640, 752405536])
+def test_a_batch_resumes_although_the_built_in_model_has_changed(checksum, tmp_path, capsys):
+    """The journal is as the first two releases wrote it, each with its own built-in model."""
+    settings = {"n": 1, "strategy": None, "preset": None, "strict": False}
+    settings |= {"labels": False, "timeout": None, "width": None}
+    digest = hashlib.sha256(repr((checksum, settings, None, None)).encode())
+    digest.update(ascii(("1", headway.Sentence("Prices rose."))).encode())
+    journal = {"version": 1, "sentences": 1, "bytes": 3, "digest": digest.hexdigest()}
+    (tmp_path / "out.journal").write_text(json.dumps(journal))
+    (tmp_path / "out.part").write_text("{}\n")
+    (tmp_path / "in").write_text("Prices rose.\nWages fell.\n")
+    assert main(["parse", str(tmp_path / "in"), "-o", str(tmp_path / "out"), "--resume"]) == 0
+    assert [record.get("id") for record in records(tmp_path / "out")] == [None, "2"]
+    assert "begun by Headway 0.2.0 or earlier" in capsys.readouterr().err
+
+
+def test_the_tags_of_a_stage_file_are_read_as_guesses(stored):
+    for record in records(stored / "tokens.jsonl"):
+        tokens = headway.Sentence.from_dict(record).tokens
+        assert [token.guess for token in tokens] == [token.tags[0][0] for token in tokens]
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        {"text": "Kim/NNP", "error": None, "supertags": None},  # From --input tagged.
+        {"text": "Kim"},  # From a user's own program.
+        {"text": "Kim", "error": None, "supertags": None, "version": 2},
+    ],
+)
+def test_a_users_own_tags_are_no_guesses(record):
+    token = {"form": "Kim", "start": 0, "end": 3, "tags": [["NNP", 1.0]]}
+    assert headway.Sentence.from_dict(record | {"tokens": [token]}).tokens[0].guess is None
+
+
+def test_a_stage_record_from_a_newer_release_is_refused():
+    with pytest.raises(headway.HeadwayError, match="upgrade Headway"):
+        headway.Sentence.from_dict({"text": "Kim", "tokens": None, "version": 99})
+
+
+def test_the_large_scorer_gives_the_stored_analyses(stored, monkeypatch):
+    if not (stored / "best.jsonl").exists():
+        with pytest.raises(headway.ModelError, match="no weights for the preset best"):
+            headway.load(stored / "model.hw").parse("Kim slept", preset="best")
+        return
+    needs("transformers")
+    monkeypatch.setenv("HEADWAY_ENCODER", str(stored / "encoder"))
+    found = store_examples.best_analyses(stored / "model.hw")
+    assert found == records(stored / "best.jsonl")

@@ -2,6 +2,8 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import TracebackType
 
 from headway.support.errors import GrammarError, GrammarWarning, HeadwayError, Place
@@ -16,6 +18,7 @@ class Faults:
     def __init__(self) -> None:
         self._errors: list[HeadwayError] = []
         self._warned: Counter[str] = Counter()
+        self.skips_bad_entries = False
 
     def __enter__(self) -> None:
         pass
@@ -26,6 +29,17 @@ class Faults:
         if isinstance(error, HeadwayError):
             self._errors.append(error)
         return isinstance(error, HeadwayError)
+
+    @contextmanager
+    def of_entry(self) -> Iterator[None]:
+        """Keep the error of a lexical entry, or make a warning of it if entries may be skipped."""
+        try:
+            yield
+        except GrammarError as error:
+            if self.skips_bad_entries:
+                self.warn("left out", f"{error}; it is left out")
+            else:
+                self._errors.append(error)
 
     def add(self, message: str, place: Place | None) -> None:
         self._errors.append(GrammarError(message, place))
