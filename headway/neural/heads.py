@@ -22,6 +22,7 @@ _IMPOSSIBLE = -1e9
 _HIDING = 2.0
 # Most spans are no phrase, and most unary rules do not apply.
 _RARE_ODDS = -4.0
+_FREQUENCY_GAIN = 10.0  # So that it learns fast enough at the rate of the other weights.
 _FIRST_MIXING = (0.35, 0.25, 0.08, 0.08, 0.08, 0.15, 0.25, 0.05, 0.3)
 
 
@@ -52,6 +53,8 @@ class Heads(nn.Module):
         self.span_output = nn.Linear(sizes.spans, sum(self.span_parts))
         self.labels = nn.EmbeddingBag(len(known.labels), sizes.labels, mode="sum")
         self.lexemes = nn.Parameter(torch.zeros(len(known.lexemes)))
+        # The weight of the log of a lexeme's count. A rare one's own bias learns too little.
+        self.frequency = nn.Parameter(torch.zeros(1))
         self.register_buffer("stems", torch.zeros(len(known.stems)))  # Counted, and not learnt.
         # The weight of each kind of cost: those of `Mixing` in `scores.h`, in nats.
         self.register_buffer("mixing", torch.tensor(_FIRST_MIXING))
@@ -71,11 +74,15 @@ class Heads(nn.Module):
             lexemes = lexemes * (torch.rand(len(lexemes)) * (_HIDING + counts) >= _HIDING)
         vectors = self.labels(indices(batch.labels)).index_select(0, indices(batch.kinds))
         scores = (rows.supertags.index_select(0, starts) * vectors).sum(1)
-        scores = scores + self.lexemes.take(lexemes) + self.stems.take(indices(batch.stems))
+        scores = scores + self.lexeme_scores().take(lexemes) + self.stems.take(indices(batch.stems))
         lowest = torch.full((len(rows.supertags),), -torch.inf)
         scores = scores - lowest.scatter_reduce(0, starts, scores.detach(), "amax").take(starts)
         sums = torch.zeros(len(lowest)).index_add(0, starts, scores.exp())
         return scores - sums.take(starts).log()
+
+    def lexeme_scores(self) -> Tensor:
+        counts = torch.as_tensor(self.known.lexemes.counts, dtype=torch.float32)
+        return self.lexemes + _FREQUENCY_GAIN * self.frequency * counts.log1p()
 
     def boundaries(self, batch: Batch, rows: Rows) -> tuple[Tensor, Tensor]:
         """Score, for a split at each vertex, every vertex as its phrase's start and as its end."""

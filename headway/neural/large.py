@@ -22,13 +22,16 @@ def store_scorer(scorer: PretrainedScorer) -> layout.LargeScorer:
     known = scorer.heads.known
     # This scorer reads the text itself, and not the small network's inputs.
     vocabularies = known._replace(inputs=Vocabulary(known.inputs.keys[:0]))
+    # The counts of the lexemes are not stored, so their part goes into the lexemes' own scores.
+    learnt = scorer.learnt() | {"heads.lexemes": scorer.heads.lexeme_scores()}
+    del learnt["heads.frequency"]
     return layout.LargeScorer(
         encoder=scorer.encoder,
         encoder_checksum=_checksum(scorer),
         rank=scorer.rank,
         sizes=np.array(scorer.heads.sizes, np.uint32).tobytes(),
         vocabularies=[vocabulary.keys.tobytes() for vocabulary in vocabularies],
-        parameters=[_rounded(name, values) for name, values in scorer.learnt().items()],
+        parameters=[_rounded(name, values) for name, values in learnt.items()],
         confidence=layout.Confidence(coefficients=b""),
     )
 

@@ -85,7 +85,7 @@ class RecurrentScorer(NeuralScorer):
             distances=heads.sizes.distances,
             inputs=embedding(known.inputs, self.inputs.weight),
             labels=embedding(known.labels, heads.labels.weight),
-            entries=embedding(known.lexemes, heads.lexemes),
+            entries=embedding(known.lexemes, heads.lexeme_scores()),
             directions=[layout.LstmDirection(input=a, memory=b) for a, b in directions],
             hidden=dense(heads.hidden.weight, heads.hidden.bias),
             output=dense(heads.output.weight, heads.output.bias),

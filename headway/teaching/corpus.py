@@ -25,6 +25,7 @@ from headway.support.errors import HeadwayError
 from headway.support.files import open_binary, read_lines
 from headway.support.progress import Stage
 from headway.teaching import recipe
+from headway.teaching.constructions import Constructions
 from headway.teaching.universal import UniversalTree, read_conllu
 from headway.teaching.variations import Variations
 from headway.training.checkpoints import Checkpoints, digest, from_sections, to_sections
@@ -37,6 +38,7 @@ from headway.treebank.profiles import Profile
 _COMMON_STEM, _RARITY_COST = 20, 0.8
 # The POS tagger gets variations of its own, as many as so many epochs have.
 _TAGGERS_EPOCHS = 2
+_SOURCES_OF_FILLERS = 30_000  # About so many gold trees fill the slots of constructions.
 
 
 class Sources(NamedTuple):
@@ -124,6 +126,25 @@ class Corpus:
 
         key = digest(self._varied_key, self.tagger, *[list(samples)] if samples else [])
         return self.trees(f"{name} {epoch + 1}", self.model, vary, key)
+
+    def constructed(self, epoch: int, share: float) -> Trees:
+        """Return new sentences with rare constructions, all with the tagger's tags."""
+        if not self._variations:
+            return Trees([], [])
+
+        def construct() -> list[bytes]:
+            made = islice(self._constructions.sentences(epoch), int(share * len(self.gold.samples)))
+            return [sample.without_tags().encode() for sample in made]
+
+        key = digest(self._varied_key, self.tagger, share)
+        return self.trees(f"constructions {epoch + 1}", self.model, construct, key)
+
+    @cached_property
+    def _constructions(self) -> Constructions:
+        assert self._variations
+        step = max(1, len(self.gold.samples) // _SOURCES_OF_FILLERS)
+        samples = map(Sample.decode, self.gold.samples[::step])
+        return Constructions(self._variations, samples, self.model.core.type_of)
 
     def lines(self, most: int) -> list[str]:
         """Return distinct sentences from each text in turn, and then those of the gold trees."""

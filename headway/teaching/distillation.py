@@ -132,8 +132,10 @@ class Teaching:
     def refined_teacher(self) -> Sections:
         corpus, settings = self.corpus, self._recipe.teacher
         refining = self._recipe.teacher_refining
-        varied = (corpus.varied(settings.epochs + n) for n in range(refining.epochs))
-        epochs = [Trees.joined(corpus.gold, self.linked, own) for own in varied]
+        epochs = [
+            Trees.joined(self._trusted, corpus.varied(n), self._constructed(n))
+            for n in range(settings.epochs, settings.epochs + refining.epochs)
+        ]
         key = digest(self.first_teacher, refining, [epoch.lattices for epoch in epochs])
 
         def train(stage: Stage) -> Sections:
@@ -225,7 +227,11 @@ class Teaching:
         """Variations of the teacher's trees too, since those have far more words than gold ones."""
         sources = [sample for sample in self._trusted.samples + self.labelled.samples if sample]
         count = min(self._recipe.student.epochs, _STUDENTS_VARIATIONS)
-        return [self.corpus.varied(n, "student's variations", sources) for n in range(count)]
+        varied = partial(self.corpus.varied, name="student's variations", samples=sources)
+        return [Trees.joined(varied(n), self._constructed(n)) for n in range(count)]
+
+    def _constructed(self, epoch: int) -> Trees:
+        return self.corpus.constructed(epoch, self._recipe.constructions)
 
     @cached_property
     def _students_lattices(self) -> list[bytes]:

@@ -28,7 +28,7 @@ class Refining:
     """The last epochs of a scorer."""
 
     epochs: int = 1
-    forests: float = 2.0  # The weight of the loss over whole trees, beside that of the heads.
+    forests: float = 5.0  # The weight of the loss over whole trees, beside that of the heads.
     margin: float = 0.3  # By how many nats a tree should lose for each of its wrong steps.
 
 
@@ -76,6 +76,9 @@ class Recipe:
     student: Student = Student()
     student_refining: Refining = Refining(epochs=2)
     variations: Variations = Variations()
+    # How many sentences with rare constructions an epoch has, for each gold tree. They come from
+    # frames, and so are kept from the teacher until it is refined.
+    constructions: float = 0.03
 
     @classmethod
     def read(cls, path: Path) -> "Recipe":

@@ -8,43 +8,26 @@ import random
 import re
 import tomllib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from headway.sentences import Word
+from headway.teaching.trees import (
+    Tree,
+    at_last_word,
+    capitalized,
+    changed,
+    joined,
+    with_capital,
+    with_mark,
+    word_sample,
+)
 from headway.training.samples import Sample
-from headway.treebank.udf import Node
 
 _LONGEST_COMMAND, _LONGEST_HEADLINE = 14, 16  # In tokens.
 _LONGEST_TERSE_OBJECT = 2
 _LONGEST_CLAUSE, _LONGEST_CONJUNCT = 10, 6
 _USES_OF_A_FORM = 2
-
-
-class _Tree(NamedTuple):
-    node: Node
-    daughters: list["_Tree"]
-
-    @classmethod
-    def of(cls, nodes: list[Node]) -> "_Tree":
-        stack: list[_Tree] = []
-        for node in nodes:
-            first = len(stack) - node.daughters
-            stack[first:] = [cls(node, stack[first:])]
-        return stack[0]
-
-    def walk(self) -> Iterator["_Tree"]:
-        """Yield the subtrees in post-order."""
-        for daughter in self.daughters:
-            yield from daughter.walk()
-        yield self
-
-    def leaves(self) -> list[Node]:
-        return [tree.node for tree in self.walk() if not tree.daughters]
-
-    def under(self, rule: str, *sisters: "_Tree") -> "_Tree":
-        return _Tree(Node(rule, 1 + len(sisters), self.node.start, self.node.end), [self, *sisters])
 
 
 class Variations:
@@ -57,23 +40,23 @@ class Variations:
 
     def careless(self, sample: Sample) -> Sample | None:
         """In lower case, or with no mark at the end, or both."""
-        tree, kind = _Tree.of(sample.nodes), self._random.randrange(3)
+        tree, kind = Tree.of(sample.nodes), self._random.randrange(3)
         bare = self._without_mark(tree)[0] if kind != 0 else tree
-        return _changed(sample, bare, lambda _, form: form if kind == 1 else form.lower())
+        return changed(sample, bare, lambda _, form: form if kind == 1 else form.lower())
 
     def headline(self, sample: Sample) -> Sample | None:
         """In the present tense, with capitals, no articles and no mark at the end."""
         if len(sample.words) > _LONGEST_HEADLINE:
             return None
         sample = self._in_the_present(sample)
-        tree = self._without_articles(self._without_mark(_Tree.of(sample.nodes))[0])
+        tree = self._without_articles(self._without_mark(Tree.of(sample.nodes))[0])
         keeps_short_words, has_capitals = self._chance(0.5), self._chance(0.7)
 
         def spell(at: int, form: str) -> str:
             is_small = (keeps_short_words and self._is("short-words", form)) or not has_capitals
-            return form if at > 0 and is_small else _capitalized(form)
+            return form if at > 0 and is_small else capitalized(form)
 
-        return _changed(sample, tree, spell)
+        return changed(sample, tree, spell)
 
     def plain(self, sample: Sample) -> Sample | None:
         """One of the sentence's clauses, with few of its modifiers, and often in the present."""
@@ -87,13 +70,15 @@ class Variations:
             self._conjunct = self._conjunct or second
             return None
         first, self._conjunct = self._conjunct, None
-        conjunction = self._word(self._random.choice(self._names["conjunctions"]))
-        marked, joined = self._names["coordination"]
-        return self._as_sentence(_joined(joined, first, _joined(marked, conjunction, second)))
+        conjunction = word_sample(
+            *self._names["words"][self._random.choice(self._names["conjunctions"])]
+        )
+        marked, both = self._names["coordination"]
+        return self._as_sentence(joined(both, first, joined(marked, conjunction, second)))
 
     def command(self, sample: Sample) -> Sample | None:
         """One of the sentence's bare verb phrases by itself, often without its articles."""
-        whole, mark = self._without_mark(_Tree.of(sample.nodes))
+        whole, mark = self._without_mark(Tree.of(sample.nodes))
         phrases = [
             tree.daughters[1]
             for tree in whole.walk()
@@ -108,7 +93,7 @@ class Variations:
 
     def terse(self, sample: Sample) -> Sample | None:
         """A verb and the bare noun of its object, as on a menu or in a recipe."""
-        whole, mark = self._without_mark(_Tree.of(sample.nodes))
+        whole, mark = self._without_mark(Tree.of(sample.nodes))
         phrases = []
         for tree in whole.walk():
             if not self._is("complement", tree.node.name):
@@ -119,7 +104,7 @@ class Variations:
             ):
                 noun = self._without_mark(noun_phrase.daughters[1])[0]
                 if len(noun.leaves()) <= _LONGEST_TERSE_OBJECT:
-                    phrases.append(_Tree(tree.node, [verb, noun.under(self._names["bare-noun"])]))
+                    phrases.append(Tree(tree.node, [verb, noun.under(self._names["bare-noun"])]))
         return self._as_command(sample, self._random.choice(phrases), mark) if phrases else None
 
     def with_unseen_forms(
@@ -147,50 +132,44 @@ class Variations:
                 yield sample._replace(words=words)
 
     def _plain_clause(self, sample: Sample, longest: int) -> Sample | None:
-        whole = _Tree.of(sample.nodes)
+        whole = Tree.of(sample.nodes)
         clauses = [tree for tree in whole.walk() if self._is("clause", tree.node.name)]
         if not clauses:
             return None
-        subject, predicate = map(self._without_modifiers, self._random.choice(clauses).daughters)
+        subject, predicate = map(self.without_modifiers, self._random.choice(clauses).daughters)
         if self._is_plural(subject) and self._chance(0.5):
             subject = self._without_articles(subject)
         tree = subject.under(self._names["main-clause"], predicate)
         has_gap = any(self._is("gap", part.node.name) for part in tree.walk())
         if has_gap or len(tree.leaves()) > longest:
             return None
-        # A word that is not a name has a capital only because it began the sentence.
+        if self._chance(0.7):
+            sample = self._in_the_present(sample._replace(nodes=[t.node for t in tree.walk()]))
+            tree = Tree.of(sample.nodes)
+        return self.excerpt(sample, tree)
+
+    def _as_sentence(self, clause: Sample) -> Sample:
+        stop = word_sample(*self._names["words"]["."])
+        return with_capital(with_mark(clause, stop, self._names["mark-rule"]))
+
+    def excerpt(self, sample: Sample, tree: Tree) -> Sample | None:
+        """Return a part of a sample. A capital goes if its word has it only for coming first."""
         first = sample.words[0]
         is_name = self._is("name-tag", first[3][0][0]) if first[3] else True
         keeps_case = is_name or len(first[0]) == 1 or tree.leaves()[0].cfrom != first[1]
-        if self._chance(0.7):
-            sample = self._in_the_present(sample._replace(nodes=[t.node for t in tree.walk()]))
-            tree = _Tree.of(sample.nodes)
-        return _changed(sample, tree, lambda at, form: form if at or keeps_case else form.lower())
+        return changed(sample, tree, lambda at, form: form if at or keeps_case else form.lower())
 
-    def _as_sentence(self, clause: Sample) -> Sample:
-        mark = self._word(self._names["full-stop"])
-        both = _joined("", clause, mark, space=0)
-        tree, leaf = _Tree.of(both.nodes).daughters
-        tree = _at_last_word(tree, lambda word: word.under(self._names["full-stop"]["rule"], leaf))
-        words: list[Word] = [(_capitalized(both.words[0][0]), *both.words[0][1:4]), *both.words[1:]]
-        return both._replace(words=words, nodes=[each.node for each in tree.walk()])
-
-    def _word(self, given: dict[str, str]) -> Sample:
-        form = given["form"]
-        leaf = Node(given["entry"], 0, 0, 1, 0, len(form), form)
-        return Sample("", [(form, 0, len(form), [(given["tag"], 1.0)])], None, [leaf])
-
-    def _without_modifiers(self, tree: _Tree) -> _Tree:
+    def without_modifiers(self, tree: Tree) -> Tree:
         """Leave out every mark, and most modifiers."""
         name = tree.node.name
         for head, side in enumerate(("after", "before")):
             if self._is(f"mark-{side}", name) or (
                 self._is(f"modifier-{side}", name) and self._chance(0.75)
             ):
-                return self._without_modifiers(tree.daughters[head])
-        return _Tree(tree.node, list(map(self._without_modifiers, tree.daughters)))
+                return self.without_modifiers(tree.daughters[head])
+        return Tree(tree.node, list(map(self.without_modifiers, tree.daughters)))
 
-    def _is_plural(self, phrase: _Tree) -> bool:
+    def _is_plural(self, phrase: Tree) -> bool:
         name = phrase.node.name
         if self._is("plural", name) or not phrase.daughters:
             return self._is("plural", name)
@@ -199,14 +178,14 @@ class Variations:
         )
         return self._is_plural(phrase.daughters[0 if is_head_first else -1])
 
-    def _as_command(self, sample: Sample, tree: _Tree, mark: _Tree | None) -> Sample | None:
+    def _as_command(self, sample: Sample, tree: Tree, mark: Tree | None) -> Sample | None:
         if mark and mark.daughters[1].node.form == "." and self._chance(0.7):
-            tree = _at_last_word(tree, lambda word: word.under(mark.node.name, mark.daughters[1]))
+            tree = at_last_word(tree, lambda word: word.under(mark.node.name, mark.daughters[1]))
         for rule in self._names["command"]:
             tree = tree.under(rule)
         is_capital = self._chance(0.8)
-        return _changed(
-            sample, tree, lambda at, form: _capitalized(form) if at == 0 and is_capital else form
+        return changed(
+            sample, tree, lambda at, form: capitalized(form) if at == 0 and is_capital else form
         )
 
     def _in_the_present(self, sample: Sample) -> Sample:
@@ -219,16 +198,16 @@ class Variations:
         verb = nodes[at - 1]
         if not at or not (stem := re.match(self._names["verb-stem"], verb.name)):
             return sample
-        clauses = (t for t in _Tree.of(nodes).walk() if self._is("clause", t.node.name))
+        clauses = (t for t in Tree.of(nodes).walk() if self._is("clause", t.node.name))
         clause = next((t for t in clauses if verb in t.daughters[1].leaves()), None)
         is_plural = clause is not None and self._is_plural(clause.daughters[0])
         present = self._names["present"]["plural" if is_plural else "singular"]
         old, new = next(pair for pair in present["endings"] if re.search(pair[0], stem[1]))
         form = re.sub(old, new, stem[1])
         nodes[at - 1 : at + 1] = verb._replace(form=form), nodes[at]._replace(name=present["rule"])
-        changed: Word = (form, verb.cfrom, verb.cto, [(present["tag"], 1.0)])
+        respelt: Word = (form, verb.cfrom, verb.cto, [(present["tag"], 1.0)])
         words = [
-            changed if (word[1], word[2]) == (verb.cfrom, verb.cto) else word
+            respelt if (word[1], word[2]) == (verb.cfrom, verb.cto) else word
             for word in sample.words
         ]
         return sample._replace(words=words, nodes=nodes)
@@ -239,7 +218,7 @@ class Variations:
     def _is(self, kind: str, name: str) -> bool:
         return bool(re.match(self._names[kind], name))
 
-    def _is_command(self, tree: _Tree) -> bool:
+    def _is_command(self, tree: Tree) -> bool:
         names = [each.node.name for each in tree.walk()]
         return (
             1 < tree.node.end - tree.node.start <= _LONGEST_COMMAND
@@ -247,58 +226,17 @@ class Variations:
             and not any(self._is("gap", name) for name in names)
         )
 
-    def _without_mark(self, tree: _Tree) -> tuple[_Tree, _Tree | None]:
+    def _without_mark(self, tree: Tree) -> tuple[Tree, Tree | None]:
         """Also return the phrase that attached the mark."""
         if self._is("mark-after", tree.node.name):
             return tree.daughters[0], tree
         if not tree.daughters:
             return tree, None
         last, mark = self._without_mark(tree.daughters[-1])
-        return _Tree(tree.node, [*tree.daughters[:-1], last]), mark
+        return Tree(tree.node, [*tree.daughters[:-1], last]), mark
 
-    def _without_articles(self, tree: _Tree) -> _Tree:
+    def _without_articles(self, tree: Tree) -> Tree:
         daughters = list(map(self._without_articles, tree.daughters))
         if self._is("specifier", tree.node.name) and self._is("article", daughters[0].node.name):
             return daughters[1].under(self._names["bare-noun"])
-        return _Tree(tree.node, daughters)
-
-
-def _capitalized(form: str) -> str:
-    return (
-        form[:1].upper() + form[1:] if form[:1].isalpha() and form not in ("n’t", "n't") else form
-    )
-
-
-def _at_last_word(tree: _Tree, change: Callable[[_Tree], _Tree]) -> _Tree:
-    if len(tree.leaves()) == 1:
-        return change(tree)
-    return _Tree(tree.node, [*tree.daughters[:-1], _at_last_word(tree.daughters[-1], change)])
-
-
-def _changed(sample: Sample, tree: _Tree, spell: Callable[[int, str], str]) -> Sample | None:
-    """Return the tree with the words that it still has, or None if nothing has changed."""
-    spans = [(leaf.cfrom, leaf.cto) for leaf in tree.leaves()]
-    kept = [w for w in sample.words if any(start < w[2] and w[1] < end for start, end in spans)]
-    forms = [spell(at, word[0]) for at, word in enumerate(kept)]
-    if not forms or forms == [word[0] for word in sample.words]:
-        return None
-    # The gaps close. No space comes before a mark that had none, or between words that had none.
-    words, moved, ends = list[Word](), {-1: -1}, {word[2] for word in sample.words}
-    for at, (form, (_, start, end, tags, *_)) in enumerate(zip(forms, kept, strict=True)):
-        is_attached = start == kept[at - 1][2] or (start in ends and not form[0].isalnum())
-        shift = (words[-1][2] + (not is_attached) if words else 0) - start
-        moved |= {offset: offset + shift for offset in range(start, end + 1)}
-        words.append((form, start + shift, end + shift, tags))
-    nodes = (each.node for each in tree.walk())
-    return Sample("", words, None, [_moved(node, lambda at: moved.get(at, -1)) for node in nodes])
-
-
-def _joined(rule: str, left: Sample, right: Sample, space: int = 1) -> Sample:
-    shift = left.words[-1][2] + space
-    words: list[Word] = [(w[0], w[1] + shift, w[2] + shift, w[3]) for w in right.words]
-    nodes = [*left.nodes, *(_moved(node, lambda at: at + shift) for node in right.nodes)]
-    return Sample("", left.words + words, None, [*nodes, Node(rule, 2, 0, 0)])
-
-
-def _moved(node: Node, move: Callable[[int], int]) -> Node:
-    return node if node.daughters else node._replace(cfrom=move(node.cfrom), cto=move(node.cto))
+        return Tree(tree.node, daughters)

@@ -1,9 +1,11 @@
+from itertools import islice
 from pathlib import Path
 
 import pytest
 
 import headway
 from headway.models.artifacts import artifacts
+from headway.teaching.constructions import Constructions
 from headway.teaching.universal import read_conllu
 from headway.teaching.variations import Variations
 from headway.training.samples import Sample
@@ -159,3 +161,20 @@ def test_a_plain_clause_is_spaced_and_ended_as_a_sentence(kind, texts):
         assert [(n.cfrom, n.cto) for n in leaves] == [word[1:3] for word in made.words]
         assert sum(1 - node.daughters for node in made.nodes) == 1
     assert found == texts
+
+
+def test_a_frame_is_filled_with_phrases_of_real_trees(tmp_path):
+    settings = (artifacts() / "erg-2025/variations.toml").read_text(encoding="utf-8")
+    frames = (
+        'frames = ["<object> , <verb>|did a/1 b/2", "<object> <nothing> b/2"]\n[phrases]\n[slots]\n'
+    )
+    slots = """
+        object = { mother = "hd-cmp", daughter = 1, is = "the_1:det .*", sister = "chop" }
+        verb = { mother = "hd-cmp", daughter = 0, is = "chop.*" }
+        nothing = { mother = "no such rule", daughter = 0, is = ".*" }
+    """
+    before, after = settings.partition("frames = ")[0], settings.partition("[words]")[2]
+    (tmp_path / "a.toml").write_text(f"{before}{frames}{slots}\n[words]{after}", encoding="utf-8")
+    made = Constructions(tmp_path / "a.toml", [erg_sample()], {"the_1": "det"}.get).sentences(0)
+    found = {(*(w[0] for w in s.words), *(n.name for n in s.nodes[-2:])) for s in islice(made, 20)}
+    assert found == {("The", "onions", ",", verb, "a", "b") for verb in ("chop", "did")}
