@@ -50,7 +50,9 @@ class Kernel(enum.Enum):
 
     AVX512 = 2
 
-    NEON = 3
+    VNNI = 3
+
+    NEON = 4
 
 def usable_kernels() -> list[Kernel]: ...
 

@@ -19,6 +19,7 @@ void bind_learning(nb::module_& module) {
       .value("PORTABLE", Kernel::kPortable)
       .value("AVX2", Kernel::kAvx2)
       .value("AVX512", Kernel::kAvx512)
+      .value("VNNI", Kernel::kVnni)
       .value("NEON", Kernel::kNeon);
   module.def("usable_kernels", &usable_kernels);
   module.def("apply_dense", &apply_dense);

@@ -141,6 +141,26 @@ struct Kernels {
 #pragma GCC unroll 16
     for (u32 n = 0; n < Count * kDown; ++n) _mm512_storeu_si512(sums + n * kRows, totals[n]);
   }
+
+  // The same, with one instruction in the place of three.
+  template <u32 Count>
+  [[gnu::target("avx512vnni")]] static void vnni(Span<Block> band, const u8* inputs, u32 columns,
+                                                 int* sums) {
+    constexpr u32 kDown = kBandRows / kRows;
+    const std::size_t across = columns / kColumns;
+    __m512i totals[Count * kDown] = {};
+    for (std::size_t at = 0; at < across; ++at) {
+#pragma GCC unroll 16
+      for (u32 n = 0; n < Count * kDown; ++n) {
+        const __m512i four =
+            _mm512_set1_epi32(four_bytes(inputs + (n / kDown * across + at) * kColumns));
+        totals[n] =
+            _mm512_dpbusd_epi32(totals[n], four, _mm512_load_si512(&band[n % kDown * across + at]));
+      }
+    }
+#pragma GCC unroll 16
+    for (u32 n = 0; n < Count * kDown; ++n) _mm512_storeu_si512(sums + n * kRows, totals[n]);
+  }
 #endif
 
   template <u32 Count>
@@ -148,6 +168,7 @@ struct Kernels {
 #ifdef HEADWAY_X86
     if (kernel == Kernel::kAvx2) return avx2<Count>;
     if (kernel == Kernel::kAvx512) return avx512<Count>;
+    if (kernel == Kernel::kVnni) return vnni<Count>;
 #elif defined(HEADWAY_NEON)
     if (kernel == Kernel::kNeon) return neon<Count>;
 #endif
@@ -160,6 +181,7 @@ std::vector<Kernel> usable_kernels() {
 #ifdef HEADWAY_X86
   if (__builtin_cpu_supports("avx2")) kernels.push_back(Kernel::kAvx2);
   if (__builtin_cpu_supports("avx512bw")) kernels.push_back(Kernel::kAvx512);
+  if (__builtin_cpu_supports("avx512vnni")) kernels.push_back(Kernel::kVnni);
 #elif defined(HEADWAY_NEON)
   kernels.push_back(Kernel::kNeon);
 #endif

@@ -26,7 +26,7 @@ class Scratch : public std::span<float> {
   std::unique_ptr<float[]> owner_;
 };
 
-enum class Kernel { kPortable, kAvx2, kAvx512, kNeon };
+enum class Kernel { kPortable, kAvx2, kAvx512, kVnni, kNeon };
 
 // Those that this processor can run, the fastest last.
 std::vector<Kernel> usable_kernels();
