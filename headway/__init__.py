@@ -13,6 +13,9 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from headway.explanation import explain
 from headway.incremental import IncrementalParse
 from headway.parser import Parser, load
+from headway.propositions.extraction import Proposition
+from headway.propositions.phrases import Phrase
+from headway.readers.documents import documents
 from headway.realizations import Generation, Realization
 from headway.results import Analysis, Repair, Result
 from headway.semantics.relations import Predicate, Relation
@@ -40,7 +43,9 @@ __all__ = [
     "IncrementalParse",
     "ModelError",
     "Parser",
+    "Phrase",
     "Predicate",
+    "Proposition",
     "Realization",
     "Relation",
     "Repair",
@@ -51,6 +56,7 @@ __all__ = [
     "TreebankWarning",
     "acquire",
     "compile",
+    "documents",
     "evaluate",
     "explain",
     "fetch",

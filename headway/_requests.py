@@ -36,10 +36,14 @@ def admitted(given: str | Sentence) -> Sentence:
     size = max(len(sentence.text), sum(len(token.form) for token in tokens))
     if size > strategies.MAX_CHARACTERS and not sentence.error:
         error = f"the line has {size} characters; the limit is {strategies.MAX_CHARACTERS}"
-        return Sentence(sentence.text, error=error)
+        return refused(sentence, error)
     if len({token.vertices is None for token in tokens}) > 1:
-        return Sentence(sentence.text, error="either all the tokens have vertices, or none has")
+        return refused(sentence, "either all the tokens have vertices, or none has")
     return sentence
+
+
+def refused(sentence: Sentence, error: str) -> Sentence:
+    return replace(sentence, tokens=None, supertags=None, error=error)
 
 
 def request_for(model: Model, options: _core.Options, sentence: Sentence) -> Request:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from headway import _core
-from headway._requests import admitted, request_for
+from headway._requests import admitted, refused, request_for
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
 from headway.models.scoring import parse_requests
@@ -70,6 +70,8 @@ class ModelInfo:
         )
         self.ranks_sentences = model.has("generation")
         self.glosses: dict[str, str] = model.store.facts.get("glosses", {})
+        self.dm_settings: str | None = model.store.facts.get("dm")
+        self.is_acquired = "acquired from" in model.store.facts
         self._core = model.core
 
     def type_of(self, name: str) -> str | None:
@@ -341,7 +343,8 @@ class Parser:
             options.joint and options.method == _core.Method.GUIDED and options.semantic is None
         )
         confidence = self._model.confidence(outcome) if is_usual else None
-        return to_result(sentence.text, outcome, self._model.formalism, options.trace, confidence)
+        extractor, formalism = self._model.extractor, self._model.formalism
+        return to_result(sentence, outcome, extractor, formalism, options.trace, confidence)
 
     def _stage(self, options: _core.Options, given: str | Sentence) -> Sentence:
         sentence = admitted(given)
@@ -349,7 +352,7 @@ class Parser:
             return sentence
         outcome = self._run(options, sentence)
         if outcome.error:
-            return Sentence(sentence.text, error=outcome.error)
+            return refused(sentence, outcome.error)
         tokens = tuple(
             Token(form, start, end, tuple(tags), guess=tags[0][0] if tags else None)
             for form, start, end, tags in outcome.words
@@ -363,13 +366,13 @@ class Parser:
                 for new, old in pairs
             )
         if options.stop == _core.Stop.AFTER_TOKENS:
-            return Sentence(sentence.text, tokens, sentence.supertags)
+            return replace(sentence, tokens=tokens)
         type_of = self._model.core.type_of
         supertags = (
             Supertag(start, end, entry, tuple(rules), min(score, 0), type_of(entry) or "")
             for (start, end, entry, rules), score in outcome.items
         )
-        return Sentence(sentence.text, tokens, tuple(supertags))
+        return replace(sentence, tokens=tokens, supertags=tuple(supertags))
 
     def _run(
         self, options: _core.Options, sentence: Sentence, decided: Decisions | None = None
@@ -379,7 +382,7 @@ class Parser:
 
 
 def _rejected(sentence: Sentence) -> Result:
-    return Result(sentence.text, "rejected", sentence.error, cause="input")
+    return Result(sentence.text, "rejected", sentence.error, cause="input", _place=sentence._place)
 
 
 def _check_limits(n: int, timeout: float | None) -> None:

@@ -1,12 +1,15 @@
 """What parsing a sentence gives."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, cast, get_args
 
 from headway import _core
 from headway.guide.confidence import Confidence
+from headway.propositions.extraction import Proposition
 from headway.semantics.relations import Relation, relations
+from headway.sentences import Located, Location, Sentence
 
 Status = Literal["parsed", "repaired", "fragments", "no_parse", "rejected"]
 
@@ -17,6 +20,8 @@ ENDINGS = {
     _core.Ending.PHRASE: "non-sentential",
     _core.Ending.DEAD_END: "dead end",
 }
+# Reads the propositions of a text, its derivation and its MRS.
+Extract = Callable[[str, str, str], tuple[Proposition, ...]]
 STAGES = tuple(_core.STAGES)
 _SHOWN = 50  # Characters of the text, in a result's `repr`.
 
@@ -119,7 +124,7 @@ class Statistics:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Located):
     """The answer for one sentence, with its analyses best first.
 
     `error` says in words why there is no analysis, and `cause` says it as a code.
@@ -135,6 +140,8 @@ class Result:
     analyses: tuple[Analysis, ...] = ()
     statistics: Statistics = field(default=Statistics(), repr=False, compare=False)
     cause: Cause | None = field(default=None, repr=False, compare=False)
+    _place: Location = field(default=Location(), repr=False, compare=False)
+    _extract: Extract | None = field(default=None, repr=False, compare=False)
 
     def __repr__(self) -> str:
         text = self.text if len(self.text) <= _SHOWN else f"{self.text[: _SHOWN - 1]}…"
@@ -155,6 +162,13 @@ class Result:
     def relations(self) -> tuple[Relation, ...]:
         """The best analysis's predicate-argument relations."""
         return relations(self.mrs, self.text) if self.analyses else ()
+
+    @cached_property
+    def propositions(self) -> tuple[Proposition, ...]:
+        """Who did what, by the best analysis."""
+        if not (self.analyses and self._extract):
+            return ()
+        return self._extract(self.text, self.analyses[0].udf, self.analyses[0].simplemrs)
 
     def _repr_html_(self) -> str:
         from headway.drawing.analyses import STYLE, draw
@@ -177,12 +191,14 @@ class Result:
             if analysis.repairs:
                 record["repairs"] = [asdict(repair) for repair in analysis.repairs]
             results.append(record)
-        return {"text": self.text, "status": self.status, "error": self.error, "results": results}
+        whole = {"text": self.text, "status": self.status, "error": self.error, "results": results}
+        return whole | self._place.to_dict()
 
 
 def to_result(
-    text: str,
+    sentence: Sentence,
     outcome: _core.Outcome,
+    extract: Extract,
     formalism: str = "hpsg",
     trace: bool = False,
     confidence: Confidence | None = None,
@@ -221,7 +237,8 @@ def to_result(
     cause = (
         None if outcome.cause == _core.Cause.NOTHING else cast(Cause, outcome.cause.name.lower())
     )
-    return Result(text, status, outcome.error or None, analyses, statistics, cause)
+    text, error = sentence.text, outcome.error or None
+    return Result(text, status, error, analyses, statistics, cause, sentence._place, extract)
 
 
 def _count(number: int, one: str, many: str) -> str:

@@ -1,9 +1,9 @@
 """A sentence on its way through the stages."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from headway.support.errors import HeadwayError
 
@@ -82,8 +82,50 @@ class Supertag:
             raise HeadwayError(f"{self.entry} needs a log probability, not {self.score!r}")
 
 
+class Location(NamedTuple):
+    source: str | None = None
+    line: int | None = None
+    start: int | None = None
+    end: int | None = None
+    columns: Mapping[str, Any] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return nothing for a sentence that is from no document."""
+        return {name: value for name, value in self._asdict().items() if value is not None}
+
+
+class Located:
+    """A sentence or its result. All of these are None unless it came from `headway.documents`."""
+
+    _place: Location
+
+    @property
+    def source(self) -> str | None:
+        """The path of its file, or "-" for standard input."""
+        return self._place.source
+
+    @property
+    def line(self) -> int | None:
+        """The line where it begins, counted from 1. In a table, that of its row."""
+        return self._place.line
+
+    @property
+    def start(self) -> int | None:
+        """Its offset in the characters of the file, markup included. In a table, of its cell."""
+        return self._place.start
+
+    @property
+    def end(self) -> int | None:
+        return self._place.end
+
+    @property
+    def columns(self) -> Mapping[str, Any] | None:
+        """The other cells of its row."""
+        return self._place.columns
+
+
 @dataclass(frozen=True)
-class Sentence:
+class Sentence(Located):
     """A text with the results of its stages so far. Parsing goes on from whatever is there.
 
     Where `supertags` is given, no others are used. With an `error`, the sentence is rejected.
@@ -93,6 +135,7 @@ class Sentence:
     tokens: tuple[Token, ...] | None = None
     supertags: tuple[Supertag, ...] | None = None
     error: str | None = None
+    _place: Location = field(default=Location(), repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record that `--stop-after` writes, less its `id`."""
@@ -101,7 +144,8 @@ class Sentence:
             name: None if part is None else list(map(_given_fields, part))
             for name, part in parts.items()
         }
-        return {"text": self.text, "error": self.error, **lists, "version": _RECORD_VERSION}
+        record = {"text": self.text, "error": self.error, **lists, "version": _RECORD_VERSION}
+        return record | self._place.to_dict()
 
     @classmethod
     def from_dict(cls, record: Any) -> "Sentence":
@@ -118,9 +162,10 @@ class Sentence:
                     tokens = tuple(_as_guessed(token, text) for token in tokens)
             if supertags is not None:
                 supertags = tuple(Supertag(**s | {"rules": tuple(s["rules"])}) for s in supertags)
+            place = Location(*map(record.get, Location._fields))
         except (LookupError, TypeError, ValueError, AttributeError) as cause:
             raise HeadwayError(f"this is not the record of a stage ({cause!r})") from None
-        return cls(text, tokens, supertags, error)
+        return cls(text, tokens, supertags, error, place)
 
 
 def _given_fields(part: Token | Supertag) -> dict[str, Any]:

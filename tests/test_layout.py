@@ -20,7 +20,8 @@ LAYERS = [
         "formalisms",
         "drawing",
     ),
-    *("lexical", "approx", "supertag", "neural", "guide", "generation", "pipeline", "models"),
+    *("lexical", "approx", "supertag", "neural", "guide", "generation", "pipeline"),
+    *("propositions", "models"),
     *("sentences", "results", "realizations", "incremental", "_requests", "parser", "explanation"),
     *(
         "treebank",
@@ -29,6 +30,7 @@ LAYERS = [
         "teaching",
         "acquisition",
         "evaluation",
+        "readers",
         "batches",
         "tasks",
     ),
@@ -91,7 +93,7 @@ def test_no_files_import_each_other_in_a_circle(imports):
 
 
 def test_commands_and_integrations_reach_the_engine_only_through_the_api(imports):
-    allowed = API | {"support", "drawing", "output", "batches", "integrations", "cli"}
+    allowed = API | {"support", "drawing", "output", "readers", "batches", "integrations", "cli"}
     for file in (file for file in imports if layer(file) in ("cli", "integrations")):
         assert set(map(layer, imports.successors(file))) <= allowed, file
         nodes = ast.walk(ast.parse((PACKAGE / file).read_text(encoding="utf-8")))

@@ -11,10 +11,10 @@ from headway.acquisition.auto_files import AutoFile
 from headway.acquisition.conversion import Conversion, convert, from_auto
 from headway.acquisition.formalisms import FORMALISMS, grammar_folder
 from headway.acquisition.lexicon import Lexicon
-from headway.models.artifacts import artifacts
 from headway.models.compiler import compile_grammar
 from headway.models.model import Model
 from headway.store.file import Store
+from headway.support.artifacts import artifacts
 from headway.support.errors import HeadwayError, Place
 from headway.support.files import StrPath
 from headway.support.progress import Progress

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from headway.acquisition import ccg, ccg_grammar, hpsg, ltag, ltag_grammar
 from headway.acquisition.tree import Step, Tree
-from headway.models.artifacts import artifacts
+from headway.support.artifacts import artifacts
 from headway.training.samples import Sample
 
 # Every grammar has these files of the English HPSG.

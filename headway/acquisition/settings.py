@@ -5,7 +5,7 @@ import tomllib
 from functools import cache
 from typing import Any
 
-from headway.models.artifacts import shipped_for
+from headway.models.weights import shipped_for
 from headway.support.errors import HeadwayError
 
 

@@ -6,12 +6,15 @@ import re
 import shlex
 import stat
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
 from headway.batches.sniffing import checked
-from headway.batches.splitting import split_sentences
+from headway.readers.documents import Reader
+from headway.readers.finding import KINDS
+from headway.readers.splitting import split_sentences
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
 from headway.support.files import Line, open_binary, read_lines
@@ -25,7 +28,9 @@ _LINE_READERS: dict[str, Callable[[str], Sentence]] = {
 }
 _RECORD = re.compile(r'\{"id": "([^"\\]*)"')  # How a line of `-f jsonl` starts.
 _PENMAN_ID = re.compile(r"# ::id (\S+)")
-INPUTS = (*_LINE_READERS, "yy", "stage")
+# With "documents", the name of each file tells its kind.
+DOCUMENT_INPUTS = ("documents", *KINDS)
+INPUTS = (*_LINE_READERS, "yy", "stage", *DOCUMENT_INPUTS)
 
 
 def read_input(
@@ -52,6 +57,28 @@ def read_input(
     lines = checked(_lines(path, encoding)) if kind == "text" else _lines(path, encoding)
     for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
         yield read_line(line, kind, str(number), yy_rules)
+
+
+class DocumentInput:
+    """The sentences of documents, for a batch. It notes whether any could not be read."""
+
+    def __init__(
+        self,
+        paths: Sequence[str],
+        kind: str,
+        outputs: Iterable[str | None],
+        **reading: Any,
+    ) -> None:
+        """A folder's documents do not include the `outputs`, whole or unfinished."""
+        self._reader = Reader(None if kind == "documents" else kind, **reading)
+        endings = ("", ".part", ".journal")
+        own = {os.path.realpath(path + end) for path in outputs if path for end in endings}
+        self._paths, self._excluded, self.has_faults = paths, own, False
+
+    def __call__(self) -> Iterator[Input]:
+        for number, sentence in enumerate(self._reader.read(self._paths, self._excluded), 1):
+            self.has_faults |= bool(sentence.error)
+            yield str(number), sentence
 
 
 def _may_be_a_sentence(path: str) -> bool:

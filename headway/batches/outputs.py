@@ -116,6 +116,7 @@ class ResumableFile:
     def _note(self, given: Input) -> None:
         lattice = (t for t in given[1].tokens or () if t.vertices or t.rules is not None)
         described = ascii(given) + "".join(ascii((t.vertices, t.rules)) for t in lattice)
+        described += ascii(given[1]._place) if given[1].source else ""
         for digest in self._digests:
             digest.update(described.encode())
         self._count += 1

@@ -22,6 +22,7 @@ def checked(lines: Iterable[Line]) -> Iterator[Line]:
             seen.append(line.text)
             if kind := _kind(seen, PurePath(line.place.path).suffixes):
                 cause = f"this looks like {kind}, but each whole line is parsed as a sentence"
+                cause += "; --input reads other kinds"
                 warnings.warn(f"{line.place.path}: {cause}", GuessWarning, 1)
                 seen += [""] * _LINES_SEEN
         yield line

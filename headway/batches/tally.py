@@ -18,7 +18,10 @@ class Tally:
         self, command: str, is_shown: bool, read: Callable[[], Iterator[Any]] | None, resumed: int
     ) -> None:
         """`read` reads the input once more, so that it can be counted. Some of it is `resumed`."""
-        self._stage = Stage(f"{command[:-1].capitalize()}ing", None, is_shown, " lines")
+        self._unit = unit = "sentence" if command == "extract" else "line"
+        self._stage = Stage(
+            f"{command.removesuffix('e').capitalize()}ing", None, is_shown, f" {unit}s"
+        )
         self._stage.expect(0)
         self._is_shown, self._is_open, self._started = is_shown, True, time.monotonic()
         self._statuses: Counter[str] = Counter()
@@ -40,7 +43,7 @@ class Tally:
             return
         total, seconds = self._statuses.total(), time.monotonic() - self._started
         counts = ", ".join(f"{count:,} {name}" for name, count in self._statuses.most_common())
-        whole = f"{total:,} line{'s' * (total != 1)} in {duration(seconds)}"
+        whole = f"{total:,} {self._unit}{'s' * (total != 1)} in {duration(seconds)}"
         print(f"{whole}: {counts}." if counts else f"{whole}.", file=sys.stderr)
 
     def _count(self, read: Callable[[], Iterator[Any]], resumed: int) -> None:

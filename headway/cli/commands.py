@@ -12,12 +12,27 @@ from pathlib import Path
 from typing import Any
 
 import headway
-from headway.batches.inputs import Input, is_all_there, read_input, read_meanings
+from headway.batches.inputs import (
+    DOCUMENT_INPUTS,
+    DocumentInput,
+    Input,
+    is_all_there,
+    read_input,
+    read_meanings,
+)
 from headway.batches.jobs import Job
 from headway.batches.outputs import ResumableFile, Write, to_standard_output
 from headway.batches.tally import Tally
 from headway.integrations.cluster import run_on_cluster
-from headway.output.formats import FORMATS, GENERATION_FORMATS, Format, publish_profile
+from headway.output.formats import (
+    FORMATS,
+    GENERATION_FORMATS,
+    Format,
+    dm_format,
+    jsonl_without_derivations,
+    publish_profile,
+)
+from headway.output.propositions import EXTRACTION_FORMATS, csv_format
 from headway.output.reports import BatchReport, GenerationReport, write_report
 from headway.output.tables import tables
 from headway.parser import Parser, Settings
@@ -25,6 +40,7 @@ from headway.realizations import Generation
 from headway.results import Result
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError, Place
+from headway.support.text import printable
 
 # The checksums of those that 0.1.0 and 0.2.0 shipped, whose batches can still be resumed.
 _EARLIER_BUILT_IN_MODELS = (3797944640, 752405536)
@@ -35,30 +51,63 @@ def parse(args: Namespace) -> None:
         raise HeadwayError("--stop-after writes only jsonl, and no report")
     if args.yy_rules and args.input == "text" and not os.path.isdir(args.file):
         raise HeadwayError("--yy-rules needs --input yy")
-    _check_batch(args)
+    if args.column and args.input not in DOCUMENT_INPUTS:
+        raise HeadwayError("--column needs --input csv, tsv or jsonl")
+    _check_batch(args, [args.file])
     parser = headway.load(args.model)
     format = _format("jsonl" if args.stop_after else args.format, args.output, parser)
-    if args.format == "profile" and os.path.isdir(args.file):
+    if args.format == "profile" and os.path.isdir(args.file) and args.input not in DOCUMENT_INPUTS:
         format = _keeping_items(format, [args.file], args.encoding)
+    if args.no_derivation:
+        if args.stop_after or args.format not in (None, "jsonl"):
+            raise HeadwayError("--no-derivation is only for the analyses of -f jsonl")
+        format, args.format = replace(FORMATS["jsonl"], render=jsonl_without_derivations), "short"
     settings = Settings(n=args.n, strategy=args.strategy, preset=args.preset, strict=args.strict)
     settings.update({"labels": format.has_labels, "timeout": args.timeout, "width": args.width})
+    if args.format == "dm":
+        settings["trace"] = True
     job = Job(args.model, settings, args.stop_after)
 
     language = args.language if args.split else None
+    inputs: Callable[[], Iterator[Input]]
     inputs = partial(read_input, args.file, args.input, args.encoding, language, args.yy_rules)
+    if args.input in DOCUMENT_INPUTS:
+        inputs = _documents(args, [args.file])
     checksums = [parser.info.checksum, *([] if args.model else _EARLIER_BUILT_IN_MODELS)]
     identity = [(checksum, settings, args.stop_after, args.format) for checksum in checksums]
+    results = partial(_results, args, [args.file], parser, job)
+    _run_batch("parse", args, [args.file], inputs, results, format, identity, BatchReport())
+
+
+def extract(args: Namespace) -> None:
+    _check_batch(args, args.paths)
+    _check_plain_file(args.output)
+    parser = headway.load(args.model)
+    if parser.info.formalism != "hpsg":
+        raise HeadwayError("extract needs a model of the formalism hpsg")
+    is_watched = sys.stdout.isatty() and not args.output
+    by_suffix = "csv" if (args.output or "").lower().endswith(".csv") else "jsonl"
+    name = args.format or ("text" if is_watched else by_suffix)
+    if args.keep and name != "csv":
+        raise HeadwayError("--keep is for -f csv; the records of -f jsonl have all the columns")
+    format = csv_format(args.keep, bool(args.output)) if name == "csv" else EXTRACTION_FORMATS[name]
+    job = Job(args.model, Settings(preset=args.preset, timeout=args.timeout))
 
     def results(sentences: Iterator[Sentence]) -> Iterator[Result | Sentence]:
-        if args.scheduler:
-            return run_on_cluster(args.scheduler, job, sentences)
-        return job.run(parser, sentences, args.jobs, is_all_there(args.file))
+        # The table has no row for a sentence with no analysis, so that is said here.
+        for result in _results(args, args.paths, parser, job, sentences):
+            if result.error:
+                place = f"{result.source}:{result.line}: " * (result.start is not None)
+                print(f"headway: {printable(place + result.error)}", file=sys.stderr)
+            yield result
 
-    _run_batch("parse", args, inputs, results, format, identity, BatchReport())
+    inputs = _documents(args, args.paths)
+    identity = [("extract", parser.info.checksum, job.settings, name, args.keep)]
+    _run_batch("extract", args, args.paths, inputs, results, format, identity, BatchReport())
 
 
 def generate(args: Namespace) -> None:
-    _check_batch(args)
+    _check_batch(args, [args.file])
     parser = headway.load(args.model)
     settings = {"n": args.n, "strict": args.strict, "timeout": args.timeout}
 
@@ -74,9 +123,8 @@ def generate(args: Namespace) -> None:
     name = args.format or ("text" if sys.stdout.isatty() and not args.output else "jsonl")
     inputs = partial(read_meanings, args.file, args.encoding)
     identity = [(parser.info.checksum, settings, name)]
-    _run_batch(
-        "generate", args, inputs, results, GENERATION_FORMATS[name], identity, GenerationReport()
-    )
+    format, report = GENERATION_FORMATS[name], GenerationReport()
+    _run_batch("generate", args, [args.file], inputs, results, format, identity, report)
 
 
 def serve(args: Namespace) -> None:
@@ -178,15 +226,31 @@ def fetch(args: Namespace) -> None:
     print(f"Wrote {path}. Use it with -m {args.name}.", file=sys.stderr)
 
 
-def _check_batch(args: Namespace) -> None:
+def _documents(args: Namespace, paths: list[str]) -> DocumentInput:
+    reading = {
+        name: vars(args)[name] for name in ("column", "one_per_line", "language", "encoding")
+    }
+    return DocumentInput(paths, args.input, [args.output, args.report], **reading)
+
+
+def _results(
+    args: Namespace, paths: list[str], parser: Parser, job: Job, sentences: Iterator[Sentence]
+) -> Iterator[Result | Sentence]:
+    if args.scheduler:
+        return run_on_cluster(args.scheduler, job, sentences)
+    return job.run(parser, sentences, args.jobs, all(map(is_all_there, paths)))
+
+
+def _check_batch(args: Namespace, paths: list[str]) -> None:
     if args.resume and not args.output:
         raise HeadwayError("--resume needs the file that was being written: -o FILE")
-    _check_targets([args.file, args.model], args.output, args.report)
+    _check_targets([*paths, args.model], args.output, args.report)
 
 
 def _run_batch(
     command: str,
     args: Namespace,
+    paths: list[str],
     read: Callable[[], Iterator[Input]],
     results: Callable[[Iterator[Sentence]], Iterator[Any]],
     format: Format,
@@ -198,7 +262,7 @@ def _run_batch(
     inputs, ahead = tee(inputs)
     # Progress is not shown where the results go to the same terminal, or nobody is watching.
     is_shown = bool(args.output) or (sys.stderr.isatty() and not sys.stdout.isatty())
-    can_count = args.file != "-" and is_all_there(args.file)
+    can_count = "-" not in paths and all(map(is_all_there, paths))
     tally = Tally(command, is_shown, read if can_count else None, resumed)
     found = results(sentence for _, sentence in ahead)
     # With several results to a line, a blank line tells where those of the next one start.
@@ -212,6 +276,8 @@ def _run_batch(
     tally.summarize()
     if args.report:
         write_report(args.report, command, report.figures())
+    if isinstance(read, DocumentInput) and read.has_faults:
+        raise HeadwayError("some of the input could not be read; the rest was done")
 
 
 def _training(args: Namespace) -> dict[str, Any]:
@@ -252,6 +318,13 @@ def _format(name: str | None, output: str | None, parser: Parser) -> Format:
         check_target(Path(output))
     else:
         _check_plain_file(output)
+    if name == "dm" and not parser.info.is_acquired:
+        if not parser.info.dm_settings:
+            raise HeadwayError(
+                "-f dm needs a grammar that was compiled with dm-settings, as the ERG is from "
+                "release 0.3.0; compile it again"
+            )
+        return dm_format(parser.info.dm_settings)
     return FORMATS[name or ("text" if sys.stdout.isatty() and not output else "jsonl")]
 
 

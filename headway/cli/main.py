@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import headway
-from headway.batches.inputs import INPUTS
+from headway.batches.inputs import DOCUMENT_INPUTS, INPUTS
 from headway.cli import commands
 from headway.cli.running import run
-from headway.output.formats import FORMATS, GENERATION_FORMATS, Format
+from headway.output.formats import FORMATS, GENERATION_FORMATS, REPLAY_FORMATS, Format
+from headway.output.propositions import EXTRACTION_FORMATS
 from headway.parser import PRESETS, STOPS, STRATEGIES
 from headway.tasks import FORMALISMS, GRAMMARS
 
@@ -51,6 +52,7 @@ def _arguments() -> ArgumentParser:
         return parser
 
     parse = command(commands.parse, "parse sentences, one a line", FORMATS)
+    extract = command(commands.extract, "say who did what in documents", EXTRACTION_FORMATS)
     generate = command(
         commands.generate, "generate sentences from MRSs, one a line", GENERATION_FORMATS
     )
@@ -58,7 +60,9 @@ def _arguments() -> ArgumentParser:
     compile = command(commands.compile, "compile a grammar into a model")
     train = command(commands.train, "train a model on gold profiles")
     teach = command(commands.teach, "train a model by way of a pretrained encoder and raw text")
-    replay = command(commands.replay, "rebuild gold derivations, and print their MRSs", FORMATS)
+    replay = command(
+        commands.replay, "rebuild gold derivations, and print their MRSs", REPLAY_FORMATS
+    )
     evaluate = command(commands.evaluate, "score a model against gold profiles")
     acquire = command(commands.acquire, "acquire and train a compact grammar from gold profiles")
     fetch = command(commands.fetch, "download a grammar, and compile it for use by its name")
@@ -76,12 +80,20 @@ def _arguments() -> ArgumentParser:
         metavar="FILE",
         help="a file or profile; default: standard input",
     )
+    option(
+        [extract],
+        "paths",
+        nargs="*",
+        default=["-"],
+        metavar="PATH",
+        help="files and folders; default: standard input",
+    )
     option([explain], "sentence", metavar="SENTENCE")
     option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
     option([train, teach, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
     option([fetch], "name", choices=GRAMMARS)
     option(
-        [parse, generate, evaluate, explain, serve],
+        [parse, extract, generate, evaluate, explain, serve],
         "-m",
         "--model",
         help="a file, or erg; default: the built-in model",
@@ -89,16 +101,15 @@ def _arguments() -> ArgumentParser:
     option([train, teach, replay], "-m", "--model", required=True, help="the profiles' grammar")
     option([acquire], "-m", "--model", help="the profiles' grammar; leave it out for AUTO files")
     option([compile, train, teach, acquire], "-o", "--output", required=True, metavar="MODEL")
-    option(
-        [parse, replay], "-f", "--format", choices=FORMATS, help="default: text, or jsonl to a file"
-    )
-    option(
-        [generate],
-        "-f",
-        "--format",
-        choices=GENERATION_FORMATS,
-        help="default: text, or jsonl to a file",
-    )
+    for parser, formats in (
+        (parse, FORMATS),
+        (replay, REPLAY_FORMATS),
+        (generate, GENERATION_FORMATS),
+        (extract, EXTRACTION_FORMATS),
+    ):
+        option(
+            [parser], "-f", "--format", choices=formats, help="default: text, or jsonl to a file"
+        )
     option(
         [parse, generate], "-n", type=_at_least(0), default=1, help="results to give, or 0 for all"
     )
@@ -121,17 +132,17 @@ def _arguments() -> ArgumentParser:
     option([train, acquire], "--network", action="store_true", help="train it too; needs PyTorch")
     option([train], "--only-generator", action="store_true", help="keep the weights for parsing")
     option([parse, evaluate], "--width", type=float, help="of the search; default: by strategy")
-    option([parse, evaluate], "--preset", choices=PRESETS, help="default: balanced")
+    option([parse, extract, evaluate], "--preset", choices=PRESETS, help="default: balanced")
     option([parse, generate], "--strict", action="store_true", help="turn the fallbacks off")
     option(
-        [parse, generate],
+        [parse, extract, generate],
         "--timeout",
         type=float,
         metavar="SECONDS",
         help="the most for one sentence",
     )
     for parsers, jobs in (
-        ([parse, generate, evaluate], 1),
+        ([parse, extract, generate, evaluate], 1),
         ([train, teach, acquire], min(os.cpu_count() or 1, 4)),
     ):
         option(
@@ -169,7 +180,30 @@ def _arguments() -> ArgumentParser:
     )
     option([fetch], "--url", help="a mirror of the release's archive")
     option([fetch], "--sha256", metavar="HEX", help="refuse an archive with another checksum")
-    option([parse], "--input", choices=INPUTS, default="text", help="what each line is")
+    option([parse], "--input", choices=INPUTS, default="text", help="what the input is")
+    option(
+        [extract],
+        "--input",
+        choices=DOCUMENT_INPUTS,
+        default="documents",
+        help="what the files are; default: what their names say",
+    )
+    option([parse, extract], "--column", metavar="NAME", help="that of a table's text")
+    option(
+        [extract],
+        "--keep",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="copy this column of a table to the CSV; it may be repeated",
+    )
+    option(
+        [parse, extract],
+        "--one-per-line",
+        action="store_true",
+        help="take each line of a plain document, or each cell, as one sentence",
+    )
+    option([parse], "--no-derivation", action="store_true", help="leave it out of -f jsonl")
     option(
         [parse],
         "--yy-rules",
@@ -179,23 +213,30 @@ def _arguments() -> ArgumentParser:
     )
     option([parse], "--split", action="store_true", help="split running paragraphs into sentences")
     option(
-        [parse], "--language", default="en", help="the code of the language to split; default: en"
+        [parse, extract],
+        "--language",
+        default="en",
+        help="the code of the language to split; default: en",
     )
     option(
         [parse], "--stop-after", choices=STOPS, help="write this stage's result, for --input stage"
     )
     option(
-        [parse, generate, replay], "-o", "--output", metavar="FILE", help="default: standard output"
+        [parse, extract, generate, replay],
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="default: standard output",
     )
     option(
-        [parse, generate],
+        [parse, extract, generate],
         "--resume",
         action="store_true",
         help="go on with an unfinished output file",
     )
-    option([parse], "--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    option([parse, extract], "--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     option(
-        [parse, generate, compile, evaluate],
+        [parse, extract, generate, compile, evaluate],
         "--report",
         metavar="PATH",
         help="write JSON, or a page to .html",
@@ -217,6 +258,6 @@ def _arguments() -> ArgumentParser:
         metavar="ORIGIN",
         help="let pages from this origin call the API, or * for all; it may be repeated",
     )
-    readers = [parse, generate, compile, train, teach, replay, evaluate, acquire]
+    readers = [parse, extract, generate, compile, train, teach, replay, evaluate, acquire]
     option(readers, "--encoding", help="of input that is not Unicode; default: Windows-1252")
     return top

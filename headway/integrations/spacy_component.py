@@ -8,6 +8,8 @@ spaCy imports this module into every program, so importing it takes no name but 
 
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span, Token
 
 import headway
-from headway.batches.splitting import sentences_of
+from headway.readers.splitting import sentence_spans
 from headway.results import Analysis, Repair, Result
 
 _RECORD = "headway_record"
@@ -43,17 +45,14 @@ class Component:
         sentences = list(doc.sents)
         results = self._parser.pipe([sentence.text for sentence in sentences], **self._settings)
         for sentence, result in zip(sentences, results, strict=True):
-            doc.user_data[_key(sentence)] = result.to_dict() | {"cause": result.cause}
+            propositions = [asdict(proposition) for proposition in result.propositions]
+            added = {"cause": result.cause, "propositions": propositions}
+            doc.user_data[_key(sentence)] = result.to_dict() | added
         return doc
 
     def _split(self, doc: Doc) -> None:
         """Mark the sentences of a document that no earlier component has split."""
-        text, starts, at = doc.text, {0}, 0
-        for sentence in sentences_of(self._language, text):
-            first = sentence.split()[0]
-            starts.add(at := max(text.find(first, at), at))
-            for word in sentence.split():
-                at = max(text.find(word, at), at) + len(word)
+        starts = {0, *(start for start, _ in sentence_spans(self._language, doc.text))}
         # Setting one token's mark at a time would look through the whole document for each.
         marks = np.array([1 if token.idx in starts else -1 for token in doc], np.int64)
         doc.from_array([SENT_START], marks.astype(np.uint64))
@@ -137,9 +136,24 @@ def _result(sentence: Span) -> Result | None:
         )
         for each in record["results"]
     )
-    return Result(
-        record["text"], record["status"], record["error"], analyses, cause=record["cause"]
-    )
+    result = Result(record["text"], record["status"], record["error"], analyses)
+    stored = partial(_stored_propositions, record.get("propositions", ()), 0)
+    return replace(result, cause=record["cause"], _extract=stored)
+
+
+def _stored_propositions(records: Any, shift: int, *_: str) -> tuple[headway.Proposition, ...]:
+    """`shift` is added to the offsets."""
+
+    def phrase(own: Any) -> Any:
+        return own and headway.Phrase(
+            own["text"], own["start"] + shift, own["end"] + shift, own["head"]
+        )
+
+    def phrases(own: Any) -> dict[str, Any]:
+        ends = {name: phrase(own[name]) for name in ("subject", "object")}
+        return ends | {"others": tuple(map(phrase, own["others"]))}
+
+    return tuple(headway.Proposition(**own | phrases(own)) for own in records)
 
 
 def _relations(sentence: Span) -> Iterator[TokenRelation]:
@@ -186,6 +200,16 @@ def _span_relations(span: Span) -> list[TokenRelation]:
     return list(_relations(span))
 
 
+def _span_propositions(span: Span) -> list[headway.Proposition]:
+    """Their offsets are in the document, so `doc.char_span` takes them."""
+    records = (_record(span) or {}).get("propositions", ())
+    return list(_stored_propositions(records, span.start_char))
+
+
+def _doc_propositions(doc: Doc) -> list[headway.Proposition]:
+    return [found for sentence in doc.sents for found in _span_propositions(sentence)]
+
+
 def _doc_results(doc: Doc) -> list[Result | None]:
     return list(map(_result, doc.sents))
 
@@ -198,6 +222,7 @@ def _doc_relations(doc: Doc) -> list[TokenRelation]:
 _GETTERS: dict[str, tuple[Callable[[Span], Any], Callable[[Doc], Any]]] = {
     "headway": (_result, _doc_results),
     "relations": (_span_relations, _doc_relations),
+    "propositions": (_span_propositions, _doc_propositions),
 }
 
 # These let a program read stored documents without a pipeline.

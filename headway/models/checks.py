@@ -7,7 +7,10 @@ from headway.lexical.repp import compile_repp
 _REQUIRED = ("grammar-top", "parsing-roots", "orth-path")
 _NUMBERS = ("ortho-max-rules", "cfg-max-tries", "cfg-max-megabytes")
 # Those that cannot be done without. A missing file of TDL or of irregular forms is only a warning.
-_FILES = ("grammar-top", "variable-property-mapping", "rule-heads", "token-lemmas", "text-rules")
+_FILES = (
+    *("grammar-top", "variable-property-mapping", "rule-heads", "token-lemmas", "text-rules"),
+    *("dm-settings", "proposition-settings"),
+)
 # Settings that change what ACE finds, with what Headway does instead.
 _IGNORED = {
     "cleanup-rules": "MRSs are not rewritten",

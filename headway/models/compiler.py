@@ -19,6 +19,7 @@ from headway.lexical.regex import Regexes
 from headway.models.checks import check_config
 from headway.models.common_productions import with_common_productions
 from headway.models.weights import add_settings, open_weights, shipped_weights
+from headway.propositions.settings import read_settings
 from headway.semantics.settings import semantic_sections
 from headway.store.file import Store
 from headway.store.packing import as_sections
@@ -97,6 +98,10 @@ def compile_grammar(
         }
         if glosses := config.values("feature-glosses"):
             facts["glosses"] = dict(gloss.partition(" ")[::2] for gloss in glosses)
+        if named := config.file("dm-settings"):
+            facts["dm"] = config.source(named, config.place("dm-settings"))[0]
+        if named := config.file("proposition-settings"):
+            facts["propositions"] = read_settings(named)
         store = Store(facts, sections | cfg | (chosen.sections if chosen else {}))
         store = with_common_productions(store)
         size = CfgSize(**store.facts["cfg"])

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from headway import _core
 from headway.guide.confidence import Confidence
 from headway.lexical.text_rules import TextRules
-from headway.models.artifacts import artifacts
 from headway.models.cache import FETCHABLE, cached_model
 from headway.models.workers import CACHE_BYTES, Workers
 from headway.pipeline import strategies
+from headway.propositions.extraction import Extractor
 from headway.store import layout
 from headway.store.file import Section, Store, as_words
 from headway.store.packing import unpack
 from headway.supertag.given_tags import TagCosts
+from headway.support.artifacts import artifacts
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
 
@@ -87,6 +88,10 @@ class Model:
         return TextRules(
             unpack(layout.TextRules, section) if section else layout.TextRules(rules=[])
         )
+
+    @cached_property
+    def extractor(self) -> Extractor:
+        return Extractor(self.core.phrase_rules(), self.store.facts.get("propositions"))
 
     def confidence(self, outcome: _core.Outcome) -> Confidence:
         """Return the one that was fitted to the scorer behind an outcome."""

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from headway.grammar.tdl.config import Config, read_config
 from headway.grammar.tdl.source import Source
 from headway.grammar.tdl.syntax import Avm
-from headway.models.artifacts import artifacts
 from headway.store import layout
 from headway.store.file import Sections, Store
 from headway.store.packing import unpack
+from headway.support.artifacts import artifacts
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
 
@@ -78,11 +78,19 @@ def add_settings(config: Config, settings: Config, source: Source) -> None:
         values = settings.values(key)
         if key == "cfg-restrictor":
             values = [name for name in values if name in features]
-        elif key == "rule-heads":
+        elif key in ("rule-heads", "dm-settings"):
             values = [name for name in values if (config.path.parent / name).is_file()]
         elif key.endswith("text-rules"):
             values = [str(path.resolve()) for path in settings.files(key)]
         config.set(key, values)
+
+
+def shipped_for(version: str) -> Path | None:
+    """Return the folder of settings and weights for a version of a grammar, if there is one."""
+    for path in sorted(artifacts().glob("*/settings.tdl")):
+        if read_config(path).value("grammar-version") == version:
+            return path.parent
+    return None
 
 
 def _shipped_folders() -> Iterator[Path]:

@@ -16,22 +16,41 @@ from typing import Any
 from headway import _core
 from headway.realizations import Generation
 from headway.results import Analysis, Result
+from headway.semantics.bilexical import Bilexical, Graph
 from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence
 from headway.support.text import printable, unescape
 
 # JSON may hold these raw, but many programs take them for line ends.
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
+_ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
 def _jsonl(identifier: str, result: Result | Sentence | Generation) -> str:
     return _json({"id": identifier, **result.to_dict()}) + "\n"
 
 
+def jsonl_without_derivations(identifier: str, result: Result) -> str:
+    record = {"id": identifier, **result.to_dict()}
+    for analysis in record["results"]:
+        del analysis["derivation"]
+    return _json(record) + "\n"
+
+
+def json_line(value: object) -> str:
+    return _escaped(_ENCODER.encode(value)) + "\n"
+
+
+def _escaped(written: str) -> str:
+    if written.isascii():
+        return written
+    return _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", written)
+
+
 def _json(value: object) -> str:
     """Write as `json.dumps` does, but leave the long strings of derivations to the core."""
     if isinstance(value, dict):
-        members = ", ".join([f'"{name}": {_json(member)}' for name, member in value.items()])
+        members = ", ".join([f"{_json(name)}: {_json(member)}" for name, member in value.items()])
         return f"{{{members}}}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_json, value))}]"
@@ -39,8 +58,7 @@ def _json(value: object) -> str:
         return json.dumps(value)
     if (escaped := _core.plainly_escaped(value)) is not None:
         return f'"{escaped}"'
-    written = json.dumps(value, ensure_ascii=False)
-    return _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", written)
+    return _escaped(_ENCODER.encode(value))
 
 
 def _relations(
@@ -55,6 +73,26 @@ def _relations(
     for each in _each_analysis(result) or [result]:
         rows = ([identifier, *fields(r.predicate), r.role, *fields(r.argument)] for r in find(each))
         blocks.append("".join("\t".join(row) + "\n" for row in rows) + "\n")
+    return "".join(blocks)
+
+
+def _semantic_dependencies(reduction: Bilexical, identifier: str, result: Result) -> str:
+    """As in SemEval 2015, task 18: a row for each token, and a column for each predicate."""
+    tokens, blocks = result.statistics.words, []
+    for analysis in result.analyses or [None]:
+        graph = Graph(None, {}, {})
+        if analysis:
+            graph = reduction.graph(analysis.mrs, result.text, [token[1:3] for token in tokens])
+        heads = sorted({head for head, _ in graph.edges})
+        blocks.append(f"#{'_'.join(identifier.split())}\n")
+        for at, (form, start, end, tags) in enumerate(tokens):
+            form = result.text[start:end].strip() or form
+            lemma, frame = graph.senses.get(at, (form.lower(), "_"))
+            marks = ["+" if is_so else "-" for is_so in (at == graph.top, at in heads)]
+            roles = [graph.edges.get((head, at), "_") for head in heads]
+            row = [str(at + 1), form, lemma, tags[0][0] if tags else "_", *marks, frame, *roles]
+            blocks.append("\t".join("_".join(field.split()) or "_" for field in row) + "\n")
+        blocks.append("\n")
     return "".join(blocks)
 
 
@@ -191,6 +229,13 @@ def _lines(summary: str, encode: Callable[[Analysis], str], has_labels: bool = F
     return Format(summary, _one_a_line(encode), has_labels=has_labels, is_one_a_line=True)
 
 
+def dm_format(settings: str | None) -> Format:
+    """`settings` is the text of the grammar's `dm.cfg`. The results must have their tokens."""
+    render = partial(_semantic_dependencies, Bilexical(settings))
+    summary = "semantic dependencies between tokens, as in SemEval 2015"
+    return Format(summary, render, lambda: "#SDP 2015\n")
+
+
 FORMATS = {
     "text": Format("a tree and its relations, for reading", _text),
     "jsonl": Format("a JSON record for each line, with its status, derivations and MRSs", _jsonl),
@@ -204,6 +249,7 @@ FORMATS = {
     "eds": _lines("an EDS a line", partial(_graph, "eds")),
     "penman": _lines("a DMRS a line, in PENMAN notation", partial(_graph, "dmrspenman")),
     "penman-comments": Format("the same, each after its id and snt comments", _commented_penman),
+    "dm": dm_format(None),
     "derivation": _lines("a derivation a line, in UDF", attrgetter("udf")),
     "tree": _lines("a tree a line, with labels such as NP", attrgetter("tree"), has_labels=True),
     "dependencies": Format(
@@ -223,6 +269,10 @@ FORMATS = {
         has_labels=True,
     ),
 }
+
+
+# A gold derivation has only the tokens that token mapping left.
+REPLAY_FORMATS = {name: format for name, format in FORMATS.items() if name != "dm"}
 
 
 def _sentences(identifier: str, answer: Generation) -> str:

@@ -67,7 +67,7 @@ def relations(semantics: Any, text: str) -> tuple[Relation, ...]:
     """Return the relations in the order of their predicates in the sentence."""
     graph = dependencies(semantics)
     nodes = graph.nodes if graph else ()
-    predicates = {n.id: Predicate(n.predicate, _word(n, text), n.cfrom, n.cto) for n in nodes}
+    predicates = {n.id: Predicate(n.predicate, lemma_of(n, text), n.cfrom, n.cto) for n in nodes}
     found = (
         Relation(predicates[node.id], role, predicates[target])
         for node in nodes
@@ -77,7 +77,7 @@ def relations(semantics: Any, text: str) -> tuple[Relation, ...]:
     return tuple(sorted(found, key=lambda r: (r.predicate.start, r.predicate.end, r.role)))
 
 
-def _word(node: Any, text: str) -> str:
+def lemma_of(node: Any, text: str) -> str:
     from delphin import predicate
 
     if node.carg is not None:

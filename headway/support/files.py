@@ -47,7 +47,9 @@ class Line(NamedTuple):
     error: str | None = None
 
 
-def read_lines(file: BinaryIO, name: StrPath, encoding: str | None = None) -> Iterator[Line]:
+def read_lines(
+    file: BinaryIO, name: StrPath, encoding: str | None = None, keeps_ends: bool = False
+) -> Iterator[Line]:
     """Yield the lines of a stream, which may be compressed. One bad line spoils no other.
 
     Unless `encoding` or the stream itself says otherwise it is UTF-8, and a line that is not valid
@@ -60,12 +62,14 @@ def read_lines(file: BinaryIO, name: StrPath, encoding: str | None = None) -> It
         chosen = _evident_encoding(_peek(file), encoding)
         if fault := binary_kind(_peek(file), (chosen or "").startswith(("utf-16", "utf-32"))):
             raise HeadwayError(fault, Place(name))
-        stream = io.TextIOWrapper(file, chosen or "utf-8", "headway-keep")
+        stream = io.TextIOWrapper(
+            file, chosen or "utf-8", "headway-keep", "" if keeps_ends else None
+        )
         while text := stream.readline(MAX_LINE):
             number += 1
             place, error = Place(name, number), None
-            if len(text) == MAX_LINE and not text.endswith("\n"):
-                while (rest := stream.readline(MAX_LINE)) and not rest.endswith("\n"):
+            if len(text) == MAX_LINE and text[-1] not in "\r\n":
+                while (rest := stream.readline(MAX_LINE)) and rest[-1] not in "\r\n":
                     pass
                 text, error = text[:100], f"the line has {MAX_LINE:,} characters or more"
             if not text.isascii() and _UNDECODED.search(text):
@@ -75,7 +79,8 @@ def read_lines(file: BinaryIO, name: StrPath, encoding: str | None = None) -> It
                 else:
                     text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
                     warned = warned or _warn_of_guess(place)
-            yield Line(text.removesuffix("\n"), place, error and f"{place}: {error}")
+            text = text if keeps_ends else text.removesuffix("\n")
+            yield Line(text, place, error and f"{place}: {error}")
     except (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise HeadwayError(f"cannot read the file: {cause}", Place(name, number + 1)) from None

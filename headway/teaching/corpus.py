@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from headway import _core
-from headway.models.artifacts import shipped_for
 from headway.models.model import Model
+from headway.models.weights import shipped_for
 from headway.sentences import Word
 from headway.store import layout
 from headway.store.file import Sections, Store

@@ -3,6 +3,7 @@
 from headway import _core
 from headway.models.model import Model
 from headway.results import Result, to_result
+from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
 from headway.treebank.profiles import Gold
 
@@ -14,4 +15,5 @@ def replay(model: Model, gold: Gold, labels: bool = False) -> Result:
     except HeadwayError as error:
         return Result(gold.text, "rejected", str(error))
     with model.worker() as worker:
-        return to_result(gold.text, _core.replay(worker, nodes, labels))
+        outcome = _core.replay(worker, nodes, labels)
+    return to_result(Sentence(gold.text), outcome, model.extractor)

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import headway
-from headway.models.artifacts import artifacts
 from headway.models.model import Model
 from headway.pipeline.strategies import STRATEGIES
+from headway.support.artifacts import artifacts
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import headway
-from headway.models.artifacts import artifacts
+from headway.support.artifacts import artifacts
 from headway.teaching.constructions import Constructions
 from headway.teaching.universal import read_conllu
 from headway.teaching.variations import Variations

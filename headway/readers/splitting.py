@@ -9,7 +9,7 @@ from itertools import pairwise
 from headway.support.errors import GuessWarning
 from headway.support.files import Line
 
-_MAX_PARAGRAPH = 100_000
+MAX_PARAGRAPH = 100_000
 _CITATION = re.compile(r"et al\.\s*(?:\[[^]]*\])?$")
 _LONGEST_QUOTATION = 120  # In characters. A shorter one stays whole, inside its sentence.
 _QUOTE, _CLOSING_QUOTES = re.compile('["“”«»„]'), '"”»“'
@@ -19,7 +19,7 @@ _LANGUAGES = (
 )
 
 
-def _language(code: str) -> str:
+def known_language(code: str) -> str:
     """Reduce a tag such as de-DE, or a locale such as pt_BR.UTF-8, to its language."""
     language = re.split(r"[-_.]", code.strip().lower())[0]
     if language not in _LANGUAGES.split():
@@ -53,9 +53,22 @@ def sentences_of(language: str, text: str) -> list[str]:
     return found
 
 
+def sentence_spans(language: str, text: str) -> Iterator[tuple[int, int]]:
+    """Yield the start and the end of each sentence. Only white space lies between them."""
+    starts, at = [len(text) - len(text.lstrip())], 0
+    for sentence in sentences_of(language, text):
+        words = sentence.split()
+        starts.append(at := max(text.find(words[0], at), at))
+        for word in words:
+            at = max(text.find(word, at), at) + len(word)
+    for start, following in pairwise([*starts, len(text)]):
+        if length := len(text[start:following].rstrip()):
+            yield start, start + length
+
+
 def split_sentences(lines: Iterable[Line], code: str) -> Iterator[Line]:
     """Yield the sentences of paragraphs. A blank line ends one; other line ends are spaces."""
-    sentences = partial(sentences_of, _language(code))
+    sentences = partial(sentences_of, known_language(code))
     paragraph, last = "", None
     for last in lines:
         if last.error or not last.text.strip():
@@ -65,10 +78,10 @@ def split_sentences(lines: Iterable[Line], code: str) -> Iterator[Line]:
                 yield last
             continue
         paragraph += f" {last.text.strip()}"
-        if len(paragraph) > _MAX_PARAGRAPH:
+        if len(paragraph) > MAX_PARAGRAPH:
             # The last sentence may go on in the next line, unless it is past all reason already.
             *whole, paragraph = sentences(paragraph)
-            if len(paragraph) > _MAX_PARAGRAPH:
+            if len(paragraph) > MAX_PARAGRAPH:
                 whole, paragraph = [*whole, paragraph], ""
             yield from (Line(text, last.place) for text in whole)
     if last:

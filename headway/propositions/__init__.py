@@ -1,0 +1,1 @@
+"""Who did what: propositions, read off an analysis's derivation and MRS."""

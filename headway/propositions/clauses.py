@@ -1,0 +1,264 @@
+"""A predicate with its auxiliaries: its tense, mood and negation, and whether it is asserted."""
+
+import re
+from functools import cached_property
+
+from headway.propositions.phrases import Phrases
+from headway.propositions.settings import Settings
+from headway.propositions.words import Word
+
+_ASKS = re.compile(r"\?\W*$")
+
+
+class Clauses:
+    """Those of one sentence."""
+
+    def __init__(self, text: str, words: list[Word], settings: Settings) -> None:
+        self.text, self.words, self.settings = text, words, settings
+        self.phrases = Phrases(text, words)
+        # The predicate that takes a clause, by the clause's head, where it is not a complement.
+        self.governors: dict[Word, Word] = {}
+        self._by_head: dict[Word, Clause] = {}
+
+    def at(self, head: Word) -> "Clause":
+        if head not in self._by_head:
+            self._by_head[head] = Clause(head, self)
+        return self._by_head[head]
+
+    def modal(self, word: Word) -> str | None:
+        """Return the name of a verb that is a modal here, such as "must" or "have to"."""
+        if word.kind != "verb":
+            return None
+        settings, inner = self.settings, word.complement
+        if inner and inner.form in settings.infinitive_markers and inner.kind != "preposition":
+            lemma = word.lemma.removesuffix(f" {inner.form}")
+            return f"{lemma} {inner.form}" if lemma in settings.modals_with_marker else None
+        is_verbal = inner and (inner.kind in ("verb", "") and not inner.is_negative)
+        return word.lemma if is_verbal and word.lemma in settings.modals else None
+
+    def is_negator(self, word: Word) -> bool:
+        settings, words = self.settings, self.words
+        if word.last - word.first > 2:
+            return False
+        forms = [w.form for w in words[word.first : word.last + 1] if w.link != "punctuation"]
+        following = words[word.index + 1].form if word.index + 1 < len(words) else ""
+        if following in settings.after_false_negator:
+            return False
+        is_bare = word.is_negative and not word.kind and not word.dependents
+        return is_bare or word.form in settings.negators or " ".join(forms) in settings.negators
+
+    def is_negative_noun(self, word: Word) -> bool:
+        """Tell such phrases as "nobody", "no student" and "neither of them"."""
+        settings = self.settings
+        if word.form in settings.negative_pronouns:
+            return True
+        opening = self.words[word.first]
+        if opening.form in settings.negative_determiners or opening.form in settings.negators:
+            following = self.words[min(word.first + 1, len(self.words) - 1)].form
+            return not word.conjunction or following not in settings.after_false_negator
+        return word.link == "conjunct" and word.parent is not None and self._shares_no(word.parent)
+
+    def _shares_no(self, coordination: Word) -> bool:
+        shared = (each for each in coordination.dependents if each.link == "specifier")
+        return any(each.form in self.settings.negative_determiners for each in shared)
+
+
+class Clause:
+    def __init__(self, head: Word, clauses: Clauses) -> None:
+        self.head, self._clauses, self._settings = head, clauses, clauses.settings
+        # The head, and the auxiliaries, modals, complementizers and coordinations above it.
+        self.chain = [word := head]
+        while (above := word.parent) and (
+            word.link == "conjunct"
+            or (word.link == "complement" and (not above.kind or clauses.modal(above)))
+        ):
+            self.chain.append(word := above)
+        self.top = word
+
+    @cached_property
+    def dependents(self) -> list[Word]:
+        """Those of all the words in the chain, but for punctuation and other conjuncts."""
+        return [
+            dependent
+            for word in self.chain
+            for dependent in word.dependents
+            if dependent.link not in ("conjunct", "punctuation") and dependent not in self.chain
+        ]
+
+    @cached_property
+    def auxiliaries(self) -> list[Word]:
+        """With modals and the marker of an infinitive, from the innermost."""
+        found = []
+        for word in self.chain[1:]:
+            if word.kind or word.is_negative or word.form in self._settings.auxiliaries:
+                found.append(word)
+            elif not word.conjuncts:
+                break
+        return found
+
+    @cached_property
+    def negators(self) -> list[Word]:
+        return [word for word in self.dependents if self._clauses.is_negator(word)]
+
+    @cached_property
+    def marker(self) -> Word | None:
+        """The preposition or subordinating conjunction that takes the clause."""
+        above = self.top.parent
+        is_taken = above and self.top.link == "complement" and above.kind == "preposition"
+        return above if is_taken else None
+
+    @cached_property
+    def is_negated(self) -> bool:
+        """Whether the verb itself is. A negative subject or object is not counted here."""
+        if self.marker and self.marker.lemma in self._settings.negating:
+            return True
+        return bool(self.negators) or any(
+            word.is_negative or word.conjunction in self._settings.negative_conjunctions
+            for word in self.chain
+        )
+
+    @cached_property
+    def modal(self) -> str | None:
+        names = (self._clauses.modal(word) for word in reversed(self.auxiliaries))
+        return next((name for name in names if name and name not in self._settings.future), None)
+
+    @cached_property
+    def is_infinitive(self) -> bool:
+        return bool(self.auxiliaries) and (
+            self.auxiliaries[-1].form in self._settings.infinitive_markers
+        )
+
+    @cached_property
+    def tense(self) -> str | None:
+        settings, verbs = self._settings, [self.head, *self.auxiliaries]
+        for word in verbs[1:]:
+            if word.form in settings.future or self._clauses.modal(word) in settings.future:
+                return "future"
+        if not any(word.properties for word in verbs):
+            is_finite = not self.is_infinitive and self.has_subject
+            return settings.tag_tenses.get(verbs[-1].tag) if is_finite else None
+        shown = (
+            tense
+            for word in reversed(verbs)
+            for mark, tense in settings.tenses.items()
+            if f"{mark} " in word.properties
+        )
+        return next(shown, None)
+
+    @cached_property
+    def has_subject(self) -> bool:
+        """Whether it is a finite clause, for a grammar whose events have no properties."""
+        finite = (self.head, *self.auxiliaries)[-1]
+        complements = [word for word in finite.dependents if word.link == "complement"]
+        is_inverted = bool(self.auxiliaries) and any(word.kind == "noun" for word in complements)
+        return is_inverted or any(word.link in ("subject", "filler") for word in self.dependents)
+
+    @cached_property
+    def mood(self) -> str:
+        settings = self._settings
+        if shown := "".join(word.properties for word in (self.head, *self.auxiliaries)):
+            moods = (mood for mark, mood in settings.moods.items() if f"{mark} " in shown)
+            return next(moods, "statement")
+        if self.top.parent:
+            return "statement"
+        if _ASKS.search(self._clauses.text):
+            return "question"
+        first = (self.head, *self.auxiliaries)[-1]
+        is_bare = first.form in settings.commanding or first.form == first.lemma.lower()
+        return "command" if is_bare and not self.has_subject else "statement"
+
+    @cached_property
+    def host(self) -> "Clause | None":
+        """The nearest clause that this one is a part of."""
+        word = self.top.parent
+        while word and not self._is_clausal(word):
+            word = word.parent
+        return self._clauses.at(word) if word else None
+
+    def under(self, passed: frozenset[Word] = frozenset()) -> str | None:
+        """Return what keeps the clause from being asserted.
+
+        A verb such as "said" may modify the clause that it takes. It is not under itself, so the
+        verbs that have been `passed` on the way here are ignored.
+        """
+        settings, passed = self._settings, passed | {self.head}
+        for word in self.chain:
+            for each in word.dependents:
+                if each.lemma in settings.hedges or each.lemma in settings.conditions:
+                    is_own = each.link != "conjunct" and not any(map(each.covers, passed))
+                    if is_own and each.kind != "verb" and not each.conjuncts:
+                        return each.lemma
+            if word.conjunction in settings.disjunctions and not self.is_negated:
+                return word.conjunction
+            governor = self._clauses.governors.get(word)
+            if governor and governor not in passed:
+                return self._under_predicate(governor, passed)
+        above = self.top.parent
+        if above is None or self.top.link == "apart":
+            return None
+        if self.top.link == "complement" and not self.marker:
+            return self._under_predicate(above, passed)
+        if self.marker:
+            return self._under_marker(self.marker, passed)
+        if self.is_infinitive:
+            return self.auxiliaries[-1].form
+        return self._under_modified(self.top, passed)
+
+    def doubt(self, passed: frozenset[Word]) -> str | None:
+        """Return whatever keeps the event from being known to happen."""
+        negative = (w for w in self.dependents if w.link == "subject")
+        if self.is_negated or any(map(self._clauses.is_negative_noun, negative)):
+            return self.under(passed) or self._settings.negation
+        return self.under(passed) or self.modal
+
+    def _under_predicate(self, governor: Word, passed: frozenset[Word]) -> str | None:
+        settings, outer = self._settings, self._clauses.at(governor)
+        name = settings.be if governor.form in settings.copulas else governor.lemma or governor.form
+        if name not in settings.entailing or any(
+            word.form in settings.interrogative_markers for word in self.chain
+        ):
+            return name
+        if governor.kind == "noun":
+            return None
+        is_open = outer.mood != "statement" or outer.tense == "future"
+        return name if is_open or outer.doubt(passed) else None
+
+    def _under_marker(self, marker: Word, passed: frozenset[Word]) -> str | None:
+        settings, name, host = self._settings, marker.lemma, self.host
+        is_past = "past" in (self.tense, host and host.tense)
+        if name in settings.habitual:
+            is_asserted = is_past or self.tense is None
+        elif name in settings.temporal:
+            is_to_come = host and (host.tense == "future" or host.modal or host.mood == "command")
+            is_asserted = is_past or not is_to_come
+        else:
+            is_asserted = name in settings.asserting or name in settings.negating
+        return self._under_modified(marker, passed) if is_asserted else name
+
+    def _under_modified(self, modifier: Word, passed: frozenset[Word]) -> str | None:
+        """A modifier goes with its host. That of a noun is presupposed, unless the noun is an
+        indefinite argument, as in "wants a car that flies".
+        """
+        modified, host = modifier.parent, self.host
+        if modified and not self._is_clausal(modified) and modified.kind != "preposition":
+            if self._clauses.phrases.is_set_off(modifier):
+                return None
+            opening = self._clauses.words[modified.first]
+            if self._clauses.is_negative_noun(modified):
+                return opening.form
+            if opening.form in self._settings.definites or modified.tag in self._settings.name_tags:
+                return None
+            if not host or modified.parent not in host.chain:
+                return None
+        elif host and self.tense:
+            return host.under(passed)
+        return host.doubt(passed) if host else None
+
+    def _is_clausal(self, word: Word) -> bool:
+        while word.conjuncts:
+            word = word.conjuncts[0]
+        is_predicative = word.kind == "adjective" and word.link == "complement"
+        is_auxiliary = not word.kind and (
+            word.form in self._settings.auxiliaries or (word.is_negative and word.complement)
+        )
+        return is_predicative or word.kind == "verb" or bool(is_auxiliary)
