@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 import sysconfig
 from importlib.util import find_spec
@@ -161,3 +162,39 @@ batch = 200
 epochs = 3
 rate = 2e-2
 """
+
+
+def proposition_cases():
+    """Yield each sentence, whether only the ERG gets it right, and its rows."""
+    text = (Path(__file__).parent / "data/propositions.txt").read_text(encoding="utf-8")
+    for case in re.findall(r"^[^#\s].*(?:\n  .*)*", text, re.MULTILINE):
+        sentence, *rows = case.splitlines()
+        cells = [[cell.strip() for cell in row.split("|")] for row in rows]
+        yield sentence.removeprefix("erg: "), sentence.startswith("erg: "), cells
+
+
+def as_row(found):
+    notes = ["negated"] * found.negated + ["passive"] * found.passive + [found.tense]
+    notes += [found.mood] * (found.mood != "statement")
+    named = {"modal": found.modal, "under": found.under}
+    notes += (f"{name}={value.replace(' ', '_')}" for name, value in named.items() if value)
+    ends = [str(end or "") for end in (found.subject, found.object)]
+    others = "; ".join(phrase.text for phrase in found.others)
+    return [found.predicate, found.words, *ends, others, " ".join(filter(None, notes))]
+
+
+def check_propositions(parser, result):
+    """Hold what must be true of any result. Its words are compared with a slower reader's."""
+    from headway.treebank.udf import read_udf
+
+    for found in result.propositions:
+        assert found.predicate and found.words, result.text
+        for phrase in filter(None, (found.subject, found.object, *found.others)):
+            assert phrase.text == result.text[phrase.start : phrase.end] != "", result.text
+    for analysis in result.analyses:
+        reader = parser._model.extractor._reader
+        words = reader.read(result.text, analysis.udf, analysis.simplemrs)
+        leaves = [node for node in read_udf(analysis.udf)[1] if not node.daughters]
+        assert [word.rules[0].strip('"') for word in words] == [leaf.name for leaf in leaves]
+        for word, leaf in zip(words, leaves, strict=True):
+            assert leaf.cfrom < 0 or (word.start, word.end) == (leaf.cfrom, leaf.cto)

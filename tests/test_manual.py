@@ -66,7 +66,13 @@ def test_each_public_function_has_an_example_that_runs(profile, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     headway.compile("grammar/config.tdl", "grammar.hw")
     runner = doctest.DocTestRunner()
-    for value in (headway, headway.Result, headway.IncrementalParse, *public_functions()):
+    for value in (
+        headway,
+        headway.Result,
+        headway.Proposition,
+        headway.IncrementalParse,
+        *public_functions(),
+    ):
         text, name = inspect.getdoc(value), value.__name__
         test = doctest.DocTestParser().get_doctest(text, {"headway": headway}, name, None, None)
         assert test.examples, name

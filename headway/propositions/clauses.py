@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from headway.propositions.phrases import Phrases
+from headway.propositions.phrases import Phrases, is_mark
 from headway.propositions.settings import Settings
 from headway.propositions.words import Word
 
@@ -158,7 +158,16 @@ class Clause:
         settings = self._settings
         if shown := "".join(word.properties for word in (self.head, *self.auxiliaries)):
             moods = (mood for mark, mood in settings.moods.items() if f"{mark} " in shown)
-            return next(moods, "statement")
+            # The grammar gives a relative clause with "where" the force of a question.
+            is_relative = self.marker or self.top.link not in (
+                "",
+                "complement",
+                "subject",
+                "filler",
+                "apart",
+            )
+            is_reported = any(word in self._clauses.governors for word in self.chain)
+            return "statement" if is_relative and not is_reported else next(moods, "statement")
         if self.top.parent:
             return "statement"
         if _ASKS.search(self._clauses.text):
@@ -214,6 +223,9 @@ class Clause:
     def _under_predicate(self, governor: Word, passed: frozenset[Word]) -> str | None:
         settings, outer = self._settings, self._clauses.at(governor)
         name = settings.be if governor.form in settings.copulas else governor.lemma or governor.form
+        is_free_relative = any(word.link == "filler" for word in self.dependents)
+        if is_mark(governor.form) or (name == settings.be and is_free_relative):
+            return outer.under(passed)
         if name not in settings.entailing or any(
             word.form in settings.interrogative_markers for word in self.chain
         ):
@@ -226,8 +238,8 @@ class Clause:
     def _under_marker(self, marker: Word, passed: frozenset[Word]) -> str | None:
         settings, name, host = self._settings, marker.lemma, self.host
         is_past = "past" in (self.tense, host and host.tense)
-        if name in settings.habitual:
-            is_asserted = is_past or self.tense is None
+        if self.tense is None and marker.parent and marker.parent.kind == "noun":
+            is_asserted = False  # As in "penalties for using it".
         elif name in settings.temporal:
             is_to_come = host and (host.tense == "future" or host.modal or host.mood == "command")
             is_asserted = is_past or not is_to_come
@@ -246,10 +258,13 @@ class Clause:
             opening = self._clauses.words[modified.first]
             if self._clauses.is_negative_noun(modified):
                 return opening.form
-            if opening.form in self._settings.definites or modified.tag in self._settings.name_tags:
+            forms = {opening.form, *(w.form for w in modified.dependents if w.link == "specifier")}
+            if forms & self._settings.definites or modified.tag in self._settings.name_tags:
                 return None
             if not host or modified.parent not in host.chain:
                 return None
+            if modified.link == "complement" and host.head.lemma in self._settings.intensional:
+                return host.head.lemma
         elif host and self.tense:
             return host.under(passed)
         return host.doubt(passed) if host else None

@@ -25,7 +25,9 @@ def members(word: Word, predicate: Word, clauses: Clauses, is_under_negation: bo
         distributes = is_negative or word.conjunction in settings.disjunctions
     else:
         distributes = is_negative or word.conjunction in settings.conjunctions
-    if not distributes or any(each.form not in settings.articles for each in shared):
+    # "A writer and a teacher, Kim" is one person.
+    is_renamed = any(each.link == "apposition" for each in word.dependents)
+    if not distributes or is_renamed or any(each.form not in settings.articles for each in shared):
         return [whole(word, predicate, clauses)]
     found = [
         (phrase, negates or is_negative)

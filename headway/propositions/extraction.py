@@ -72,6 +72,8 @@ def _is_predicate(word: Word, clauses: Clauses) -> bool:
         # A participle before its noun, as in "rising prices", makes no clause.
         top = clauses.at(word).top
         above = top.parent
+        while above and above.conjuncts:
+            above = above.conjuncts[0]
         is_attributive = above and top.index < above.index and above.kind in ("noun", "adjective")
         return not (is_attributive and top.link != "subject") and not clauses.modal(word)
     if not word.kind or word.link not in ("complement", "conjunct") or clauses.is_negator(word):
@@ -188,6 +190,9 @@ def _of_apposition(second: Word, clauses: Clauses) -> Iterator[Proposition]:
     if second.form in settings.reflexives or is_mark(second.form):
         return
     ends = [phrases.around(first, second), phrases.around(second, first)]
+    # In brackets, a number is mostly a citation or the name of a figure.
+    if phrases.is_bracketed(second) and any(map(str.isdigit, ends[1].text)):
+        return
     if second.tag in settings.name_tags and first.tag not in settings.name_tags:
         ends.reverse()
     yield Proposition(settings.be, settings.be, ends[0], ends[1])

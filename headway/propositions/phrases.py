@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from headway.propositions.words import Word
 
-_SETTING_OFF = frozenset([",", ";", ":", "(", "[", "-lrb-", "-", "--", "–", "—"])
+_OPENING_BRACKETS = ("(", "[", "-lrb-")
+_SETTING_OFF = frozenset([",", ";", ":", "-", "--", "–", "—", *_OPENING_BRACKETS])
 _PAIRS = {"(": ")", "[": "]", "“": "”", "``": "''", '"': '"', "-lrb-": "-rrb-"}
 _PAIRED = re.compile(r"""[()\[\]“”"]|``|''|-[LR]RB-""")
 
@@ -100,7 +101,10 @@ class Phrases:
         if head.kind not in ("noun", "other") or not self.is_set_off(word):
             return False
         is_clause = word.kind in ("verb", "")
-        return is_clause or word.link == "apposition" or self._words[word.first].form in _PAIRS
+        return is_clause or word.link == "apposition" or self.is_bracketed(word)
+
+    def is_bracketed(self, word: Word) -> bool:
+        return self._words[word.first].form in _OPENING_BRACKETS
 
     def _last_but_asides(self, word: Word) -> int:
         last = word.index

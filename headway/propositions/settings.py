@@ -99,11 +99,11 @@ class Settings:
     modals: Words = frozenset()
     modals_with_marker: Words = frozenset()  # As "have" in "have to".
     entailing: Words = frozenset()  # If these hold, so does the clause that they take.
+    intensional: Words = frozenset()  # Their object need not exist.
     hedges: Words = frozenset()  # Modifiers that keep their clause from being asserted.
     conditions: Words = frozenset()  # Neither of the clauses that these join is asserted.
     asserting: Words = frozenset()  # Other prepositions do not assert the clause that they take.
     temporal: Words = frozenset()  # These assert it unless it is still to come.
-    habitual: Words = frozenset()  # These state a condition, except in the past.
     negating: Words = frozenset()
     controlling: Words = frozenset()  # Their clause has the subject of the one that they modify.
     collective_subjects: Words = frozenset()  # Said of a group, unless they have an object.

@@ -52,7 +52,7 @@ def _events(source: str) -> Iterator[tuple[str, Any, int, int, int]]:
         | Options.ENABLE_YAML_STYLE_METADATA_BLOCKS
         | Options.ENABLE_PLUSES_DELIMITED_METADATA_BLOCKS
     )
-    events, data = events_with_range(source, options=extensions), source.encode()
+    events, data = list(events_with_range(source, options=extensions)), source.encode()
     places, reached, count, line = {}, 0, 0, 1
     for byte in sorted({span[side] for _, span in events for side in ("start", "end")}):
         passed = data[reached:byte].decode()

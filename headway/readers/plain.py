@@ -47,7 +47,10 @@ def paragraphs(lines: Iterable[Line]) -> Iterator[Block | Line]:
 
 def _is_heading(text: str, following: str) -> bool:
     """Tell a short line with capitals throughout, after which a sentence begins."""
-    if not 0 < len(text) <= _LONGEST_HEADING or len(text) >= len(following):
+    if not 0 < len(text) <= _LONGEST_HEADING:
+        return False
+    # A line that was wrapped had no room for the next word.
+    if len(text) + len(following.partition(" ")[0]) >= len(following):
         return False
     words = text.split()
     is_titled = all(len(word) <= _LONGEST_MINOR_WORD or not word[0].islower() for word in words)

@@ -75,6 +75,7 @@ class Bilexical:
         redundant = {row[-1] for row in self._rows("redundant", node) if row[0] in node.edges}
         if node.predicate == _NEGATION and "ARG1" in node.edges:
             yield node.id, node.edges["ARG1"], _NEGATION
+            return
         yield from ((node.id, to, role) for role, to in node.edges.items() if role not in redundant)
 
     def _stand_in(self, node: Any) -> str | None:

@@ -66,3 +66,10 @@ def test_an_absent_scheduler_is_a_clear_error(run, small_file, tmp_path, monkeyp
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         code, _, err = run("parse", "-m", small_file, tmp_path / "in.txt", "--scheduler", address)
     assert (code, f"the cluster at {address} failed" in err) == (1, True)
+
+
+def test_extract_gives_the_same_rows_on_a_cluster(cluster, run, tmp_path):
+    (tmp_path / "a.md").write_text("The *board* approved the plan. Nobody objected.\n")
+    expected = run("extract", tmp_path / "a.md")[1]
+    assert expected.count("\n") == 2
+    assert run("extract", tmp_path / "a.md", "--scheduler", cluster[0])[1] == expected

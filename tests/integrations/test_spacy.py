@@ -131,3 +131,11 @@ def test_a_contraction_keeps_its_negation(nlp, word, head, argument):
     assert (head, argument) in [
         (r.head.text, r.argument.text) for r in nlp(f"I {word} swim.")._.relations
     ]
+
+
+def test_propositions_have_offsets_into_the_document_and_are_stored_with_it(nlp):
+    stored = DocBin(store_user_data=True, docs=[nlp(TEXT)]).to_bytes()
+    (doc,) = DocBin().from_bytes(stored).get_docs(nlp.vocab)
+    subjects = [doc.char_span(p.subject.start, p.subject.end).text for p in doc._.propositions]
+    assert subjects == ["The committee", "Prices", "Nobody"]
+    assert doc._.headway[1].propositions[0].subject.start == 0
