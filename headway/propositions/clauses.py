@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property
+from itertools import pairwise
 
 from headway.propositions.phrases import Phrases, is_mark
 from headway.propositions.settings import Settings
@@ -112,6 +113,9 @@ class Clause:
         """Whether the verb itself is. A negative subject or object is not counted here."""
         if self.marker and self.marker.lemma in self._settings.negating:
             return True
+        for below, word in pairwise(self.chain):
+            if word.conjunction in self._settings.excluding and below is word.conjuncts[-1]:
+                return True
         return bool(self.negators) or any(
             word.is_negative or word.conjunction in self._settings.negative_conjunctions
             for word in self.chain
@@ -226,6 +230,10 @@ class Clause:
         is_free_relative = any(word.link == "filler" for word in self.dependents)
         if is_mark(governor.form) or (name == settings.be and is_free_relative):
             return outer.under(passed)
+        if name == settings.be:
+            # In "the claim is that" and "the fact is that", the subject says how to take it.
+            subject, is_clause = governor.arguments.get("ARG1", (None, True))
+            name = subject.lemma if subject and not is_clause and subject.lemma else name
         if name not in settings.entailing or any(
             word.form in settings.interrogative_markers for word in self.chain
         ):
@@ -244,7 +252,8 @@ class Clause:
             is_to_come = host and (host.tense == "future" or host.modal or host.mood == "command")
             is_asserted = is_past or not is_to_come
         else:
-            is_asserted = name in settings.asserting or name in settings.negating
+            is_listed = name in settings.asserting or name in settings.negating
+            is_asserted = is_listed or is_mark(marker.form)
         return self._under_modified(marker, passed) if is_asserted else name
 
     def _under_modified(self, modifier: Word, passed: frozenset[Word]) -> str | None:

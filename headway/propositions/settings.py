@@ -92,6 +92,7 @@ class Settings:
     conjunctions: Words = frozenset()  # What is true of their whole is true of each conjunct.
     disjunctions: Words = frozenset()
     negative_conjunctions: Words = frozenset()
+    excluding: Words = frozenset()  # Conjunctions that negate their last conjunct.
     reciprocals: Words = frozenset()
     comitatives: Words = frozenset()  # With one, as in "met with Kim", a subject is no group.
 

@@ -61,3 +61,8 @@ class Block:
 
 def line_breaks(text: str) -> int:
     return text.count("\n") + text.count("\r") - text.count("\r\n")
+
+
+def without_lone_returns(text: str) -> str:
+    """The parsers of markup do not take one for the end of a line. No character moves."""
+    return re.sub("\r(?!\n)", "\n", text)

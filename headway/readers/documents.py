@@ -25,7 +25,7 @@ from headway.support.files import Line, StrPath, check_encoding, open_binary, re
 _MARKUP = {"markdown": markdown_blocks, "html": html_blocks}
 _TABLES: dict[str, Callable[[Iterable[Line], str | None], Iterator[Cell | Line]]] = {
     "csv": partial(delimited_cells, delimiters=",;\t"),
-    "tsv": partial(delimited_cells, delimiters="\t"),
+    "tsv": partial(delimited_cells, delimiters="\t,;"),
     "jsonl": json_cells,
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from html import unescape
 from html.parser import HTMLParser
 
-from headway.readers.blocks import Block, line_breaks
+from headway.readers.blocks import Block, line_breaks, without_lone_returns
 from headway.support.files import Line
 
 # Any other element begins a new block.
@@ -109,10 +109,11 @@ class HtmlReader(HTMLParser):
     def read(self, source: str, start: int, line: int) -> None:
         """Take whole tags and text, which stand in the file at `start`."""
         self.reset()
+        source = without_lone_returns(source)
         self._origin, self._first_line, self._source = start, line, source
         self._line_starts = [0, *(found.end() for found in re.finditer("\n", source))]
         # Entities are decoded here, where their places are known, so the parser need not see them.
-        self.feed(source.replace("&", "\0").replace("\r", " "))
+        self.feed(source.replace("&", "\0"))
         self.close()
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from headway.readers.blocks import Block, line_breaks
+from headway.readers.blocks import Block, line_breaks, without_lone_returns
 from headway.readers.html import HtmlReader
 from headway.support.files import Line
 
@@ -12,7 +12,7 @@ _SKIPPED = ("CodeBlock", "MetadataBlock", "Image", "Strikethrough", "HtmlBlock")
 
 
 def markdown_blocks(lines: Iterable[Line]) -> Iterator[Block]:
-    source = "".join(line.text for line in lines)
+    source = without_lone_returns("".join(line.text for line in lines))
     # Markdown may have HTML in it, so both add to the same blocks.
     html, skipping = HtmlReader(), 0
     for kind, value, start, end, line in _events(source):

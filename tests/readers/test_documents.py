@@ -29,7 +29,7 @@ def texts(sentences):
 
 def random_document(kind, rng):
     """Return its source, and each sentence with the line, start and end that it was given."""
-    newline = rng.choice(["\n", "\r\n"])
+    newline = rng.choice(["\n", "\r\n", "\r"])
     escape = {"txt": str, "html": html.escape, "md": lambda w: re.sub(r"([*<&])", r"\\\1", w)}[kind]
     inner = {
         "txt": ["{}"],
@@ -47,7 +47,7 @@ def random_document(kind, rng):
                 # A comment or a tag at the start of a line would begin a block of HTML.
                 source = source.replace(f"{newline}<span>", " " * len(newline) + "<span>")
             source += " left."
-            line = source.count("\n", 0, start) + 1
+            line = source.count(newline, 0, start) + 1
             expected.append((" ".join(["The", *words, "left."]), line, start, len(source)))
             source += " "
         source += "</p>" * (kind == "html") + newline * 2
@@ -76,7 +76,8 @@ def test_plain_text_has_headings_lists_and_wrapped_lines(read):
 
 def test_markdown_keeps_only_its_prose(read):
     source = (
-        "---\ntitle: Hidden\n---\n# A *title*\n\n- [x] One item\n  - Inner item\n\n```\ncode()\n```\n\n"
+        "---\ntitle: Hidden\n---\n# A *title*\n\n"
+        "- [x] One item\n  - Inner item\n\n```\ncode()\n```\n\n"
         "    indented()\n\n| Name | Deed |\n|---|---|\n| Kim | She ran `make` |\n\n"
         "> Quoted ![picture](a.png)text ~~not~~ stays.[^1]\n\n<script>\nhidden()\n</script>\n\n"
         "<div>Some HTML</div>\n\n[^1]: A note.\n"
@@ -135,6 +136,17 @@ def test_a_cell_has_offsets_of_its_own_and_the_rest_of_its_row(read, name):
 def test_a_bad_row_is_named_and_spoils_no_other(read, name, source, cause):
     bad, good = texts(read(name, source))
     assert (cause in bad, good) == (True, "Fine.")
+
+
+@pytest.mark.parametrize("above", ["sep=;\n", "Report, May;;\n\n", "# From: Kim\n"])
+def test_a_header_may_be_below_a_title(read, above):
+    (found,) = read("a.csv", f"{above}id;Text\n1;One, two.\n")
+    assert (found.text, found.columns) == ("One, two.", {"id": "1"})
+
+
+def test_a_single_column_needs_no_name(read):
+    with pytest.warns(headway.GuessWarning, match="a.csv:1: taking this line as the name"):
+        assert texts(read("a.csv", "Remarks\nOne, two.\n")) == ["One, two."]
 
 
 def test_a_quotation_mark_in_tsv_may_be_only_text(read):
