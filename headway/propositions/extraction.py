@@ -75,7 +75,12 @@ def _is_predicate(word: Word, clauses: Clauses) -> bool:
         while above and above.conjuncts:
             above = above.conjuncts[0]
         is_attributive = above and top.index < above.index and above.kind in ("noun", "adjective")
-        return not (is_attributive and top.link != "subject") and not clauses.modal(word)
+        # Nor does the end of a compound, as in "computer-generated".
+        before = clauses.words[word.index - 1]
+        is_hyphenated = before.form.endswith("-") and before.end == word.start
+        if (is_attributive or is_hyphenated) and top.link == "modifier":
+            return False
+        return not clauses.modal(word)
     if not word.kind or word.link not in ("complement", "conjunct") or clauses.is_negator(word):
         return False
     while word.link == "conjunct" and word.parent:
