@@ -18,6 +18,7 @@ from headway.propositions.phrases import Phrase
 from headway.readers.documents import documents
 from headway.realizations import Generation, Realization
 from headway.results import Analysis, Repair, Result
+from headway.rewriting.editor import MrsEditor
 from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence, Supertag, Token
 from headway.support.errors import (
@@ -42,6 +43,7 @@ __all__ = [
     "HeadwayError",
     "IncrementalParse",
     "ModelError",
+    "MrsEditor",
     "Parser",
     "Phrase",
     "Predicate",

@@ -8,12 +8,16 @@ from typing import Any, TypedDict, TypeVar, Unpack
 
 from headway import _core
 from headway._requests import admitted, refused, request_for
+from headway._rewriter import Rewriter
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
 from headway.models.scoring import parse_requests
 from headway.pipeline import strategies
 from headway.realizations import Generation, Realization
 from headway.results import Result, to_result
+from headway.rewriting import settings as rewriting
+from headway.rewriting.changes import Changes
+from headway.rewriting.editor import MrsEditor
 from headway.sentences import Sentence, Supertag, Token
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
@@ -28,6 +32,7 @@ _STOPS = {
 }
 # The values that some arguments take.
 STOPS, STRATEGIES, PRESETS = tuple(_STOPS), tuple(strategies.STRATEGIES), strategies.PRESETS
+TENSES, MOODS, VOICES = rewriting.TENSES, rewriting.MOODS, rewriting.VOICES
 BATCH_SIZE = 16
 MAX_TOKENS, MAX_CHARACTERS = strategies.MAX_TOKENS, strategies.MAX_CHARACTERS
 
@@ -273,6 +278,42 @@ class Parser:
             )
 
         return self._map(generate, meanings, jobs)
+
+    @property
+    def editor(self) -> MrsEditor:
+        """Has the functions from an MRS to a new MRS that `rewrite` uses, and more.
+
+        >>> parser = headway.load("grammar.hw")
+        >>> parser.generate(parser.editor.number(parser.parse("the dog barks").mrs, "plural")).text
+        'The dogs bark'
+        """
+        return self._model.editor
+
+    def rewrite(
+        self,
+        text: str | Sentence,
+        n: int = 1,
+        *,
+        tense: str | None = None,
+        negated: bool | None = None,
+        mood: str | None = None,
+        voice: str | None = None,
+        timeout: float | None = None,
+    ) -> Generation:
+        """Say a sentence again in up to `n` ways, with its main clause changed as asked.
+
+        With no change, it paraphrases. The status is "generated" only if the change was made, and
+        otherwise `error` says why not. `timeout` is for parsing and for generating, each.
+
+        >>> headway.load("grammar.hw").rewrite("Kim sleeps", tense="past").text
+        'Kim slept'
+        """
+        changes = Changes(tense, negated, mood, voice)
+        _ = self._model.generator  # It says at once if the model cannot generate.
+        _check_limits(n, timeout)
+        parse = partial(self.parse, timeout=timeout)
+        generate = partial(self.generate, timeout=timeout)
+        return Rewriter(parse, generate, self.editor, changes).rewrite(text, n)
 
     def __reduce__(self) -> tuple[type["Parser"], tuple[Model]]:
         return Parser, (self._model,)

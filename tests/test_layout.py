@@ -21,8 +21,9 @@ LAYERS = [
         "drawing",
     ),
     *("lexical", "approx", "supertag", "neural", "guide", "generation", "pipeline"),
-    *("propositions", "models"),
-    *("sentences", "results", "realizations", "incremental", "_requests", "parser", "explanation"),
+    *("propositions", "rewriting", "models"),
+    *("sentences", "results", "realizations", "incremental", "_requests", "_rewriter"),
+    *("parser", "explanation"),
     *(
         "treebank",
         "output",

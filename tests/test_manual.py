@@ -57,7 +57,8 @@ def public_functions():
     for value in (getattr(headway, name) for name in headway.__all__):
         if inspect.isfunction(value):
             yield value
-    yield from (f for name, f in vars(headway.Parser).items() if not name.startswith("_"))
+    members = (f for name, f in vars(headway.Parser).items() if not name.startswith("_"))
+    yield from (getattr(member, "fget", member) for member in members)
 
 
 def test_each_public_function_has_an_example_that_runs(profile, tmp_path, monkeypatch):

@@ -41,6 +41,7 @@ from headway.results import Result
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError, Place
 from headway.support.text import printable
+from headway.support.threads import ordered_map
 
 # The checksums of those that 0.1.0 and 0.2.0 shipped, whose batches can still be resumed.
 _EARLIER_BUILT_IN_MODELS = (3797944640, 752405536)
@@ -125,6 +126,25 @@ def generate(args: Namespace) -> None:
     identity = [(parser.info.checksum, settings, name)]
     format, report = GENERATION_FORMATS[name], GenerationReport()
     _run_batch("generate", args, [args.file], inputs, results, format, identity, report)
+
+
+def rewrite(args: Namespace) -> None:
+    _check_batch(args, [args.file])
+    _check_plain_file(args.output)
+    parser = headway.load(args.model)
+    changes = {name: vars(args)[name] for name in ("tense", "negated", "mood", "voice", "timeout")}
+
+    def rewritten(sentence: Sentence) -> Generation:
+        return parser.rewrite(sentence, args.n, **changes)
+
+    rewritten(Sentence(""))  # What no sentence allows is refused before the batch begins.
+
+    name = args.format or ("text" if sys.stdout.isatty() and not args.output else "jsonl")
+    inputs = partial(read_input, args.file, "text", args.encoding, None)
+    results = partial(ordered_map, rewritten, jobs=args.jobs)
+    identity = [("rewrite", parser.info.checksum, args.n, changes, name)]
+    format, report = GENERATION_FORMATS[name], GenerationReport()
+    _run_batch("rewrite", args, [args.file], inputs, results, format, identity, report)
 
 
 def serve(args: Namespace) -> None:

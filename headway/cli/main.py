@@ -11,7 +11,7 @@ from headway.cli import commands
 from headway.cli.running import run
 from headway.output.formats import FORMATS, GENERATION_FORMATS, REPLAY_FORMATS, Format
 from headway.output.propositions import EXTRACTION_FORMATS
-from headway.parser import PRESETS, STOPS, STRATEGIES
+from headway.parser import MOODS, PRESETS, STOPS, STRATEGIES, TENSES, VOICES
 from headway.tasks import FORMALISMS, GRAMMARS
 
 
@@ -56,6 +56,9 @@ def _arguments() -> ArgumentParser:
     generate = command(
         commands.generate, "generate sentences from MRSs, one a line", GENERATION_FORMATS
     )
+    rewrite = command(
+        commands.rewrite, "change or paraphrase sentences, one a line", GENERATION_FORMATS
+    )
     serve = command(commands.serve, "serve a web page and DELPH-IN's web API")
     compile = command(commands.compile, "compile a grammar into a model")
     train = command(commands.train, "train a model on gold profiles")
@@ -73,7 +76,7 @@ def _arguments() -> ArgumentParser:
             parser.add_argument(*names, **settings)
 
     option(
-        [parse, generate],
+        [parse, generate, rewrite],
         "file",
         nargs="?",
         default="-",
@@ -88,12 +91,18 @@ def _arguments() -> ArgumentParser:
         metavar="PATH",
         help="files and folders; default: standard input",
     )
+    option([rewrite], "--tense", choices=TENSES)
+    polarity = rewrite.add_mutually_exclusive_group()
+    for flag, is_negated in (("--negate", True), ("--affirm", False)):
+        polarity.add_argument(flag, dest="negated", action="store_const", const=is_negated)
+    option([rewrite], "--mood", choices=MOODS)
+    option([rewrite], "--voice", choices=VOICES)
     option([explain], "sentence", metavar="SENTENCE")
     option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
     option([train, teach, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
     option([fetch], "name", choices=GRAMMARS)
     option(
-        [parse, extract, generate, evaluate, explain, serve],
+        [parse, extract, rewrite, generate, evaluate, explain, serve],
         "-m",
         "--model",
         help="a file, or erg; default: the built-in model",
@@ -105,13 +114,18 @@ def _arguments() -> ArgumentParser:
         (parse, FORMATS),
         (replay, REPLAY_FORMATS),
         (generate, GENERATION_FORMATS),
+        (rewrite, GENERATION_FORMATS),
         (extract, EXTRACTION_FORMATS),
     ):
         option(
             [parser], "-f", "--format", choices=formats, help="default: text, or jsonl to a file"
         )
     option(
-        [parse, generate], "-n", type=_at_least(0), default=1, help="results to give, or 0 for all"
+        [parse, generate, rewrite],
+        "-n",
+        type=_at_least(0),
+        default=1,
+        help="results to give, or 0 for all",
     )
     option(
         [parse, evaluate],
@@ -135,14 +149,14 @@ def _arguments() -> ArgumentParser:
     option([parse, extract, evaluate], "--preset", choices=PRESETS, help="default: balanced")
     option([parse, generate], "--strict", action="store_true", help="turn the fallbacks off")
     option(
-        [parse, extract, generate],
+        [parse, extract, rewrite, generate],
         "--timeout",
         type=float,
         metavar="SECONDS",
         help="the most for one sentence",
     )
     for parsers, jobs in (
-        ([parse, extract, generate, evaluate], 1),
+        ([parse, extract, rewrite, generate, evaluate], 1),
         ([train, teach, acquire], min(os.cpu_count() or 1, 4)),
     ):
         option(
@@ -222,21 +236,21 @@ def _arguments() -> ArgumentParser:
         [parse], "--stop-after", choices=STOPS, help="write this stage's result, for --input stage"
     )
     option(
-        [parse, extract, generate, replay],
+        [parse, extract, rewrite, generate, replay],
         "-o",
         "--output",
         metavar="FILE",
         help="default: standard output",
     )
     option(
-        [parse, extract, generate],
+        [parse, extract, rewrite, generate],
         "--resume",
         action="store_true",
         help="go on with an unfinished output file",
     )
     option([parse, extract], "--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     option(
-        [parse, extract, generate, compile, evaluate],
+        [parse, extract, rewrite, generate, compile, evaluate],
         "--report",
         metavar="PATH",
         help="write JSON, or a page to .html",
@@ -258,6 +272,6 @@ def _arguments() -> ArgumentParser:
         metavar="ORIGIN",
         help="let pages from this origin call the API, or * for all; it may be repeated",
     )
-    readers = [parse, extract, generate, compile, train, teach, replay, evaluate, acquire]
+    readers = [parse, extract, rewrite, generate, compile, train, teach, replay, evaluate, acquire]
     option(readers, "--encoding", help="of input that is not Unicode; default: Windows-1252")
     return top

@@ -9,7 +9,7 @@ _NUMBERS = ("ortho-max-rules", "cfg-max-tries", "cfg-max-megabytes")
 # Those that cannot be done without. A missing file of TDL or of irregular forms is only a warning.
 _FILES = (
     *("grammar-top", "variable-property-mapping", "rule-heads", "token-lemmas", "text-rules"),
-    *("dm-settings", "proposition-settings"),
+    *("dm-settings", "proposition-settings", "rewriting-settings"),
 )
 # Settings that change what ACE finds, with what Headway does instead.
 _IGNORED = {

@@ -19,13 +19,15 @@ from headway.lexical.regex import Regexes
 from headway.models.checks import check_config
 from headway.models.common_productions import with_common_productions
 from headway.models.weights import add_settings, open_weights, shipped_weights
-from headway.propositions.settings import read_settings
+from headway.propositions.settings import Settings as PropositionSettings
+from headway.rewriting.settings import Settings as RewritingSettings
 from headway.semantics.settings import semantic_sections
 from headway.store.file import Store
 from headway.store.packing import as_sections
 from headway.supertag.settings import cost_sections
 from headway.support.files import StrPath
 from headway.support.progress import Progress
+from headway.support.settings_files import read_settings
 
 
 @contextmanager
@@ -101,7 +103,9 @@ def compile_grammar(
         if named := config.file("dm-settings"):
             facts["dm"] = config.source(named, config.place("dm-settings"))[0]
         if named := config.file("proposition-settings"):
-            facts["propositions"] = read_settings(named)
+            facts["propositions"] = read_settings(named, PropositionSettings)
+        if named := config.file("rewriting-settings"):
+            facts["rewriting"] = read_settings(named, RewritingSettings)
         store = Store(facts, sections | cfg | (chosen.sections if chosen else {}))
         store = with_common_productions(store)
         size = CfgSize(**store.facts["cfg"])

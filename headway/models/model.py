@@ -13,6 +13,8 @@ from headway.models.cache import FETCHABLE, cached_model
 from headway.models.workers import CACHE_BYTES, Workers
 from headway.pipeline import strategies
 from headway.propositions.extraction import Extractor
+from headway.rewriting.editor import MrsEditor
+from headway.rewriting.settings import Settings
 from headway.store import layout
 from headway.store.file import Section, Store, as_words
 from headway.store.packing import unpack
@@ -20,6 +22,7 @@ from headway.supertag.given_tags import TagCosts
 from headway.support.artifacts import artifacts
 from headway.support.errors import ModelError, Place
 from headway.support.files import StrPath
+from headway.support.settings_files import settings_of
 
 if TYPE_CHECKING:
     from headway.generation.generator import Generator
@@ -92,6 +95,11 @@ class Model:
     @cached_property
     def extractor(self) -> Extractor:
         return Extractor(self.core.phrase_rules(), self.store.facts.get("propositions"))
+
+    @cached_property
+    def editor(self) -> MrsEditor:
+        own, rules = self.store.facts.get("rewriting"), self.core.phrase_rules()
+        return MrsEditor(settings_of(Settings, own, "rewriting.toml", rules))
 
     def confidence(self, outcome: _core.Outcome) -> Confidence:
         """Return the one that was fitted to the scorer behind an outcome."""

@@ -11,8 +11,9 @@ from headway.propositions.arguments import Arguments
 from headway.propositions.clauses import Clause, Clauses
 from headway.propositions.conjuncts import Member, members, whole
 from headway.propositions.phrases import Phrase, is_mark
-from headway.propositions.settings import Settings, shipped_settings
+from headway.propositions.settings import Settings
 from headway.propositions.words import Word, WordReader
+from headway.support.settings_files import settings_of
 
 # For one predicate. Where its conjuncts would give more, they stay together.
 MOST_PROPOSITIONS = 16
@@ -222,8 +223,8 @@ class Extractor:
 
     @cached_property
     def _reader(self) -> WordReader:
-        given = shipped_settings(self._heads) if self._own is None else self._own
-        return WordReader(Settings.of(given), self._heads)
+        settings = settings_of(Settings, self._own, "propositions.toml", self._heads)
+        return WordReader(settings, self._heads)
 
 
 # Every result that comes from another process brings its extractor.

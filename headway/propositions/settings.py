@@ -3,15 +3,10 @@
 A TOML file gives any of these, under the same names. The defaults are DELPH-IN's conventions.
 """
 
-import re
-import tomllib
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from headway.support.artifacts import artifacts
-from headway.support.errors import HeadwayError, Place
+from headway.support.settings_files import PATTERNS
 
 Words = frozenset[str]
 
@@ -34,7 +29,8 @@ KINDS = ("verb", "adjective", "noun", "preposition", "negation")
 class Settings:
     # Regular expressions. The first that is found in a name decides.
     links: Mapping[str, str] = field(  # Of phrase rules. Any other rule attaches a modifier.
-        default_factory=lambda: {"subject": "subj", "complement": "comp", "specifier": "spec"}
+        default_factory=lambda: {"subject": "subj", "complement": "comp", "specifier": "spec"},
+        metadata=PATTERNS | {"keys": LINKS},
     )
     kinds: Mapping[str, str] = field(  # Of predicates.
         default_factory=lambda: {
@@ -43,9 +39,11 @@ class Settings:
             "noun": "^_[^_]+_n(_|$)|^named$|^pron$",
             "preposition": "^_[^_]+_[px](_|$)",
             "negation": "^_?neg(_|$)",
-        }
+        },
+        metadata=PATTERNS | {"keys": KINDS},
     )
-    passive: str = "passive"  # Of a verb's predicate, or of one of its lexical rules.
+    # Of a verb's predicate, or of one of its lexical rules.
+    passive: str = field(default="passive", metadata=PATTERNS)
 
     # What the properties of a variable show, as SimpleMRS writes them.
     tenses: Mapping[str, str] = field(
@@ -110,63 +108,3 @@ class Settings:
     collective_subjects: Words = frozenset()  # Said of a group, unless they have an object.
     collective_always: Words = frozenset()  # Said of a group even with an object.
     collective_objects: Words = frozenset()
-
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Settings":
-        lists = {name: Words(value) for name, value in given.items() if isinstance(value, list)}
-        values: dict[str, Any] = {**given, **lists}
-        return cls(**values)
-
-
-def read_settings(path: Path) -> dict[str, Any]:
-    """Check a file, and return its settings as plain data. It may `include` another file."""
-    given = _load(path)
-    given.pop("telltale", None)
-    included = given.pop("include", None)
-    defaults = Settings()
-    for name, value in given.items():
-        if name not in (known.name for known in fields(Settings)):
-            raise HeadwayError(f"there is no setting {name}", Place(path))
-        if fault := _fault(name, value, getattr(defaults, name)):
-            raise HeadwayError(f"{name} {fault}", Place(path))
-    if included is None:
-        return given
-    other = path.parent / str(included)
-    if "include" in _load(other):
-        raise HeadwayError("an included file cannot include another", Place(other))
-    return read_settings(other) | given
-
-
-def shipped_settings(rules: Collection[str]) -> dict[str, Any]:
-    """Return those for the grammar that has these phrase rules, or else none."""
-    for path in sorted(artifacts().glob("*/propositions.toml")):
-        if _load(path)["telltale"] in rules:
-            return read_settings(path)
-    return {}
-
-
-def _load(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise HeadwayError(str(getattr(error, "strerror", None) or error), Place(path)) from None
-
-
-def _fault(name: str, value: Any, default: Any) -> str | None:
-    if isinstance(default, str):
-        kind, members = "a string", [value]
-    elif isinstance(default, dict):
-        kind, members = "a table of strings", [*value.values()] if type(value) is dict else [None]
-    else:
-        kind, members = "a list of strings", value if type(value) is list else [None]
-    if not all(isinstance(each, str) for each in members):
-        return f"must be {kind}"
-    keys = {"links": LINKS, "kinds": KINDS}.get(name)
-    if keys and not value.keys() <= set(keys):
-        return f"may have only {', '.join(keys)}"
-    for pattern in members if keys or name == "passive" else ():
-        try:
-            re.compile(pattern)
-        except re.error as error:
-            return f"has a bad regular expression, {pattern}: {error}"
-    return None

@@ -1,0 +1,58 @@
+"""Measures how often a rewritten sentence parses to the MRS that was meant.
+
+    python benchmarks/rewriting.py PROFILE... -m MODEL [--every N] [--show]
+
+It takes the gold items of up to 15 words that have the status `parsed`. A change fits one if its
+MRS can be edited so. Two MRSs are the same if they have the same predicates and the same arguments,
+and the second shows the change. Unfilled roles and other properties are not compared.
+"""
+
+import argparse
+from pathlib import Path
+
+import headway
+from headway.rewriting.changes import Changes, outline
+from headway.treebank.profiles import Profile, read_gold
+
+MOST_WORDS = 15
+CHANGES = {
+    **{tense: {"tense": tense} for tense in ("past", "present", "future")},
+    **{"negate": {"negated": True}, "affirm": {"negated": False}},
+    **{mood: {"mood": mood} for mood in ("statement", "question", "command")},
+    **{voice: {"voice": voice} for voice in ("active", "passive")},
+}
+
+
+def main() -> None:
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("profiles", nargs="+", type=Path)
+    arguments.add_argument("-m", "--model", required=True)
+    arguments.add_argument("--every", type=int, default=1)
+    arguments.add_argument("--show", action="store_true", help="print the misses")
+    args = arguments.parse_args()
+    parser = headway.load(args.model)
+    texts = [gold.text for path in args.profiles for gold in read_gold(Profile(path))]
+    short = [text for text in texts if len(text.split()) <= MOST_WORDS][:: args.every]
+    results = [result for result in parser.pipe(short) if result.status == "parsed"]
+    print("| Change | Fits | Generated % | Right % |\n|---|---|---|---|")
+    for name, asked in CHANGES.items():
+        changes, fits, generated, right = Changes(**asked), 0, 0, 0
+        for result in results:
+            try:
+                meant = changes.apply(parser.editor, result.mrs)
+            except headway.HeadwayError:
+                continue
+            found = parser.rewrite(result.text, **asked)
+            mrs = parser.parse(found.text).mrs if found.text else None
+            is_right = (
+                bool(mrs) and outline(mrs) == outline(meant) and changes.hold(parser.editor, mrs)
+            )
+            fits, generated, right = fits + 1, generated + bool(found.text), right + is_right
+            if args.show and not is_right:
+                print(f"{name}: {result.text} -> {found.text or found.error}")
+        shares = (f"{100 * count / max(fits, 1):.0f}" for count in (generated, right))
+        print(f"| {name} | {fits} | {' | '.join(shares)} |")
+
+
+if __name__ == "__main__":
+    main()

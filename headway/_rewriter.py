@@ -1,0 +1,67 @@
+"""Parses a sentence, changes its MRS, and chooses among the sentences that it then generates."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from headway.realizations import Generation, Realization, Status
+from headway.results import Result
+from headway.rewriting.changes import Changes, outline, wording
+from headway.rewriting.editor import MrsEditor
+from headway.sentences import Sentence
+from headway.support.errors import HeadwayError
+
+# So many more are generated than are wanted, since some will not do.
+_SPARE_SENTENCES = 8
+
+
+class Rewriter(NamedTuple):
+    parse: Callable[[str | Sentence], Result]
+    generate: Callable[[Any, int], Generation]
+    editor: MrsEditor
+    changes: Changes
+
+    def rewrite(self, text: str | Sentence, n: int) -> Generation:
+        given = self.parse(text)
+        if given.status not in ("parsed", "repaired"):
+            status: Status = "rejected" if given.status == "rejected" else "no_result"
+            return Generation(status, given.error or "the sentence parses only in fragments")
+        try:
+            meant = self.changes.apply(self.editor, given.mrs)
+        except HeadwayError as error:
+            return Generation("no_result", str(error))
+        found = self.generate(meant, n and n + _SPARE_SENTENCES)
+        if found.status != "generated":
+            return _failed(found, f"the grammar has no sentence for that meaning: {found.error}")
+        fitting = list(self._fitting(found.results, given.text, meant))
+        if not fitting:
+            return _failed(found, "the grammar has no other wording that shows it")
+        wanted = outline(meant)
+        fitting.sort(key=lambda sentence: not self._is_read_as(sentence.text, wanted))
+        return replace(found, results=tuple(fitting[: n or None]))
+
+    def _fitting(
+        self, found: Iterable[Realization], given: str, meant: Any
+    ) -> Iterator[Realization]:
+        """Yield each wording once. A paraphrase must have other words, and a change no others.
+
+        The generator may add individual constraints, and so make a clause passive unasked.
+        """
+        from delphin.codecs import simplemrs
+
+        is_paraphrase = self.changes == Changes()
+        seen = {wording(given)} if is_paraphrase else set()
+        for sentence in found:
+            mrs = simplemrs.decode(sentence.simplemrs)
+            is_as_asked = len(mrs.icons) <= len(meant.icons) and self.changes.hold(self.editor, mrs)
+            if wording(sentence.text) not in seen and (is_paraphrase or is_as_asked):
+                seen.add(wording(sentence.text))
+                yield sentence
+
+    def _is_read_as(self, text: str, wanted: object) -> bool:
+        mrs = self.parse(text).mrs
+        return bool(mrs and outline(mrs) == wanted and self.changes.hold(self.editor, mrs))
+
+
+def _failed(found: Generation, why: str) -> Generation:
+    return replace(found, status="no_result", error=why, results=())

@@ -1,0 +1,1 @@
+"""Changes to an MRS: its tense, negation, mood, voice, numbers and predicates."""
