@@ -196,14 +196,14 @@ class Result(Located):
 
 
 def to_result(
-    sentence: Sentence,
+    given: str | Sentence,
     outcome: _core.Outcome,
-    extract: Extract,
+    extract: Extract | None = None,
     formalism: str = "hpsg",
     trace: bool = False,
     confidence: Confidence | None = None,
 ) -> Result:
-    found = outcome.analyses
+    sentence, found = Sentence(given) if isinstance(given, str) else given, outcome.analyses
     analyses = tuple(
         Analysis(
             a.derivation,

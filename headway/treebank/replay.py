@@ -3,7 +3,6 @@
 from headway import _core
 from headway.models.model import Model
 from headway.results import Result, to_result
-from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
 from headway.treebank.profiles import Gold
 
@@ -16,4 +15,4 @@ def replay(model: Model, gold: Gold, labels: bool = False) -> Result:
         return Result(gold.text, "rejected", str(error))
     with model.worker() as worker:
         outcome = _core.replay(worker, nodes, labels)
-    return to_result(Sentence(gold.text), outcome, model.extractor)
+    return to_result(gold.text, outcome, model.extractor)
