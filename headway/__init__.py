@@ -20,7 +20,7 @@ from headway.realizations import Generation, Realization
 from headway.results import Analysis, Repair, Result
 from headway.rewriting.editor import MrsEditor
 from headway.semantics.relations import Predicate, Relation
-from headway.sentences import Sentence, Supertag, Token
+from headway.sentences import Constraint, Sentence, Supertag, Token
 from headway.support.errors import (
     GrammarError,
     GrammarWarning,
@@ -30,12 +30,13 @@ from headway.support.errors import (
     TreebankWarning,
 )
 from headway.support.version import VERSION
-from headway.tasks import acquire, compile, evaluate, fetch, replay, teach, train
+from headway.tasks import acquire, compare, compile, evaluate, fetch, replay, teach, train, update
 
 __version__ = VERSION
 
 __all__ = [
     "Analysis",
+    "Constraint",
     "Generation",
     "GrammarError",
     "GrammarWarning",
@@ -57,6 +58,7 @@ __all__ = [
     "Token",
     "TreebankWarning",
     "acquire",
+    "compare",
     "compile",
     "documents",
     "evaluate",
@@ -66,4 +68,5 @@ __all__ = [
     "replay",
     "teach",
     "train",
+    "update",
 ]

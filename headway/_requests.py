@@ -9,11 +9,24 @@ from headway.incremental import Decisions
 from headway.lexical.text_rules import Origin, Prepared, Verbatim
 from headway.models.model import Model
 from headway.pipeline import strategies
-from headway.sentences import Sentence, Token, Word, as_words
+from headway.sentences import Constraint, Sentence, Token, Word, as_words
 from headway.supertag.given_tags import supertag_name
+from headway.support.errors import HeadwayError
 from headway.support.text import clean
 
 _Item = tuple[int, int, str, list[str]]  # Its characters, its entry and its lexical rules.
+
+
+class SpanConstraint(NamedTuple):
+    """A constraint over vertices. `approx/constraints.h` says what each field means."""
+
+    start: int
+    end: int
+    names: Sequence[str]
+    is_whole_chain: bool
+    holds: bool
+    outer_start: int
+    outer_end: int
 
 
 class Request(NamedTuple):
@@ -25,6 +38,7 @@ class Request(NamedTuple):
     items: list[tuple[_Item, float]] | None
     decided: Decisions
     verbatim: list[Verbatim]
+    constraints: Sequence[SpanConstraint] = ()
 
 
 def admitted(given: str | Sentence) -> Sentence:
@@ -68,6 +82,40 @@ def request_for(model: Model, options: _core.Options, sentence: Sentence) -> Req
     if tags and items is None and options.stop != _core.Stop.AFTER_TOKENS:
         return request._replace(items=_obeying(model, options, request, tags) or None)
     return request
+
+
+def span_constraints(
+    model: Model, options: _core.Options, text: str | Sentence, given: Sequence[Constraint]
+) -> list[SpanConstraint]:
+    """Find the vertices of constraints, which only token mapping settles."""
+    until_lattice, sentence = options.copy(), admitted(text)
+    until_lattice.stop, until_lattice.trace = _core.Stop.AFTER_LATTICE, True
+    if sentence.error or not given:
+        return []
+    with model.worker() as worker:
+        tokens = worker.parse(until_lattice, *request_for(model, options, sentence)).tokens
+    return [_over_vertices(model, constraint, tokens) for constraint in given] if tokens else []
+
+
+def _over_vertices(
+    model: Model, given: Constraint, tokens: Sequence[tuple[int, int, int, int, str]]
+) -> SpanConstraint:
+    names = given.name.lower().split("@") if given.name else []
+    for name in (name for name in names if not model.has_name(name)):
+        raise HeadwayError(f"the grammar has no rule, lexical type or entry {name}")
+    inside = [token for token in tokens if token[2] < given.end and given.start < token[3]]
+    if not inside:
+        raise HeadwayError(f"no token lies in the constraint from {given.start} to {given.end}")
+    start, end = outer = min(t[0] for t in inside), max(t[1] for t in inside)
+    words = [(first, last) for first, last, *_, form in tokens if any(map(str.isalnum, form))]
+    if given.holds and not names and (own := [w for w in words if start <= w[0] and w[1] <= end]):
+        start, end = min(first for first, _ in own), max(last for _, last in own)
+        before = max((last for _, last in words if last <= start), default=0)
+        after = min(
+            (first for first, _ in words if first >= end), default=max(t[1] for t in tokens)
+        )
+        outer = before, after
+    return SpanConstraint(start, end, names, len(names) > 1, bool(given.holds), *outer)
 
 
 def _given_tags(sentence: Sentence) -> dict[tuple[int, int], str]:

@@ -32,14 +32,23 @@ _GLOSSES = {
 }
 
 
-def explain(parser: Parser, text: str, *, timeout: float | None = None) -> str:
+def explain(
+    parser: Parser, text: str, *, brackets: bool = False, timeout: float | None = None
+) -> str:
     """Say in words why `parse` gives a sentence the status that it does.
+
+    With `brackets`, the text states a tree, as in `[subject-head: [the dogs] barks]`, and the
+    answer is why the grammar lacks that. Any bracket, and any rule's name, may be left out.
 
     `timeout` is the most seconds to take. Without it, the exhaustive parser gets ten.
 
     >>> headway.explain(headway.load(), "Prices rose.")
     'The sentence parses.'
     """
+    if brackets:
+        from headway.workbench.bracketing import explain_bracketing
+
+        return explain_bracketing(parser, text, timeout)
     # There are three searches at most, and each gets an equal share of the time.
     seconds = timeout and timeout / 3
     result = parser.parse(text, timeout=seconds)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from headway import _core
-from headway._requests import admitted, refused, request_for
+from headway._requests import SpanConstraint, admitted, refused, request_for, span_constraints
 from headway._rewriter import Rewriter
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
@@ -18,7 +18,7 @@ from headway.results import Result, to_result
 from headway.rewriting import settings as rewriting
 from headway.rewriting.changes import Changes
 from headway.rewriting.editor import MrsEditor
-from headway.sentences import Sentence, Supertag, Token
+from headway.sentences import Constraint, Sentence, Supertag, Token
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
 from headway.support.threads import batched, ordered_map
@@ -75,6 +75,7 @@ class ModelInfo:
         )
         self.ranks_sentences = model.has("generation")
         self.glosses: dict[str, str] = model.store.facts.get("glosses", {})
+        self.examples: list[str] = model.store.facts.get("examples", [])
         self.dm_settings: str | None = model.store.facts.get("dm")
         self.is_acquired = "acquired from" in model.store.facts
         self._core = model.core
@@ -98,10 +99,17 @@ class Parser:
         self._model = model
         self.info = ModelInfo(model)
 
-    def parse(self, text: str | Sentence, **settings: Unpack[Settings]) -> Result:
+    def parse(
+        self,
+        text: str | Sentence,
+        *,
+        constraints: Sequence[Constraint] = (),
+        **settings: Unpack[Settings],
+    ) -> Result:
         """Parse one sentence, or go on from an earlier stage. Offsets refer to the text as given.
 
         Keyword Args:
+            constraints: Brackets, rules or lexical types that every analysis must have, or lack.
             n: The most analyses to return, or 0 for all. The default is 1.
             strategy: How to search and rank; see docs/strategies.md. The default is the model's
                 own, which is mostly "guided", and "chart" for a model with no weights.
@@ -120,7 +128,11 @@ class Parser:
         >>> result.status, len(result.mrs.rels)
         ('parsed', 2)
         """
-        return self._parse(self._options(**settings), text)
+        options = self._options(**settings)
+        if constraints:
+            strategies.for_constraints(options)
+        spans = span_constraints(self._model, options, text, constraints)
+        return self._continue(options, text, [], spans)[0]
 
     def pipe(
         self,
@@ -359,9 +371,6 @@ class Parser:
         options.trace, options.text_rules = bool(trace), bool(text_rules and not strict)
         return options
 
-    def _parse(self, options: _core.Options, given: str | Sentence) -> Result:
-        return self._continue(options, given, [])[0]
-
     def _parse_together(self, options: _core.Options, sentences: list[Sentence]) -> list[Result]:
         requests = [request_for(self._model, options, s) for s in sentences if not s.error]
         outcomes = iter(parse_requests(self._model, options, requests))
@@ -370,12 +379,16 @@ class Parser:
         ]
 
     def _continue(
-        self, options: _core.Options, given: str | Sentence, decided: Decisions
+        self,
+        options: _core.Options,
+        given: str | Sentence,
+        decided: Decisions,
+        constraints: Sequence[SpanConstraint] = (),
     ) -> tuple[Result, Decisions]:
         sentence = admitted(given)
         if sentence.error:
             return _rejected(sentence), []
-        outcome = self._run(options, sentence, decided)
+        outcome = self._run(options, sentence, decided=decided, constraints=constraints)
         return self._result(options, sentence, outcome), outcome.decided
 
     def _result(self, options: _core.Options, sentence: Sentence, outcome: _core.Outcome) -> Result:
@@ -415,10 +428,8 @@ class Parser:
         )
         return replace(sentence, tokens=tokens, supertags=tuple(supertags))
 
-    def _run(
-        self, options: _core.Options, sentence: Sentence, decided: Decisions | None = None
-    ) -> _core.Outcome:
-        request = request_for(self._model, options, sentence)._replace(decided=decided or [])
+    def _run(self, options: _core.Options, sentence: Sentence, **more: Any) -> _core.Outcome:
+        request = request_for(self._model, options, sentence)._replace(**more)
         return parse_requests(self._model, options, [request])[0]
 
 

@@ -82,6 +82,26 @@ class Supertag:
             raise HeadwayError(f"{self.entry} needs a log probability, not {self.score!r}")
 
 
+@dataclass(frozen=True)
+class Constraint:
+    """Something that the tree must have over some characters, or with `holds=False` must not.
+
+    With no `name`, they are a constituent, give or take the punctuation at their ends. A name is
+    that of a rule, a lexical type or an entry over just those characters. Names that are joined by
+    "@" are all that is there, from the top down, as in FFTB.
+    """
+
+    start: int
+    end: int
+    name: str | None = None
+    holds: bool = True
+
+    def __post_init__(self) -> None:
+        _check_span(self.start, self.end)
+        if not isinstance(self.name, str | None):
+            raise HeadwayError(f"a constraint's name must be a string, not {self.name!r}")
+
+
 class Location(NamedTuple):
     source: str | None = None
     line: int | None = None

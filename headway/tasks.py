@@ -19,6 +19,7 @@ from headway.support.progress import Progress
 if TYPE_CHECKING:
     from headway.acquisition.auto_files import AutoFile
     from headway.treebank.profiles import Profile
+    from headway.workbench.updating import Update
 
 # The values that some arguments take.
 GRAMMARS, FORMALISMS = FETCHABLE, ("hpsg", "ccg", "ltag")
@@ -231,6 +232,41 @@ def evaluate(
         golds = scores.references(opened, _profiles(treebanks, encoding), source, jobs, progress)
     settings = Settings(strategy=strategy, preset=preset, width=width)
     return scores.evaluate(opened, golds, settings, jobs, progress)
+
+
+def update(
+    model: StrPath,
+    gold: StrPath,
+    output: StrPath,
+    *,
+    jobs: int = 1,
+    encoding: str | None = None,
+    progress: bool = False,
+) -> "list[Update]":
+    """Parse each item of a treebank under its decisions, and write a new profile to `output`.
+
+    `model` may also be a grammar's configuration. It returns what became of each item.
+
+    >>> {found.status for found in headway.update("grammar.hw", "gold", "updated")}
+    {'open'}
+    """
+    from headway.workbench.updating import update
+    from headway.workbench.watching import Grammar
+
+    (profile,) = _profiles([gold], encoding)
+    parser = Grammar.open(model, encoding=encoding).parser()
+    return update(parser, profile, Path(output), jobs, progress)
+
+
+def compare(old: StrPath, new: StrPath, *, encoding: str | None = None) -> dict[str, Any]:
+    """Compare two profiles of one test suite. Return tables as `-f jsonl` names them.
+
+    >>> headway.compare("gold", "gold")["changes"]
+    []
+    """
+    from headway.workbench.comparing import compare
+
+    return compare(*_profiles([old, new], encoding))
 
 
 def _profiles(paths: Sequence[StrPath], encoding: str | None) -> "list[Profile]":

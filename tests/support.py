@@ -4,7 +4,9 @@ import os
 import random
 import re
 import shutil
+import subprocess
 import sysconfig
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -43,6 +45,31 @@ def needs(name):
     """Skip a test that needs a package or a program which is absent."""
     if not (shutil.which(name) or (name.isidentifier() and find_spec(name))):
         lacking(name)
+
+
+@contextmanager
+def serving(*arguments):
+    """Run a command that serves the page, and give its address. It ends by being killed."""
+    import pytest
+
+    command = [SCRIPTS / "headway", *arguments, "--port", "0"]
+    with (
+        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        try:
+            yield next(line for line in process.stderr if line.startswith("Serving")).split()[-1]
+        finally:
+            process.kill()
+
+
+def wait_for(browser, selector):
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    return WebDriverWait(browser, 30, 0.05).until(
+        lambda b: b.find_elements("css selector", selector)
+    )
 
 
 def small_grammar(folder, **additions):

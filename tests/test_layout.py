@@ -23,10 +23,8 @@ LAYERS = [
     *("lexical", "approx", "supertag", "neural", "guide", "generation", "pipeline"),
     *("propositions", "rewriting", "models"),
     *("sentences", "results", "realizations", "incremental", "_requests", "_rewriter"),
-    *("parser", "explanation"),
+    *("parser", "treebank", "output", "workbench", "explanation"),
     *(
-        "treebank",
-        "output",
         "training",
         "teaching",
         "acquisition",
@@ -94,7 +92,8 @@ def test_no_files_import_each_other_in_a_circle(imports):
 
 
 def test_commands_and_integrations_reach_the_engine_only_through_the_api(imports):
-    allowed = API | {"support", "drawing", "output", "readers", "batches", "integrations", "cli"}
+    allowed = API | {"support", "drawing", "output", "workbench", "readers", "batches"}
+    allowed |= {"integrations", "cli"}
     for file in (file for file in imports if layer(file) in ("cli", "integrations")):
         assert set(map(layer, imports.successors(file))) <= allowed, file
         nodes = ast.walk(ast.parse((PACKAGE / file).read_text(encoding="utf-8")))

@@ -72,8 +72,10 @@ def acquire(
         def samples(part: Conversion) -> list[bytes]:
             return [lexicon.with_entries(Sample.decode(d)).encode() for d in part.samples if d]
 
+        compiled = compile_grammar(config, shown)
+        del compiled.sections["definitions"]  # Nobody wrote them.
         training = Training(
-            compile_grammar(config, shown),
+            compiled,
             partial(samples, conversion),
             partial(samples, held_out),
             checkpoints,

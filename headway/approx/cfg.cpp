@@ -25,6 +25,7 @@ Cfg::Cfg(const Grammar& source, const Restrictor& restrictor, StoredCfg stored,
       workspace_(workspace),
       unifier_(workspace.unifier),
       slot_check_(source, unifier_),
+      subsumption_(unifier_),
       rules_(source.rules.size()) {
   for (const Path path : grammar.quick_check.paths)
     path_costs_.push_back(grammar.override_cost(path));
@@ -192,6 +193,17 @@ RootId Cfg::root(Symbol symbol) {
     known = grammar.first_root(unifier_, unifier_.load(graph(symbol)));
   }
   return known;
+}
+
+bool Cfg::subsumes(Symbol general, Symbol specific) {
+  // Most pairs fail quickly: by a slot that only the specific sign fills, or at a path of the quick
+  // check.
+  const auto has_all = [](u32 many, u32 few) { return (many & few) == few; };
+  if (!std::ranges::equal(slots(general), slots(specific), has_all)) return false;
+  const Type *above = offers(general), *below = offers(specific);
+  return std::equal(above, above + grammar.quick_check.paths.size(), below,
+                    [&](Type a, Type b) { return unifier_.subsumes(a, b); }) &&
+         subsumption_(graph(general), graph(specific));
 }
 
 std::size_t Cfg::bytes() const {

@@ -14,6 +14,7 @@
 #include "headway/approx/slot_check.h"
 #include "headway/grammar/derivation.h"
 #include "headway/support/memo.h"
+#include "headway/unification/subsumption.h"
 
 namespace headway {
 
@@ -56,6 +57,9 @@ class Cfg {
   float evident_overriding(RuleId rule, Symbol left, Symbol right);
   // The first root condition that a symbol meets, or kNone.
   RootId root(Symbol symbol);
+
+  // Whether one symbol's sign is at least as general as another's. It uses the scratch space.
+  bool subsumes(Symbol general, Symbol specific);
 
   // The quick check: false if a symbol cannot be that daughter of the rule.
   bool may_fill(Symbol symbol, RuleId rule, u32 daughter) {
@@ -110,6 +114,7 @@ class Cfg {
   Workspace& workspace_;
   Unifier& unifier_;
   SlotCheck slot_check_;
+  Subsumption subsumption_;
   std::vector<float> path_costs_;  // Of overriding the value at each path of the quick check.
 
   Arena arena_;

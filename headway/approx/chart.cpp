@@ -43,7 +43,6 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
     float cost;
   };
   const u32 size = last_ + 1;
-  const float most = std::min(pruning_.step, kUncovered);
   std::vector<float> inside(cells_.size(), kUncovered);
   std::vector<Join> joins;
   for (const Leaf& leaf : leaves) {
@@ -53,6 +52,8 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
   for (u32 width = 2; width < size; ++width) {
     if (budget_.is_late()) return;
     for (Vertex start = 0, end = width; end < size; ++start, ++end) {
+      if (!costs_.constraints.allows(start, end)) continue;
+      const float most = std::min(step_limit(start, end), kUncovered);
       float& best = inside[start * size + end];
       for (Vertex split = start + 1; split < end; ++split) {
         if (start > 0 && costs_.bracket(start, split, end) > most) continue;
@@ -85,9 +86,10 @@ Vertex Chart::head(const ChartStep& step) const {
   return edges_[cfg_.grammar.rules[step.rule].head == 0 ? step.left : step.right].head;
 }
 
-u64 Chart::edge_key(Symbol symbol, const ChartStep& step) const {
-  const auto [start, end] = span(step);
-  return ((u64{symbol} << kVertexBits | start) << kVertexBits | end) << kVertexBits | head(step);
+u64 Chart::edge_key(const Constituent& made, const ChartStep& step) const {
+  const u64 spanned = (u64{made.symbol} << kVertexBits | made.start) << kVertexBits | made.end;
+  const u64 key = spanned << kVertexBits | head(step);
+  return made.progress == 0 ? key : mix(key, made.progress);
 }
 
 // The part of a binary or a last step's cost that depends on its daughters, and not on its rule.
@@ -106,8 +108,14 @@ float Chart::daughters_cost(const ChartStep& step) const {
   return edges_[step.left].cost + (step.right == kNone ? 0 : edges_[step.right].cost);
 }
 
+// A span that the constraints require is never pruned, since they may want its unlikeliest edge.
+float Chart::step_limit(Vertex start, Vertex end) const {
+  return costs_.constraints.requires_span(start, end) ? kInfinity : pruning_.step;
+}
+
 // The most that a step over a span may cost with its daughters, given the edges there already.
 float Chart::cell_limit(Vertex start, Vertex end) const {
+  if (costs_.constraints.requires_span(start, end)) return kInfinity;
   const std::vector<u32>& edges = cell(start, end).edges;
   if (edges.size() >= pruning_.cell_edges) return -1;
   return edges.empty() ? kInfinity : edges_[edges.front()].cost + pruning_.cell;
@@ -116,7 +124,7 @@ float Chart::cell_limit(Vertex start, Vertex end) const {
 // The same for a step that is being proposed. It must also lie within `Pruning::step` of the task
 // in hand.
 float Chart::proposal_limit(Vertex start, Vertex end) const {
-  if (pruning_.step == kInfinity) return cell_limit(start, end);
+  if (step_limit(start, end) == kInfinity) return cell_limit(start, end);
   return std::min(cell_limit(start, end), frontier_ + pruning_.step - cell(start, end).outside);
 }
 
@@ -189,36 +197,30 @@ bool Chart::leads_to(EdgeId edge, EdgeId descendant) const {
   if (edge == descendant) return true;
   for (BackPointerId at = edges_[edge].first_pointer; at != kNone; at = pointers_[at].next) {
     const BackPointer& pointer = pointers_[at];
-    if (!pointer.is_leaf() && pointer.right == kNone && leads_to(pointer.left, descendant))
-      return true;
+    if (pointer.is_unary() && leads_to(pointer.left, descendant)) return true;
   }
   return false;
 }
 
-// Returns the edge that the step builds, or kNone if the step would close a unary cycle.
+// Returns the edge that the step builds. That is kNone if the step would close a unary cycle, or
+// break a constraint.
 Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool inserted) {
-  const auto [start, end] = span(step);
+  const std::optional<Constituent> made = proposer_.mother(edges_, lattice_, step, symbol);
+  if (!made) return kNone;
+  const Vertex start = made->start, end = made->end;
   assert(start < end && end <= last_ && (symbol == kNone) == (step.rule == kAccept));
-  const u64 key = edge_key(symbol, step);
+  const u64 key = edge_key(*made, step);
   const BackPointerId pointer = size32(pointers_);
   EdgeId edge = edge_index_.find(key);
   if (edge == Memo::kAbsent) {
     edge = edge_index_.insert(key, size32(edges_));
-
-    const RuleId producer = step.is_leaf() ? lattice_.items[step.item].producer()
-                            : step.forced  ? kNone
-                                           : step.rule;
     float omissions = 0;
     if (step.is_leaf() || step.is_binary()) {
       omissions = costs_.omissions(start, end);
     } else if (step.rule != kAccept) {
       omissions = edges_[step.left].omissions - costs_.omission(step.rule, start, end);
     }
-    edges_.push_back({{start, end, symbol, producer, cfg_.grammar.partial_step(step.rule)},
-                      cost + daughters_cost(step),
-                      pointer,
-                      pointer,
-                      head(step),
+    edges_.push_back({*made, cost + daughters_cost(step), pointer, pointer, head(step),
                       std::max(0.0F, omissions)});
     if (step.rule == kAccept) {
       goal_ = edge;
@@ -226,7 +228,7 @@ Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool 
       cell(start, end).edges.push_back(edge);
     }
   } else {
-    if (!step.is_leaf() && step.right == kNone && leads_to(step.left, edge)) return kNone;
+    if (step.is_unary() && leads_to(step.left, edge)) return kNone;
     pointers_[edges_[edge].last_pointer].next = pointer;
     edges_[edge].last_pointer = pointer;
   }
@@ -236,7 +238,8 @@ Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool 
 
 void Chart::propose(EdgeId edge) {
   const Vertex start = edges_[edge].start, end = edges_[edge].end;
-  if (proposer_.spans_sentence(start, end) && edges_[edge].partial == kNone) {
+  if (proposer_.spans_sentence(start, end) && edges_[edge].partial == kNone &&
+      proposer_.is_finished(edges_[edge])) {
     const RootId root = cfg_.root(edges_[edge].symbol);
     const float cost = root == kNone ? pruning_.repair : costs_.roots[root];
     const ChartStep accept{kAccept, edge, kNone, root == kNone};
@@ -255,8 +258,10 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
   if (lefts.empty() || rights.empty()) return;
   const Edge &first_left = edges_[lefts[0]], &first_right = edges_[rights[0]];
   const Vertex start = first_left.start, end = first_right.end;
+  if (!costs_.constraints.allows(start, end)) return;
   const float allowed = proposal_limit(start, end);
-  const float limit = std::min(pruning_.step, allowed - first_left.cost - first_right.cost);
+  const float limit =
+      std::min(step_limit(start, end), allowed - first_left.cost - first_right.cost);
   if (costs_.bracket(start, first_left.end, end) > limit) {
     budget_.spend(1);
     return;
@@ -276,44 +281,61 @@ void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
   budget_.spend(1 + rules * (1 + (lefts.size() + rights.size()) / 4));
 }
 
-bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
-  std::vector<u32> built;
-  const auto put = [&](Symbol symbol, const ChartStep& step, float cost) {
-    const EdgeId edge = edge_index_.find(edge_key(symbol, step));
-    for (BackPointerId at = edge == Memo::kAbsent ? kNone : edges_[edge].first_pointer;
-         at != kNone;) {
-      BackPointer& pointer = pointers_[at];
-      if (pointer.rule == step.rule && pointer.left == step.left && pointer.right == step.right &&
-          pointer.item == step.item) {
-        pointer.inserted = true;
-        return edge;
-      }
-      at = pointer.next;
-    }
-    return add(symbol, step, cost, true);
-  };
-  for (ChartStep step : tree) {
-    Symbol symbol = kNone;
-    float cost = 0;
-    if (step.is_leaf()) {
-      symbol = cfg_.terminal(lattice_.items[step.item]);
-      cost = costs_.supertag_weight * std::ranges::find(leaves, step.item, &Leaf::item)->cost;
-    } else {
-      step.left = built[step.left];
-      step.right = step.right == kNone ? kNone : built[step.right];
-      const auto [start, end] = span(step);
-      const Edge& left = edges_[step.left];
-      symbol = cfg_.mother(step.rule, left.symbol,
-                           step.right == kNone ? kNone : edges_[step.right].symbol);
-      cost = step.right == kNone
-                 ? costs_.unary(step.rule, start, end)
-                 : costs_.binary(step.rule, start, left.end, end) + joining_cost(step);
-    }
-    if (symbol == kNone || built.emplace_back(put(symbol, step, cost)) == kNone) return false;
+// Returns the edge that a step builds, whether or not the chart had the step, or else kNone.
+Chart::EdgeId Chart::insert(const ChartStep& step, Span<Leaf> leaves) {
+  Symbol symbol = kNone;
+  float cost = 0;
+  if (step.is_leaf()) {
+    symbol = cfg_.terminal(lattice_.items[step.item]);
+    cost = costs_.supertag_weight * std::ranges::find(leaves, step.item, &Leaf::item)->cost;
+  } else if (const Edge& left = edges_[step.left]; step.rule == kAccept) {
+    const RootId root = cfg_.root(left.symbol);
+    if (root == kNone) return kNone;
+    cost = costs_.roots[root] + joining_cost(step);
+  } else if (step.is_unary()) {
+    symbol = cfg_.mother(step.rule, left.symbol);
+    cost = costs_.unary(step.rule, left.start, left.end);
+  } else if (const Edge& right = edges_[step.right];
+             (symbol = cfg_.mother(step.rule, left.symbol, right.symbol)) != kNone) {
+    cost = costs_.binary(step.rule, left.start, left.end, right.end) + joining_cost(step);
   }
-  const RootId root = cfg_.root(edges_[built.back()].symbol);
-  const ChartStep accept{kAccept, built.back()};
-  return root != kNone && put(kNone, accept, costs_.roots[root] + joining_cost(accept)) != kNone;
+  if (symbol == kNone && step.rule != kAccept) return kNone;
+
+  const std::optional<Constituent> made = proposer_.mother(edges_, lattice_, step, symbol);
+  const EdgeId edge = made ? edge_index_.find(edge_key(*made, step)) : Memo::kAbsent;
+  for (BackPointerId at = edge == Memo::kAbsent ? kNone : edges_[edge].first_pointer; at != kNone;
+       at = pointers_[at].next) {
+    if (pointers_[at] != step) continue;
+    pointers_[at].inserted = true;
+    return edge;
+  }
+  return add(symbol, step, cost, true);
+}
+
+bool Chart::insert(const Tree& tree, Span<Leaf> leaves) {
+  std::vector<EdgeId> built;
+  for (ChartStep step : tree) {
+    if (!step.is_leaf()) step.left = built[step.left];
+    if (step.is_binary()) step.right = built[step.right];
+    if (built.emplace_back(insert(step, leaves)) == kNone) return false;
+  }
+  return insert({kAccept, built.back()}, leaves) != kNone;
+}
+
+void Chart::insert(const Forest& coarse, Span<Leaf> leaves) {
+  std::vector<std::vector<EdgeId>> built(coarse.nodes.size());  // The edges that each node became.
+  const std::vector<EdgeId> no_daughter{kNone};
+  for (NodeId node = 0; node < coarse.nodes.size(); ++node) {
+    for (const Branch& branch : coarse.branches_of(node)) {
+      for (const EdgeId left : branch.is_leaf() ? no_daughter : built[branch.left]) {
+        for (const EdgeId right : branch.is_binary() ? built[branch.right] : no_daughter) {
+          const EdgeId edge = insert({branch.rule, left, right, false, branch.item}, leaves);
+          if (!budget_.spend(edge == kNone ? kTaskWork : kEdgeWork)) return;
+          if (edge != kNone && !contains(built[node], edge)) built[node].push_back(edge);
+        }
+      }
+    }
+  }
 }
 
 Forest Chart::forest(float margin) const {

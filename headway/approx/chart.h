@@ -1,4 +1,4 @@
-// An A* chart parser for the CFG, over a lattice. With no costs and no pruning it is exhaustive.
+// An A* chart parser for the CFG, over a lattice.
 //
 // The agenda holds steps, not edges: a step's cost is known before its rule is tried, so most steps
 // are never tried at all. An edge is a symbol over a span, with a back-pointer for each step that
@@ -42,6 +42,8 @@ class Chart {
 
   // Adds a tree, whatever it costs, over some of `leaves`. False if the CFG does not have it.
   bool insert(const Tree& tree, Span<Leaf> leaves);
+  // Adds the trees of a forest that was made with more general symbols, if the CFG has them.
+  void insert(const Forest& coarse, Span<Leaf> leaves);
   // The steps of all trees within `margin` of the best, and of any inserted tree.
   Forest forest(float margin) const;
   // The best trees that cover the most of the lattice, left to right, each at a further `penalty`.
@@ -87,9 +89,10 @@ class Chart {
   const Cell& cell(Vertex start, Vertex end) const { return cells_[start * (last_ + 1) + end]; }
   std::pair<Vertex, Vertex> span(const ChartStep& step) const;
   Vertex head(const ChartStep& step) const;
-  u64 edge_key(Symbol symbol, const ChartStep& step) const;
+  u64 edge_key(const Constituent& made, const ChartStep& step) const;
   float joining_cost(const ChartStep& step) const;
   float daughters_cost(const ChartStep& step) const;
+  float step_limit(Vertex start, Vertex end) const;
   float cell_limit(Vertex start, Vertex end) const;
   float proposal_limit(Vertex start, Vertex end) const;
 
@@ -98,6 +101,7 @@ class Chart {
   void perform(const Task& task);
   void price_repair(const Task& task, Symbol left, Symbol right);
   EdgeId add(Symbol symbol, const ChartStep& step, float cost, bool inserted);
+  EdgeId insert(const ChartStep& step, Span<Leaf> leaves);
   bool leads_to(EdgeId edge, EdgeId descendant) const;
   void propose(EdgeId edge);
   void propose_pairs(Span<EdgeId> lefts, Span<EdgeId> rights);
@@ -113,7 +117,7 @@ class Chart {
   std::vector<Cell> cells_;
   std::vector<Edge> edges_;
   std::vector<BackPointer> pointers_;
-  Memo edge_index_;  // By symbol, span and head.
+  Memo edge_index_;  // By symbol, span, head and progress.
   EdgeId goal_ = kNone;
   std::priority_queue<Task> agenda_;
   u32 pushed_ = 0;

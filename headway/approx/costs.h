@@ -16,7 +16,7 @@
 #include <functional>
 #include <memory>
 
-#include "headway/grammar/lattice.h"
+#include "headway/approx/constraints.h"
 
 namespace headway {
 
@@ -138,6 +138,7 @@ class RuleCosts {
   }
 
   std::vector<float> roots;
+  Constraints constraints;    // No cost can buy what these rule out.
   float supertag_weight = 1;  // What a leaf pays for each unit that its log probability loses.
 
  private:

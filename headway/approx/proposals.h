@@ -5,6 +5,7 @@
 
 #include "headway/approx/cfg.h"
 #include "headway/approx/costs.h"
+#include "headway/approx/forest.h"
 
 namespace headway {
 
@@ -17,6 +18,7 @@ struct Constituent {
   RuleId producer = kNone;
   // The step that built it, if it is only the first daughters of a longer rule.
   RuleId partial = kNone;
+  Constraints::Progress progress = 0;
 };
 
 class Proposer {
@@ -30,6 +32,32 @@ class Proposer {
         has_symbols_(has_symbols) {}
 
   bool spans_sentence(Vertex start, Vertex end) const { return start == 0 && end == last_vertex_; }
+  // Whether it has met the constraints on its span, and so may be part of a larger phrase.
+  bool is_finished(const Constituent& own) const {
+    return costs_.constraints.is_met(own.progress, own.start, own.end);
+  }
+
+  // What a step builds from some of `constituents`, or nothing if a constraint forbids it.
+  template <class Constituents>
+  std::optional<Constituent> mother(const Constituents& constituents, const Lattice& lattice,
+                                    const LocalTree<u32>& step, Symbol symbol) const {
+    Constituent made{0, last_vertex_, symbol};
+    std::optional<Constraints::Progress> progress = 0;
+    if (step.is_leaf()) {
+      const Item& item = lattice.items[step.item];
+      made = {item.start, item.end, symbol, item.producer()};
+      progress = costs_.constraints.of_leaf(item);
+    } else if (step.rule != kAccept) {
+      const Constituent& left = constituents[step.left];
+      made = {left.start, step.is_binary() ? constituents[step.right].end : left.end, symbol,
+              step.forced ? kNone : step.rule, grammar_.partial_step(step.rule)};
+      progress = costs_.constraints.after(step.is_binary() ? 0 : left.progress, step.rule,
+                                          made.start, made.end);
+    }
+    if (!progress) return std::nullopt;
+    made.progress = *progress;
+    return made;
+  }
 
   // Calls `visit(rule, cost)` for each unary rule that costs at most `limit`.
   template <class Visit>
@@ -59,17 +87,19 @@ class Proposer {
     assert(split == constituents[rights[0]].start);
     u32 count = 0;
     costs_.each_binary(start, split, end, limit, [&](RuleId rule, float cost) {
-      if (!may_span(rule, start, end)) return;
+      if (!may_span(rule, start, end) || !costs_.constraints.after(0, rule, start, end)) return;
       ++count;
       const u32 place = grammar_.rules[rule].head;
       for (const u32 head : place == 0 ? lefts : rights) {
         if (constituents[head].partial != grammar_.partial_wanted(rule, place) ||
-            !may_fill(constituents[head], rule, place))
+            !may_fill(constituents[head], rule, place) || !is_finished(constituents[head]))
           continue;
         for (const u32 other : place == 0 ? rights : lefts) {
           if (!is_affordable(cost, head, other)) break;
           // Not even default unification may put a partial phrase in the wrong place.
-          if (constituents[other].partial != grammar_.partial_wanted(rule, 1 - place)) continue;
+          if (constituents[other].partial != grammar_.partial_wanted(rule, 1 - place) ||
+              !is_finished(constituents[other]))
+            continue;
           visit(rule, cost, place == 0 ? head : other, place == 0 ? other : head,
                 may_fill(constituents[other], rule, 1 - place));
         }

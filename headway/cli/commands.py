@@ -147,18 +147,6 @@ def rewrite(args: Namespace) -> None:
     _run_batch("rewrite", args, [args.file], inputs, results, format, identity, report)
 
 
-def serve(args: Namespace) -> None:
-    try:
-        from headway.integrations.server import serve
-    except ModuleNotFoundError as error:
-        raise HeadwayError(f"serving needs {error.name}: pip install '.[serve]'") from None
-    serve(headway.load(args.model), args.host, args.port, args.allow_origin)
-
-
-def explain(args: Namespace) -> None:
-    print(headway.explain(headway.load(args.model), args.sentence))
-
-
 def compile(args: Namespace) -> None:
     _check_targets([args.config], args.output, args.report)
     headway.compile(

@@ -7,8 +7,9 @@ from typing import Any
 
 import headway
 from headway.batches.inputs import DOCUMENT_INPUTS, INPUTS
-from headway.cli import commands
+from headway.cli import commands, workbench
 from headway.cli.running import run
+from headway.output.comparisons import COMPARISON_FORMATS
 from headway.output.formats import FORMATS, GENERATION_FORMATS, REPLAY_FORMATS, Format
 from headway.output.propositions import EXTRACTION_FORMATS
 from headway.parser import MOODS, PRESETS, STOPS, STRATEGIES, TENSES, VOICES
@@ -37,7 +38,7 @@ def _arguments() -> ArgumentParser:
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
     def command(
-        action: Callable[..., None], summary: str, formats: dict[str, Format] | None = None
+        action: Callable[..., object], summary: str, formats: dict[str, Format] | None = None
     ) -> ArgumentParser:
         listed = (f"\n  {name:<22}{format.summary}" for name, format in (formats or {}).items())
         parser = subparsers.add_parser(
@@ -59,7 +60,7 @@ def _arguments() -> ArgumentParser:
     rewrite = command(
         commands.rewrite, "change or paraphrase sentences, one a line", GENERATION_FORMATS
     )
-    serve = command(commands.serve, "serve a web page and DELPH-IN's web API")
+    serve = command(workbench.serve, "serve a web page and DELPH-IN's web API")
     compile = command(commands.compile, "compile a grammar into a model")
     train = command(commands.train, "train a model on gold profiles")
     teach = command(commands.teach, "train a model by way of a pretrained encoder and raw text")
@@ -69,7 +70,10 @@ def _arguments() -> ArgumentParser:
     evaluate = command(commands.evaluate, "score a model against gold profiles")
     acquire = command(commands.acquire, "acquire and train a compact grammar from gold profiles")
     fetch = command(commands.fetch, "download a grammar, and compile it for use by its name")
-    explain = command(commands.explain, "say why a sentence does not parse")
+    explain = command(workbench.explain, "say why a sentence does not parse")
+    treebank = command(workbench.treebank, "choose the right analyses in a web page")
+    update = command(workbench.update, "carry a treebank over to a changed grammar")
+    compare = command(workbench.compare, "compare two profiles, and exit with 1 if they differ")
 
     def option(parsers: Sequence[ArgumentParser], *names: str, **settings: Any) -> None:
         for parser in parsers:
@@ -98,15 +102,31 @@ def _arguments() -> ArgumentParser:
     option([rewrite], "--mood", choices=MOODS)
     option([rewrite], "--voice", choices=VOICES)
     option([explain], "sentence", metavar="SENTENCE")
+    option(
+        [explain],
+        "--brackets",
+        action="store_true",
+        help="the sentence states its tree, as in [rule: [the dogs] bark]",
+    )
+    option([treebank], "profile", metavar="PROFILE", help="or a text file, which becomes one")
+    option([treebank], "--least-confident-first", action="store_true", help="order the items so")
+    option([update], "profile", metavar="GOLD_PROFILE")
+    option([update], "-o", "--output", required=True, metavar="NEW_PROFILE")
+    option([compare], "old", metavar="OLD_PROFILE")
+    option([compare], "new", metavar="NEW_PROFILE")
+    option([compare], "-f", "--format", choices=COMPARISON_FORMATS, default="text")
     option([compile], "config", metavar="CONFIG.tdl", help="the grammar's ACE configuration")
     option([train, teach, replay, evaluate, acquire], "profiles", nargs="+", metavar="PROFILE")
     option([fetch], "name", choices=GRAMMARS)
     option(
-        [parse, extract, rewrite, generate, evaluate, explain, serve],
+        [parse, extract, rewrite, generate, evaluate],
         "-m",
         "--model",
         help="a file, or erg; default: the built-in model",
     )
+    sources = "a file, erg, or a grammar's CONFIG.tdl"
+    option([explain, serve], "-m", "--model", help=f"{sources}; default: the built-in model")
+    option([treebank, update], "-m", "--model", required=True, help=sources)
     option([train, teach, replay], "-m", "--model", required=True, help="the profiles' grammar")
     option([acquire], "-m", "--model", help="the profiles' grammar; leave it out for AUTO files")
     option([compile, train, teach, acquire], "-o", "--output", required=True, metavar="MODEL")
@@ -156,7 +176,7 @@ def _arguments() -> ArgumentParser:
         help="the most for one sentence",
     )
     for parsers, jobs in (
-        ([parse, extract, rewrite, generate, evaluate], 1),
+        ([parse, extract, rewrite, generate, evaluate, update], 1),
         ([train, teach, acquire], min(os.cpu_count() or 1, 4)),
     ):
         option(
@@ -187,7 +207,7 @@ def _arguments() -> ArgumentParser:
     option([acquire], "--formalism", choices=FORMALISMS, default="hpsg")
     option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
     option(
-        [compile],
+        [compile, serve, treebank],
         "--weights",
         metavar="NAME_OR_MODEL",
         help="erg, a trained model or none; default: the ERG's where they fit",
@@ -256,7 +276,7 @@ def _arguments() -> ArgumentParser:
         help="write JSON, or a page to .html",
     )
     option(
-        [serve],
+        [serve, treebank],
         "--port",
         type=_at_least(0),
         default=8000,
@@ -273,5 +293,6 @@ def _arguments() -> ArgumentParser:
         help="let pages from this origin call the API, or * for all; it may be repeated",
     )
     readers = [parse, extract, rewrite, generate, compile, train, teach, replay, evaluate, acquire]
+    readers += [serve, treebank, update, compare]
     option(readers, "--encoding", help="of input that is not Unicode; default: Windows-1252")
     return top

@@ -21,7 +21,7 @@ def run(command: Callable[[], object], name: str = "headway") -> int:
             for category in (GuessWarning, GrammarWarning, TreebankWarning):
                 warnings.simplefilter("default", category)
             warnings.showwarning = say
-            command()
+            status = command()
     except HeadwayError as error:
         say(error)
         return 1
@@ -37,4 +37,4 @@ def run(command: Callable[[], object], name: str = "headway") -> int:
             return 141
         say(error)
         return 1
-    return 0
+    return status if isinstance(status, int) else 0

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from headway.drawing.arcs import draw_arcs
+from headway.drawing.arcs import arcs_picture
+from headway.drawing.dmrs import dmrs_picture
 from headway.drawing.pages import escape
 from headway.drawing.trees import draw_tree
 from headway.semantics.relations import relations
@@ -60,8 +61,10 @@ def draw(result: Drawable, identifier: str = "") -> str:
     return "".join(parts) + "</section>\n"
 
 
-def draw_analysis(analysis: Any, text: str) -> str:
-    pictures = draw_tree(analysis), draw_arcs(relations(analysis.mrs, text), text)
+def draw_analysis(analysis: Any, text: str, as_dmrs: bool = False) -> str:
+    mrs = analysis.mrs
+    arcs = dmrs_picture(mrs, text) if as_dmrs else arcs_picture(relations(mrs, text), text)
+    pictures = draw_tree(analysis, text), arcs and arcs.inline()
     repairs = "".join(f"<li>{escape(repair.describe(text))}</li>" for repair in analysis.repairs)
     boxes = (f'<div class="hw-scroll">{picture}</div>' for picture in pictures if picture)
     return "".join(boxes) + f'<ul class="hw-repairs">{repairs}</ul>' * bool(repairs)

@@ -1,11 +1,11 @@
 """Draws predicate-argument relations as arcs over a sentence's own words, in SVG."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
-from unicodedata import east_asian_width
+from typing import NamedTuple
 
-from headway.drawing.pages import escape
+from headway.drawing.pages import escape, width_of
 from headway.semantics.relations import Predicate, Relation
 
 # In pixels. A port is where one arc meets a predicate.
@@ -14,14 +14,36 @@ _LETTER, _SMALL_LETTER, _LEVEL, _PORT, _GAP = 8, 6.2, 20, 9, 12
 _Arc = tuple[float, float, Relation]
 
 
-def draw_arcs(relations: Sequence[Relation], text: str) -> str:
-    """The last row is the sentence. Each predicate stands above its words, or before its phrase."""
-    if not relations:
-        return ""
-    ends: dict[Predicate, list[tuple[int, Predicate]]] = defaultdict(list)
+class Picture(NamedTuple):
+    shapes: str
+    width: float
+    height: float
+
+    def inline(self) -> str:
+        return (
+            f'<svg width="{self.width:.0f}" height="{self.height}" role="img">{self.shapes}</svg>'
+        )
+
+
+def arcs_picture(
+    relations: Sequence[Relation],
+    text: str,
+    notes: Mapping[Predicate, str] | None = None,
+    top: Predicate | None = None,
+) -> Picture | None:
+    """The last row is the sentence. Each predicate stands above its words, or before its phrase.
+
+    One that has `notes` is drawn even with no arcs, and shows those when it is pointed at.
+    """
+    notes = notes or {}
+    if not relations and not notes:
+        return None
+    ends: dict[Predicate, list[tuple[int, Predicate]]] = defaultdict(list, {p: [] for p in notes})
     for number, relation in enumerate(relations):
         ends[relation.predicate].append((number, relation.argument))
         ends[relation.argument].append((~number, relation.predicate))
+    if top:
+        ends[top].append((len(relations), top))
     centres, words, width = _lay_out({p: len(own) for p, own in ends.items()}, text)
 
     ports = {}
@@ -33,23 +55,28 @@ def draw_arcs(relations: Sequence[Relation], text: str) -> str:
             ports[end] = here + _PORT * (place - (len(own) - 1) / 2)
 
     placed = list(_stack([(ports[n], ports[~n], r) for n, r in enumerate(relations)]))
-    base = (max(level for level, _ in placed) + 1) * _LEVEL + 8
+    base = (max((level for level, _ in placed), default=0) + 1 + bool(top)) * _LEVEL + 8
     shapes, labels = [], []
+    if top:
+        x = ports[len(relations)]
+        shapes.append(f'<path d="M{x:.0f} 12V{base}"/>{_arrowhead(x, base)}')
+        labels.append(_label(x, 10, "TOP", "hw-small", ""))
     for level, (source, target, relation) in placed:
-        top, marks = base - (level + 1) * _LEVEL, _marks(relation.predicate, relation.argument)
+        roof, marks = base - (level + 1) * _LEVEL, _marks(relation.predicate, relation.argument)
         shapes.append(
-            f'<g {marks}><path d="M{source:.0f} {base}V{top}H{target:.0f}V{base}"/>'
-            f'<path class="hw-head" d="M{target:.0f} {base}l-2.5 -6h5z"/></g>'
+            f'<g {marks}><path d="M{source:.0f} {base}V{roof}H{target:.0f}V{base}"/>'
+            f"{_arrowhead(target, base)}</g>"
         )
-        labels.append(_label((source + target) / 2, top + 3, relation.role, "hw-small", marks))
-    labels += (_label(x, base + 13, p.type, "hw-small", _marks(p)) for p, x in centres.items())
+        labels.append(_label((source + target) / 2, roof + 3, relation.role, "hw-small", marks))
+    for predicate, x in centres.items():
+        label = _label(x, base + 13, predicate.type, "hw-small", _marks(predicate))
+        note = notes.get(predicate)
+        labels.append(f"<g><title>{escape(note)}</title>{label}</g>" if note else label)
     labels += (
         _label(x, base + 32, text[start:end].strip(), "hw-word", f'data-word="{start} {end}"')
         for x, start, end in words
     )
-    return (
-        f'<svg width="{width:.0f}" height="{base + 40}" role="img">{"".join(shapes + labels)}</svg>'
-    )
+    return Picture("".join(shapes + labels), width, base + 40)
 
 
 def _lay_out(
@@ -61,7 +88,7 @@ def _lay_out(
     def add(predicates: list[Predicate], start: int, end: int) -> None:
         nonlocal width
         rooms = [max(len(p.type) * _SMALL_LETTER, ports[p] * _PORT, 30) + _GAP for p in predicates]
-        letters = sum(1 + (east_asian_width(c) in "WF") for c in text[start:end].strip())
+        letters = width_of(text[start:end].strip())
         room = max(sum(rooms), letters * _LETTER + _GAP * bool(letters))
         left = width + (room - sum(rooms)) / 2
         for predicate, own in zip(predicates, rooms, strict=True):
@@ -94,6 +121,10 @@ def _stack(arcs: list[_Arc]) -> Iterator[tuple[int, _Arc]]:
         level = max(below, default=-1) + 1
         levels[level].append((low, high))
         yield level, arc
+
+
+def _arrowhead(x: float, y: float) -> str:
+    return f'<path class="hw-head" d="M{x:.0f} {y}l-2.5 -6h5z"/>'
 
 
 def _marks(*predicates: Predicate) -> str:

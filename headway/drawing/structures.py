@@ -47,7 +47,7 @@ def draw_sign(text: str) -> str:
                 f'<span class="hw-tag" data-tag="{tag.strip("#=")}">{tag.strip("#=")}</span> '
             )
         if tag.endswith("=") or not tag:
-            heading += f"<i>{escape(tokens.pop())}</i>"
+            heading += f'<i class="hw-type">{escape(tokens.pop())}</i>'
         if tokens[-1:] != ["["]:
             yield f"<div>{heading}</div>"
             return

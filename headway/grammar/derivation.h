@@ -17,7 +17,9 @@ struct LocalTree {
 
   static LocalTree leaf(ItemId item) { return {.item = item}; }
   bool is_leaf() const { return rule == kNone; }
+  bool is_unary() const { return !is_leaf() && !is_binary(); }
   bool is_binary() const { return right != kNone; }
+  bool operator==(const LocalTree&) const = default;
 };
 
 using StepId = u32;  // Indexes a `Tree`.

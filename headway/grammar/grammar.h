@@ -63,6 +63,11 @@ struct Grammar {
   RuleId last_step(RuleId rule) const {
     return rules[rule].builds_partial() ? last_step(rule + 1) : rule;
   }
+  // How many daughters the grammar's own rule has, up to this step.
+  u32 daughter_count(RuleId rule) const {
+    return rules[rule].continues == kNone ? rules[rule].arity
+                                          : daughter_count(rules[rule].continues) + 1;
+  }
   // The partial phrase that a daughter of a rule must be, or kNone if it must be a whole one.
   RuleId partial_wanted(RuleId rule, u32 daughter) const {
     return daughter == 0 ? rules[rule].continues : kNone;

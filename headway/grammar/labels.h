@@ -35,7 +35,6 @@ class Labels {
     return node(spelling(lattice, tokens), U"");
   }
 
- private:
   // The name of the first template whose features all unify with the sign's. The template's own
   // type is ignored, since it only marks the instance as a label.
   TextView label(Unifier& unifier, Ref sign) const {
@@ -52,6 +51,7 @@ class Labels {
     return U"?";
   }
 
+ private:
   Feature name_feature_;
   std::vector<NamedGraph> labels_;
 };

@@ -6,9 +6,13 @@ from urllib.parse import parse_qsl
 
 import falcon
 
+from headway.parser import MAX_CHARACTERS
 from headway.support.errors import HeadwayError
 
 Parameters = dict[str, str]
+
+MAX_RESULTS = 100
+SECONDS = 5.0  # For one input.
 
 
 def parameters_of(request: falcon.Request) -> Parameters:
@@ -33,6 +37,32 @@ def number(parameters: Parameters, name: str, default: int, least: int, most: in
     if not (text.isascii() and text.isdigit() and len(text) < 9 and least <= int(text) <= most):
         raise HeadwayError(f"{name} must be a whole number from {least} to {most}")
     return int(text)
+
+
+def numbers(parameters: Parameters, name: str) -> list[int]:
+    """Read whole numbers with spaces or hyphens between them."""
+    texts = parameters.get(name, "").replace("-", " ").split()
+    return [number({name: text}, name, 0, 0, 10**7) for text in texts]
+
+
+def input_of(parameters: Parameters) -> str:
+    if not parameters.get("input", "").strip():
+        raise HeadwayError("the parameter input is missing")
+    return parameters["input"]
+
+
+def sentence_of(parameters: Parameters) -> str:
+    if len(text := input_of(parameters)) > MAX_CHARACTERS:
+        raise falcon.HTTPError(
+            413, description=f"input has {len(text)} characters; the limit is {MAX_CHARACTERS}"
+        )
+    return text
+
+
+def results_wanted(parameters: Parameters, default: int = 1) -> int:
+    """ErgApi's `analyses` is how many the parser may find, and so bounds its `results` too."""
+    wanted = number(parameters, "results", default, 1, MAX_RESULTS)
+    return min(wanted, number(parameters, "analyses", wanted, 0, 10**6) or wanted)
 
 
 def _form(data: bytes) -> dict[str, Any]:

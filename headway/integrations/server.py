@@ -1,7 +1,8 @@
-"""`headway serve`: DELPH-IN's web API, and a page for studying analyses."""
+"""The server: DELPH-IN's web API, and the page for studying a grammar and for treebanking."""
 
 import json
 import os
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -15,21 +16,29 @@ import waitress
 
 import headway
 from headway.drawing.analyses import STYLE
-from headway.drawing.structures import draw_sign
-from headway.integrations.requests import Parameters, number, parameters_of
-from headway.integrations.views import result_view
+from headway.integrations import page_routes
+from headway.integrations.requests import (
+    SECONDS,
+    Parameters,
+    input_of,
+    parameters_of,
+    results_wanted,
+    sentence_of,
+)
 from headway.output import web_api
-from headway.parser import MAX_CHARACTERS, Parser
+from headway.parser import Parser
 from headway.support.errors import HeadwayError
+from headway.workbench.treebanking import Treebank
+from headway.workbench.watching import Grammar
 
 MAX_BYTES = 200_000  # Of a request's body, and of its address.
-MAX_RESULTS = 100
-SECONDS = 5.0  # For one input.
 MAX_WAITING = 40
 # More requests run at once than there are processors, so that a slow one holds up no other.
 _RUNNING = (os.cpu_count() or 1) + 2
-_VIEWED = 5  # Analyses on the page, unless it asks for more.
-_POLICY = "default-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'none'"
+_LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
+_POLICY = (
+    "default-src 'self'; img-src data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'"
+)
 _FILES = {
     "/": ("page.html", "text/html"),
     "/page.js": ("page.js", "text/javascript"),
@@ -60,20 +69,26 @@ class Queue:
 class _Endpoint:
     """Takes its parameters from the address, or from a body that is a form or JSON."""
 
-    def __init__(self, queue: Queue, answer: Callable[[Parameters], dict[str, Any]]) -> None:
-        self._queue, self._answer = queue, answer
+    def __init__(
+        self, queue: Queue, grammar: Grammar, answer: Callable[..., dict[str, Any]]
+    ) -> None:
+        self._queue, self._grammar, self._answer = queue, grammar, answer
 
-    def on_get(self, request: falcon.Request, response: falcon.Response) -> None:
+    def on_post(self, request: falcon.Request, response: falcon.Response) -> None:
         try:
             parameters = parameters_of(request)
             with self._queue.turn():
-                response.media = self._answer(parameters)
+                response.media = self._answer(self._grammar.parser(), parameters)
         except headway.ModelError as error:
             raise falcon.HTTPNotImplemented(description=str(error)) from None
         except HeadwayError as error:
             raise falcon.HTTPBadRequest(description=str(error)) from None
 
-    on_post = on_head = on_get
+
+class _Reading(_Endpoint):
+    """One that changes nothing, and so may be asked for by a link."""
+
+    on_get = on_head = _Endpoint.on_post
 
 
 class _File:
@@ -90,28 +105,61 @@ class _File:
     on_head = on_get
 
 
-def application(parser: Parser, queue: Queue | None = None, origins: Sequence[str] = ()) -> Any:
+class _OwnPageOnly:
+    """Refuses other sites' pages, and names that an attacker may have pointed at this machine."""
+
+    def process_request(self, request: falcon.Request, _: falcon.Response) -> None:
+        host, origin = request.get_header("Host") or "", request.get_header("Origin")
+        if not _LOCAL_HOST.fullmatch(host.lower()):
+            raise falcon.HTTPForbidden(description="use the address 127.0.0.1 or localhost")
+        if origin not in (None, f"http://{host}"):
+            raise falcon.HTTPForbidden(description="pages from other origins are refused")
+
+
+def application(
+    given: Parser | Grammar,
+    queue: Queue | None = None,
+    origins: Sequence[str] = (),
+    treebank: Treebank | None = None,
+) -> Any:
     """Return the WSGI application. All requests share the parser.
 
-    Pages from the `origins` may read its answers.
+    Pages from the `origins` may read its answers. Only with a `treebank` does it write anything.
     """
+    grammar = given if isinstance(given, Grammar) else Grammar(given)
     app, queue = falcon.App(), queue or Queue(_RUNNING, MAX_WAITING)
     if origins:
         allowed = "*" if "*" in origins else [origin.rstrip("/") for origin in origins]
         app.add_middleware(falcon.CORSMiddleware(allow_origins=allowed))
     # A lone surrogate can come in through JSON, and can only go out escaped.
     app.resp_options.media_handlers[falcon.MEDIA_JSON] = falcon.media.JSONHandler(dumps=json.dumps)
-    for answer in (_parse, _generate, _view, _sign, _explain):
-        app.add_route(f"/{answer.__name__[1:]}", _Endpoint(queue, partial(answer, parser)))
+
+    def state(*_: object) -> dict[str, Any]:
+        compiled = {"version": grammar.version, "error": grammar.error}
+        return compiled | {"watches": grammar.is_watched, "treebanks": treebank is not None}
+
+    for answer in (_parse, _generate, state, *page_routes.READING):
+        app.add_route(f"/{answer.__name__.lstrip('_')}", _Reading(queue, grammar, answer))
+    if treebank:
+        app.add_middleware(_OwnPageOnly())
+        app.add_route("/item", _Reading(queue, grammar, partial(page_routes.item, treebank)))
+        for save in (page_routes.accept, page_routes.reject):
+            app.add_route(f"/{save.__name__}", _Endpoint(queue, grammar, partial(save, treebank)))
     for route, (name, kind) in _FILES.items():
         app.add_route(route, _File(name, kind))
     return app
 
 
-def serve(parser: Parser, host: str, port: int, origins: Sequence[str] = ()) -> None:
+def serve(
+    grammar: Parser | Grammar,
+    host: str,
+    port: int,
+    origins: Sequence[str] = (),
+    treebank: Treebank | None = None,
+) -> None:
     try:
         server = waitress.create_server(
-            application(parser, origins=origins),
+            application(grammar, origins=origins, treebank=treebank),
             host=host,
             port=port,
             # Some threads are always free to refuse a request, or to send the page.
@@ -136,35 +184,11 @@ def serve(parser: Parser, host: str, port: int, origins: Sequence[str] = ()) -> 
     server.run()
 
 
-def _input(parameters: Parameters) -> str:
-    if not parameters.get("input", "").strip():
-        raise HeadwayError("the parameter input is missing")
-    return parameters["input"]
-
-
-def _sentence(parameters: Parameters) -> str:
-    if len(text := _input(parameters)) > MAX_CHARACTERS:
-        raise falcon.HTTPError(
-            413, description=f"input has {len(text)} characters; the limit is {MAX_CHARACTERS}"
-        )
-    return text
-
-
-def _results(parameters: Parameters, default: int = 1) -> int:
-    """ErgApi's `analyses` is how many the parser may find, and so bounds its `results` too."""
-    wanted = number(parameters, "results", default, 1, MAX_RESULTS)
-    return min(wanted, number(parameters, "analyses", wanted, 0, 10**6) or wanted)
-
-
-def _rank(parameters: Parameters) -> int:
-    return number(parameters, "rank", 0, 0, MAX_RESULTS)
-
-
 def _parse(parser: Parser, parameters: Parameters) -> dict[str, Any]:
     wanted = web_api.Wanted.of(parameters)
     result = parser.parse(
-        _sentence(parameters),
-        n=_results(parameters),
+        sentence_of(parameters),
+        n=results_wanted(parameters),
         timeout=SECONDS,
         labels=wanted.needs_labels,
         trace=wanted.tokens is not None,
@@ -173,36 +197,8 @@ def _parse(parser: Parser, parameters: Parameters) -> dict[str, Any]:
 
 
 def _generate(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    wanted, given = web_api.Wanted.of(parameters), _input(parameters)
-    answer = parser.generate(given, _results(parameters), timeout=SECONDS)
+    wanted, given = web_api.Wanted.of(parameters), input_of(parameters)
+    answer = parser.generate(given, results_wanted(parameters), timeout=SECONDS)
     if answer.status == "rejected":
         raise HeadwayError(str(answer.error))
     return web_api.generate_response(given, answer, wanted)
-
-
-def _view(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    result = parser.parse(
-        _sentence(parameters),
-        n=_results(parameters, _VIEWED),
-        labels=True,
-        timeout=SECONDS,
-    )
-    html = result_view(result, _rank(parameters))
-    return {"html": html, "status": result.status, "generates": parser.info.can_generate}
-
-
-def _sign(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    start, end = (number(parameters, name, 0, 0, MAX_CHARACTERS) for name in ("start", "end"))
-    node, rank = (start, end, parameters.get("rule", "")), _rank(parameters)
-    sign = parser.sign(
-        _sentence(parameters),
-        node,
-        rank,
-        n=_results(parameters, _VIEWED),
-        timeout=SECONDS,
-    )
-    return {"html": draw_sign(sign) if sign else "This node has no feature structure."}
-
-
-def _explain(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    return {"text": headway.explain(parser, _sentence(parameters), timeout=SECONDS)}

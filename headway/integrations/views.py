@@ -1,14 +1,22 @@
-"""The parts of the server's page that are drawn for each sentence. All text in them is escaped."""
+"""The page's view of a sentence's analyses. All text in them is escaped."""
+
+from collections.abc import Sequence
 
 from headway.drawing.analyses import draw_analysis
 from headway.drawing.pages import escape
 from headway.drawing.structures import draw_mrs
+from headway.integrations.controls import button, zoom_buttons
 from headway.results import Analysis, Result
 
 _DIFFERENCES_SHOWN = 4
 
 
-def result_view(result: Result, rank: int) -> str:
+def examples_view(texts: Sequence[str]) -> str:
+    rows = "".join(f"<li>{button(escape(text), style='link', input=text)}" for text in texts)
+    return f'<h3>Examples</h3><ul id="examples" class="plain">{rows}</ul>' * bool(rows)
+
+
+def result_view(result: Result, rank: int, as_dmrs: bool) -> str:
     """Return the list of analyses, and the one at `rank` in full."""
     letters = "".join(f"<span>{escape(character)}</span>" for character in result.text)
     parts = [
@@ -22,7 +30,8 @@ def result_view(result: Result, rank: int) -> str:
         chosen = result.analyses[rank]
         parts += [
             _ranking(result, rank),
-            draw_analysis(chosen, result.text),
+            _tools(as_dmrs),
+            draw_analysis(chosen, result.text, as_dmrs),
             '<div class="columns">',
             f'<section id="mrs" data-mrs="{escape(chosen.simplemrs)}">',
             f"<h3>MRS</h3>{draw_mrs(chosen.mrs)}</section>",
@@ -31,6 +40,17 @@ def result_view(result: Result, rank: int) -> str:
             "</section></div>",
         ]
     return "".join(parts)
+
+
+def _tools(as_dmrs: bool) -> str:
+    views = button("Relations", "", not as_dmrs, dmrs="") + button("DMRS", "", as_dmrs, dmrs=1)
+    files = "".join(
+        f"<span><small>Save the {title}</small> "
+        f'<button data-export="{name}.svg">SVG</button> '
+        f'<button data-export="{name}.tex">LaTeX</button></span>'
+        for name, title in (("tree", "tree"), ("dmrs", "DMRS"))
+    )
+    return f'<div class="tools">{views}<small>Zoom</small>{zoom_buttons()}{files}</div>'
 
 
 def _ranking(result: Result, chosen: int) -> str:
@@ -44,7 +64,7 @@ def _ranking(result: Result, chosen: int) -> str:
             f'<li><button data-rank="{rank}" aria-pressed="{pressed}">{rank + 1}</button> '
             f"<small>{analysis.score:.1f}{sure}</small> {change}"
         )
-    return f'<ol id="ranking">{"".join(rows)}</ol>'
+    return f'<ol id="ranking" class="plain">{"".join(rows)}</ol>'
 
 
 def _facts(analysis: Analysis, text: str) -> list[dict[str, None]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from headway.approx.closure import CfgSize, approximate
 from headway.approx.restrictor import restrictor_sections
 from headway.generation.compile import generation_sections
+from headway.grammar.definitions import definition_sections
 from headway.grammar.labels import label_sections
 from headway.grammar.rules import expand_grammar, rule_sections
 from headway.grammar.tdl.config import Config, read_config
@@ -44,7 +45,7 @@ def _without_collection() -> Iterator[None]:
 
 @_without_collection()
 def compile_grammar(
-    path: Path,
+    given: Path | Config,
     progress: Progress,
     encoding: str | None = None,
     weights: StrPath | None = None,
@@ -54,7 +55,7 @@ def compile_grammar(
 
     A grammar's writer is better served by an error for a bad entry, and its user by a warning.
     """
-    config = read_config(path, encoding)
+    config = given if isinstance(given, Config) else read_config(given, encoding)
     config.faults.skips_bad_entries = skips_bad_entries
     check_config(config)
     version, chosen = _version(config), open_weights(weights) if weights else None
@@ -88,7 +89,7 @@ def compile_grammar(
             sections |= lexical_sections(grammar, rules, regexes)
         config.faults.raise_any()
         sections |= generation_sections(grammar, rules, regexes, sections)
-        sections |= as_sections(regexes.characters())
+        sections |= as_sections(regexes.characters()) | definition_sections(source, config)
         stage.say(f"{len(rules):,} rules, {len(grammar.instances['lex-entry']):,} entries")
     with progress.stage("Approximating by a CFG") as stage:
         cfg, size = approximate(config, sections, lambda size: stage.say(str(size)))
@@ -100,6 +101,8 @@ def compile_grammar(
         }
         if glosses := config.values("feature-glosses"):
             facts["glosses"] = dict(gloss.partition(" ")[::2] for gloss in glosses)
+        if examples := config.values("example-sentences"):
+            facts["examples"] = examples
         if named := config.file("dm-settings"):
             facts["dm"] = config.source(named, config.place("dm-settings"))[0]
         if named := config.file("proposition-settings"):

@@ -17,7 +17,7 @@ from headway.rewriting.editor import MrsEditor
 from headway.rewriting.settings import Settings
 from headway.store import layout
 from headway.store.file import Section, Store, as_words
-from headway.store.packing import unpack
+from headway.store.packing import unpack, words_of
 from headway.supertag.given_tags import TagCosts
 from headway.support.artifacts import artifacts
 from headway.support.errors import ModelError, Place
@@ -91,6 +91,30 @@ class Model:
         return TextRules(
             unpack(layout.TextRules, section) if section else layout.TextRules(rules=[])
         )
+
+    @cached_property
+    def daughter_counts(self) -> dict[str, int]:
+        """That of each phrase rule and each lexical rule."""
+        rules = unpack(layout.Rules, self.store.sections["rules"]).rules
+        counts: list[int] = []
+        for rule in rules:
+            counts.append(rule.arity if rule.continues is None else counts[rule.continues] + 1)
+        steps = {rule.continues for rule in rules}
+        return {rule.name: counts[at] for at, rule in enumerate(rules) if at not in steps}
+
+    @cached_property
+    def roots(self) -> list[str]:
+        return [root.name for root in unpack(layout.Roots, self.store.sections["roots"]).roots]
+
+    def has_name(self, name: str) -> bool:
+        """Say whether a rule, an entry or a lexical type has this name."""
+        return self.core.type_of(name) is not None or name in self._lexical_types
+
+    @cached_property
+    def _lexical_types(self) -> frozenset[str]:
+        names = list(unpack(layout.Types, self.store.sections["types"]).names)
+        numbers = set(words_of(unpack(layout.Lexicon, self.store.sections["lexicon"]).types))
+        return frozenset(names[number] for number in numbers)
 
     @cached_property
     def extractor(self) -> Extractor:

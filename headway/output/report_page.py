@@ -19,6 +19,9 @@ _TABLES = {
     "overridden_paths": ("Paths that default unification overrode", "count"),
     "steps": ("Time for each step", "seconds"),
     "cfg": ("The CFG", None),
+    "summary": ("Summary", None),
+    "changes": ("Changed items", None),
+    "unpaired": ("Items in one profile alone", None),
 }
 
 _STYLE = """

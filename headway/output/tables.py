@@ -1,11 +1,13 @@
-"""The main figures of an evaluation, as text."""
+"""Tables of figures, as text."""
 
 from itertools import accumulate
 from typing import Any
 
+from headway.support.text import printable
+
 
 def tables(figures: dict[str, Any]) -> str:
-    """Lay the main figures out as text."""
+    """Lay out the main figures of an evaluation."""
     total = figures["accuracy"][-1]["sentences"]
     counts = accumulate(row["sentences"] for row in figures["sequences"])
     sequences = [
@@ -19,7 +21,7 @@ def tables(figures: dict[str, Any]) -> str:
         "Forests or supertag sequences tried until a parse": sequences,
         "Time by stage": figures["stages"],
     }
-    parts = [_table(title, rows) for title, rows in titled.items() if rows]
+    parts = [table(title, rows) for title, rows in titled.items() if rows]
     parts[0] += "".join(f"\n  {row['note']}" for row in figures["notes"])
     return "\n\n".join(parts)
 
@@ -27,15 +29,14 @@ def tables(figures: dict[str, Any]) -> str:
 def _cell(value: object) -> str:
     if value is None:
         return "-"
-    return f"{value:.2f}" if isinstance(value, float) else str(value)
+    return f"{value:.2f}" if isinstance(value, float) else printable(str(value))
 
 
-def _table(title: str, rows: list[dict[str, Any]]) -> str:
+def table(title: str, rows: list[dict[str, Any]]) -> str:
     cells = [[key.replace("_", " ") for key in rows[0]]]
     cells += [list(map(_cell, row.values())) for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = (
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in cells
-    )
+    pads = [str.ljust if not at or key == "text" else str.rjust for at, key in enumerate(rows[0])]
+    padded = (zip(pads, row, widths, strict=True) for row in cells)
+    lines = ("  ".join(pad(cell, width) for pad, cell, width in row).rstrip() for row in padded)
     return "\n  ".join([title, *lines])

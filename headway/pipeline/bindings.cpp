@@ -27,29 +27,12 @@ std::vector<WordRecord> tokenize(Worker& worker, const Text& line) {
   return to_records(words);
 }
 
-using Origins = std::vector<std::pair<int, int>>;
-using VerbatimRecords = std::vector<std::tuple<int, int, Text, Text, Text>>;
-using Items = std::optional<std::vector<ScoredItem>>;
-
-Request to_request(Text line, const Origins& origins, const std::optional<WordRecords>& words,
-                   Items items, std::vector<Decision> decided, const VerbatimRecords& verbatim) {
-  Request request{std::move(line), {}, {}, std::move(items), std::move(decided)};
-  if (!origins.empty() && origins.size() != request.line.size()) {
-    throw std::invalid_argument("each character needs an origin");
-  }
-  for (const auto& [from, to] : origins) request.origins.push_back({from, to});
-  for (const auto& [from, to, text, stand_in, tag] : verbatim)
-    request.verbatim.push_back({from, to, text, stand_in, tag});
-  if (words) request.words = to_words(*words);
-  return request;
-}
-
 Outcome parse_request(Worker& worker, const Options& options, Text line, const Origins& origins,
                       const std::optional<WordRecords>& words, Items items,
                       std::vector<Decision> decided, const VerbatimRecords& verbatim,
-                      const GivenScores* scores) {
-  Request request =
-      to_request(std::move(line), origins, words, std::move(items), std::move(decided), verbatim);
+                      const ConstraintRecords& constraints, const GivenScores* scores) {
+  Request request = to_request(std::move(line), origins, words, std::move(items),
+                               std::move(decided), verbatim, constraints);
   request.scores = scores;
   return parse(worker, options, request);
 }
@@ -67,10 +50,8 @@ void make_scores(GivenScores* self, const FloatArray& supertags, const FloatArra
                          copy(spans),     copy(binary_rules), copy(unary_rules), copy(mixing)};
 }
 
-std::vector<Outcome> parse_requests(
-    Worker& worker, const Options& options,
-    const std::vector<std::tuple<Text, Origins, std::optional<WordRecords>, Items,
-                                 std::vector<Decision>, VerbatimRecords>>& records) {
+std::vector<Outcome> parse_requests(Worker& worker, const Options& options,
+                                    const std::vector<RequestRecord>& records) {
   std::vector<Request> requests;
   for (const auto& record : records) requests.push_back(std::apply(to_request, record));
   return parse_together(worker, options, requests);
@@ -315,7 +296,8 @@ void bind_pipeline(nb::module_& module) {
       .def("parse", &parse_request, nb::arg("options"), nb::arg("line"),
            nb::arg("origins") = std::vector<std::pair<int, int>>(), nb::arg("words") = nb::none(),
            nb::arg("items") = nb::none(), nb::arg("decided") = std::vector<Decision>(),
-           nb::arg("verbatim") = nb::tuple(), nb::arg("scores") = nb::none(), WithoutGil())
+           nb::arg("verbatim") = nb::tuple(), nb::arg("constraints") = nb::tuple(),
+           nb::arg("scores") = nb::none(), WithoutGil())
       .def("parse_together", &parse_requests, WithoutGil())
       .def("cached_bytes", &Worker::cached_bytes)
       .def("tokenize", &tokenize, WithoutGil());

@@ -35,4 +35,29 @@ inline std::vector<Word> to_words(const WordRecords& records) {
   return words;
 }
 
+using Origins = std::vector<std::pair<int, int>>;
+using VerbatimRecords = std::vector<std::tuple<int, int, Text, Text, Text>>;
+using ConstraintRecords =
+    std::vector<std::tuple<u32, u32, std::vector<Text>, bool, bool, u32, u32>>;
+using Items = std::optional<std::vector<ScoredItem>>;
+using RequestRecord = std::tuple<Text, Origins, std::optional<WordRecords>, Items,
+                                 std::vector<Decision>, VerbatimRecords, ConstraintRecords>;
+
+inline Request to_request(Text line, const Origins& origins,
+                          const std::optional<WordRecords>& words, Items items,
+                          std::vector<Decision> decided, const VerbatimRecords& verbatim,
+                          const ConstraintRecords& constraints) {
+  Request request{std::move(line), {}, {}, std::move(items), std::move(decided)};
+  if (!origins.empty() && origins.size() != request.line.size()) {
+    throw std::invalid_argument("each character needs an origin");
+  }
+  for (const auto& [from, to] : origins) request.origins.push_back({from, to});
+  for (const auto& [from, to, text, stand_in, tag] : verbatim)
+    request.verbatim.push_back({from, to, text, stand_in, tag});
+  for (const auto& [start, end, names, is_whole, holds, outer_start, outer_end] : constraints)
+    request.constraints.push_back({start, end, names, is_whole, holds, outer_start, outer_end});
+  if (words) request.words = to_words(*words);
+  return request;
+}
+
 }  // namespace headway

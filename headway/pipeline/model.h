@@ -36,6 +36,7 @@ struct Model {
         make_guide(grammar, keys, sections.read<stored::GuidePaths>()),
         productions(sections.read_optional<stored::Productions>().keys) {
     // These are read when they are used, some of them by Python, but a fault is reported now.
+    sections.read_optional<stored::Definitions>();
     sections.read_optional<stored::TextRules>();
     sections.read_optional<stored::Generation>();
     sections.read_optional<stored::SemanticIndex>();

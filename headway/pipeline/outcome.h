@@ -22,6 +22,7 @@ struct Request {
   std::optional<std::vector<ScoredItem>> items;
   std::vector<Decision> decided;  // When the line was shorter.
   std::vector<Verbatim> verbatim = {};
+  std::vector<Constraint> constraints = {};
   const GivenScores* scores = nullptr;  // They take the place of the model's own.
 };
 

@@ -32,8 +32,6 @@ bool tokenize(Parsing& p, const Request& request) {
 }
 
 void trace_lattice(Parsing& p) {
-  for (const Token& t : p.lattice.tokens)
-    p.outcome.tokens.emplace_back(t.start, t.end, t.from, t.to, t.form);
   std::vector<ItemId> items;
   for (const Leaf& leaf : p.leaves(0)) {
     const u32 reached = items.empty() ? 0 : p.lattice.items[items.back()].end;
@@ -46,6 +44,8 @@ bool make_lattice(Parsing& p, const Request& request) {
   p.lattice = p.worker.lattice(p.outcome.words);
   for (const Verbatim& part : request.verbatim)
     part.reveal(p.model.characters, p.worker.workspace, p.lattice);
+  for (const Token& t : p.options.trace ? p.lattice.tokens : Span<Token>())
+    p.outcome.tokens.emplace_back(t.start, t.end, t.from, t.to, t.form);
   if (p.options.method == Method::kChart && p.options.passes.at(0).beta == kInfinity)
     p.model.lexicon.admit_all(p.worker.workspace, p.lattice);
   p.lap(kLattice);
@@ -72,12 +72,23 @@ void read_together(Span<Parsing*> sentences) {
   }
 }
 
+// The items that are ruled out get the least score, so that the beam is spent on the others.
+void constrain(Parsing& p, Span<Constraint> given) {
+  Constraints& constraints = p.estimates->costs.constraints;
+  constraints = Constraints(p.model.grammar, p.lattice.last_vertex(), given);
+  for (ItemId item = 0; item < p.lattice.items.size(); ++item) {
+    if (!constraints.of_leaf(p.lattice.items[item]))
+      p.estimates->supertags[p.seen.candidate_of[item]] = -kInfinity;
+  }
+}
+
 bool supertag(Parsing& p, const Request& request) {
   p.estimates = request.scores ? p.model.estimate(p.seen, *request.scores)
                                : p.model.estimate(p.seen, p.options.network, p.states);
   p.outcome.had_given_scores = request.scores;
   if (request.items)
     p.estimates->supertags = given_scores(p.model.grammar, p.lattice, p.seen, *request.items);
+  if (!request.constraints.empty()) constrain(p, request.constraints);
   p.lap(kSupertagging);
   if (p.options.trace) trace_lattice(p);
   return true;
@@ -186,6 +197,10 @@ bool run(bool (*stage)(Parsing&, const Request&), Parsing& p, const Request& req
 }
 
 }  // namespace
+
+bool prepare(Parsing& p, const Request& request) {
+  return run(tokenize, p, request) && run(make_lattice, p, request) && run(supertag, p, request);
+}
 
 Outcome parse(Worker& worker, const Options& options, const Request& request) {
   return std::move(parse_together(worker, options, {&request, 1})[0]);

@@ -1,5 +1,6 @@
 // The chart parser: it packs signs under the grammar's own restrictor, and then unpacks.
 #include "headway/approx/kbest.h"
+#include "headway/approx/packing.h"
 #include "headway/pipeline/parsing.h"
 
 namespace headway {
@@ -33,17 +34,22 @@ struct UnifiableTrees {
 
 }  // namespace
 
-void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
-  Chart chart = p.chart(p.worker.packing, pass, budget);
-  chart.parse(kInfinity);
-  p.outcome.edges += chart.edge_count();
-  p.outcome.set_error(Cause::kChart, U"chart: the grammar licenses no analysis");
-  p.lap(kForest);
-  if (budget.spent()) return;
-  const Forest forest = chart.forest(kInfinity);
+Forest whole_forest(Parsing& p, Span<Leaf> leaves, Budget& budget) {
+  const RuleCosts& costs = p.estimates->costs;
+  const PackedChart packed(p.worker.packing, p.lattice, leaves, costs.constraints, budget);
+  p.outcome.edges += size32(packed.edges());
+  const Forest coarse = packed.forest();
+  if (coarse.empty()) return {};
+  Chart chart(p.worker.packing, p.lattice, {}, costs, {}, budget);
+  chart.insert(coarse, leaves);
+  return chart.forest(kInfinity);
+}
+
+std::vector<Tree> unpack(Parsing& p, const Forest& forest, u32 count, Budget& budget) {
+  std::vector<Tree> found;
   KBest trees(forest, UnifiableTrees{p, budget}, budget);
-  while (p.wanted() > 0) {
-    const auto tree = trees.next();
+  while (found.size() < count) {
+    auto tree = trees.next();
     if (!tree || !budget.spend(kWorkPerStep * tree->first.size())) break;
     Failure failure;
     if (auto analysis = analyze(p.worker, p.lattice, tree->first, Conditions::kRootAndIdioms,
@@ -51,8 +57,17 @@ void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
       analysis->score = 0 - tree->second;
       budget.spend(analysis->derivation.size() + analysis->mrs.size());
       p.outcome.analyses.push_back(std::move(*analysis));
+      found.push_back(std::move(tree->first));
     }
   }
+  return found;
+}
+
+void parse_exhaustively(Parsing& p, const Pass& pass, Budget& budget) {
+  const Forest forest = whole_forest(p, p.leaves(pass.beta), budget);
+  p.outcome.set_error(Cause::kChart, U"chart: the grammar licenses no analysis");
+  p.lap(kForest);
+  if (!budget.spent()) unpack(p, forest, p.wanted(), budget);
   p.lap(kUnification);
 }
 

@@ -96,6 +96,14 @@ class Parsing {
   bool is_falling_back_ = false;
 };
 
+// Runs the stages that come before the search. If it returns false, the outcome says why.
+bool prepare(Parsing& parsing, const Request& request);
+
+// All the trees over some leaves, with their costs. It is incomplete if the budget gets spent.
+Forest whole_forest(Parsing& parsing, Span<Leaf> leaves, Budget& budget);
+// Adds up to `count` trees of a forest that really unify, cheapest first, and returns them.
+std::vector<Tree> unpack(Parsing& parsing, const Forest& forest, u32 count, Budget& budget);
+
 // The three methods. Each adds its analyses to the outcome, or says there why it has none.
 void parse_guided(Parsing& parsing, const Pass& pass, Budget& budget);
 void parse_exhaustively(Parsing& parsing, const Pass& pass, Budget& budget);

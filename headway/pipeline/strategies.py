@@ -225,6 +225,14 @@ def options(
     return chosen
 
 
+def for_constraints(chosen: _core.Options) -> None:
+    """A constraint may ask for what the model finds unlikely, and that is no reason to repair."""
+    if chosen.method == Method.UNGUIDED:
+        raise HeadwayError("constraints need a strategy with a chart, such as guided or chart")
+    if chosen.method == Method.GUIDED and not chosen.strict:
+        chosen.passes, chosen.doubt = [*chosen.passes, *_BEFORE_GIVING_UP], inf
+
+
 def training_options(network: bool = False) -> _core.Options:
     chosen = _options(_TRAINING)
     chosen.network, chosen.cost_weight = network, _UNITS_IN_TRAINING * network

@@ -36,7 +36,7 @@ def dependencies(semantics: Any, predicate_modifiers: bool = False) -> Any:
     if not semantics.rels:
         return eds.EDS()
     try:
-        mended, has_top = _without_loose_ends(semantics)
+        mended, has_top = without_loose_ends(semantics)
         graph = eds.from_mrs(mended, predicate_modifiers=predicate_modifiers)
     except (PyDelphinException, LookupError, ValueError, StopIteration):
         return None
@@ -45,7 +45,7 @@ def dependencies(semantics: Any, predicate_modifiers: bool = False) -> Any:
     return graph
 
 
-def _without_loose_ends(semantics: Any) -> tuple[Any, bool]:
+def without_loose_ends(semantics: Any) -> tuple[Any, bool]:
     """Return an MRS that converts to the same graph without a warning, and whether it has a top.
 
     PyDelphin warns of a handle constraint that leads to no relation, and of a missing top. Hiding

@@ -119,6 +119,13 @@ class Labels(Record):
     labels: list[NamedGraph]
 
 
+@section("definitions")
+class Definitions(Record):
+    """The TDL of each type and instance, with its file and line. Optional."""
+
+    packed: Int8s  # JSON, compressed by zlib; see `grammar/definitions.py`.
+
+
 @section("quick-check")
 class QuickCheck(Record):
     """The paths where unification most often fails."""

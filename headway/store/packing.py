@@ -93,6 +93,11 @@ def _write(words: "array[int]", form: Form, value: Any) -> None:
             words.append(NONE if value is None else value)
 
 
+def words_of(numbers: Sequence[int]) -> Sequence[int]:
+    """Read a run of numbers, which `unpack` gives as its bytes."""
+    return as_words(bytes(numbers))
+
+
 class _Reader:
     def __init__(self, section: Section) -> None:
         self.rest, self._version = section

@@ -84,7 +84,7 @@ class Profile(NamedTuple):
         if not (self.path / "virtual").is_file():
             return [self]
         found = []
-        for text, place, _ in _lines(self, "virtual"):
+        for text, place, _ in table_lines(self, "virtual"):
             for name in re.findall(r'"([^"]+)"', text) or text.partition(";")[0].split():
                 path = self.path.resolve().parent / name
                 if not is_profile(path):
@@ -121,18 +121,24 @@ def read_gold(profile: ProfileLike, on_fault: OnFault = _raise) -> Iterator[Gold
     """Yield the gold analyses, in the profile's order.
 
     They are those that the annotators preferred. Where none are recorded, as in a profile that a
-    parser wrote, every stored result counts.
+    parser wrote, every stored result counts, unless its item is marked as rejected or as open.
     """
     for part in Profile.of(profile).parts():
         items = {item: (text, yy) for item, text, yy, _ in _items(part, on_fault)}
         rows = _rows(part, "parse", ("parse-id", "i-id", "p-input"), on_fault)
         parses = {key: rest for _, (key, *rest) in rows}
         preferred = _preferred(part, on_fault)
+        trees = read_table(part, "tree") if preferred is None else ()
+        active = {row.get("parse-id"): row.get("t-active") for row in trees}
         columns = ("parse-id", "result-id", "derivation", "mrs")
         for place, (parse, result, udf, mrs) in _rows(part, "result", columns, on_fault):
             if parse not in parses or parses[parse][0] not in items:
                 on_fault(HeadwayError(f"parse {parse} belongs to no item", place))
-            elif preferred is None or (parse, result) in preferred:
+            elif (
+                active.get(parse) not in ("0", "-1")
+                if preferred is None
+                else (parse, result) in preferred
+            ):
                 item, yy = parses[parse]
                 yield Gold(item, items[item][0], udf, mrs, yy, place, items[item][1])
 
@@ -140,7 +146,7 @@ def read_gold(profile: ProfileLike, on_fault: OnFault = _raise) -> Iterator[Gold
 def read_table(profile: ProfileLike, table: str) -> Iterator[dict[str, str]]:
     """Yield the rows of a table, if the profile has it."""
     for part in Profile.of(profile).parts():
-        if (columns := _schema(part).get(table)) and _files(part, table):
+        if (columns := columns_of(part).get(table)) and table_files(part, table):
             rows = _rows(part, table, tuple(columns), _raise)
             yield from (dict(zip(columns, row, strict=True)) for _, row in rows)
 
@@ -168,7 +174,7 @@ def _preferred(profile: Profile, on_fault: OnFault) -> set[tuple[str, str]] | No
     """
 
     def versions(table: str, *more: str) -> list[tuple[str, int, list[str]]]:
-        if table not in _schema(profile) or not _files(profile, table):
+        if table not in columns_of(profile) or not table_files(profile, table):
             return []
         rows = _rows(profile, table, ("parse-id", "t-version", *more), on_fault)
         return [(key, int(v) if v.isdecimal() else 0, rest) for _, (key, v, *rest) in rows]
@@ -193,13 +199,15 @@ def gold_items(model: _core.Model, nodes: list[Node]) -> list[tuple[int, int, st
     return items
 
 
-def _files(profile: Profile, name: str) -> list[Path]:
+def table_files(profile: Profile, name: str) -> list[Path]:
     return [path for path in (profile.path / name, profile.path / f"{name}.gz") if path.is_file()]
 
 
-def _lines(profile: Profile, name: str, on_fault: OnFault = _raise) -> Iterator[Line]:
+def table_lines(profile: Profile, name: str, on_fault: OnFault = _raise) -> Iterator[Line]:
     """Yield the lines of a table. Where it is there both plain and gzipped, the newer holds."""
-    path = max(_files(profile, name), key=lambda p: p.stat().st_mtime, default=profile.path / name)
+    path = max(
+        table_files(profile, name), key=lambda p: p.stat().st_mtime, default=profile.path / name
+    )
     with open_binary(path) as file:
         for line in read_lines(file, path, profile.encoding):
             if line.error:
@@ -208,10 +216,10 @@ def _lines(profile: Profile, name: str, on_fault: OnFault = _raise) -> Iterator[
                 yield line
 
 
-def _schema(profile: Profile) -> dict[str, list[str]]:
+def columns_of(profile: Profile) -> dict[str, list[str]]:
     schema: dict[str, list[str]] = {}
     names: list[str] = []
-    for line in _lines(profile, "relations"):
+    for line in table_lines(profile, "relations"):
         match line.text.partition("#")[0].split():
             case [name] if name.endswith(":"):
                 names = schema[name[:-1]] = []
@@ -224,9 +232,9 @@ def _rows(
     profile: Profile, table: str, columns: tuple[str, ...], on_fault: OnFault
 ) -> Iterator[tuple[Place, list[str]]]:
     """Yield the given columns of each row. One that the schema lacks is empty."""
-    if (names := _schema(profile).get(table)) is None:
+    if (names := columns_of(profile).get(table)) is None:
         raise HeadwayError(f"the schema has no table {table}", Place(profile.path / "relations"))
-    for text, place, _ in _lines(profile, table, on_fault):
+    for text, place, _ in table_lines(profile, table, on_fault):
         values = text.split("@")
         if len(values) != len(names):
             on_fault(HeadwayError(f"expected {len(names)} fields, not {len(values)}", place))

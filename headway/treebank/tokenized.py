@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from headway.sentences import Sentence, Token
 from headway.support.errors import HeadwayError
-from headway.support.text import unescape
+from headway.support.text import quoted, unescape
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -77,6 +78,17 @@ def from_yy(line: str, with_rules: bool | None = None) -> Sentence:
             text = text.ljust(start) + surface if is_in_place else f"{text} {surface}"
             reached = vertices[1]
     return Sentence(text, _connected(tokens))
+
+
+def to_yy(tokens: Sequence[Token]) -> str:
+    def written(number: int, token: Token) -> str:
+        first, last = token.vertices or (number, number + 1)
+        rules = " ".join(map(quoted, token.rules or [_NO_RULE]))
+        tags = " ".join(f"{quoted(tag)} {share:.4f}" for tag, share in token.tags)
+        fields = [number + 1, first, last, f"<{token.start}:{token.end}>", 1, quoted(token.form)]
+        return f"({', '.join(map(str, [*fields, 0, rules, *[tags] * bool(tags)]))})"
+
+    return " ".join(written(number, token) for number, token in enumerate(tokens))
 
 
 def _strings(text: str) -> list[str]:

@@ -5,6 +5,7 @@
 // scratch space is copied out. Each thread has its own Unifier.
 #pragma once
 
+#include <array>
 #include <tuple>
 #include <unordered_map>
 #include <utility>
@@ -19,6 +20,7 @@ using Ref = u32;  // A node in scratch space, valid until `reset`.
 struct Clash {
   Type left = kNone, right = kNone;
   std::vector<Feature> reversed_path;
+  std::array<Ref, 2> nodes{};  // Those with the two types.
 };
 
 class Unifier {
@@ -165,6 +167,7 @@ inline bool Unifier::merge(Ref a, Ref b, Descent descent) {
   if (type == kNone || descent.depth > kMaxDepth) {
     clash.left = left.type;
     clash.right = right.type;
+    clash.nodes = {a, b};
     return false;
   }
   if (right.count() > 0 || (left.count() > 0 && type != left.type))

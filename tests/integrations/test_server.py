@@ -1,6 +1,4 @@
-import shutil
 import socket
-import subprocess
 from urllib.parse import urlsplit
 
 import falcon.testing
@@ -9,8 +7,7 @@ from delphin.tokens import YYTokenLattice
 from delphin.web import client
 from selenium import webdriver
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.wait import WebDriverWait
-from support import SCRIPTS, needs
+from support import serving, wait_for
 
 from headway.integrations import server
 
@@ -21,14 +18,8 @@ HOSTILE = 'Kim <img/src=x/onerror=alert(1)> "><b>bold</b> slept'
 
 @pytest.fixture(scope="module")
 def url(trained_file):
-    command = [SCRIPTS / "headway", "serve", "-m", trained_file, "--port", "0"]
-    with (
-        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process,
-        pytest.MonkeyPatch.context() as patch,
-    ):
-        patch.setenv("no_proxy", "127.0.0.1,localhost")
-        yield process.stderr.readline().split()[-1]
-        process.kill()
+    with serving("serve", "-m", trained_file) as address:
+        yield address
 
 
 @pytest.fixture
@@ -152,27 +143,6 @@ def test_stalled_and_oversized_requests_hold_up_nobody(url):
     assert client.parse("Kim slept", server=url)["readings"] == 1
     for connection in stalled:
         connection.close()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    needs("chromedriver")
-    options = webdriver.ChromeOptions()
-    for flag in (
-        "--headless",
-        "--no-sandbox",
-        "--disable-background-networking",
-        "--no-proxy-server",
-        "--window-size=1300,1100",
-    ):
-        options.add_argument(flag)
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as opened:
-        yield opened
-
-
-def wait_for(browser, selector):
-    return WebDriverWait(browser, 30).until(lambda b: b.find_elements(By.CSS_SELECTOR, selector))
 
 
 def submit(browser, url, text):

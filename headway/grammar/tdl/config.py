@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from unicodedata import normalize
@@ -24,6 +24,7 @@ class Config:
     # The types and instances that it defines or includes, each with its status.
     statements: list[tuple[str, Statement]] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
+    on_use: Callable[[Path], None] = lambda _: None  # Hears of each file before it is read.
     _settings: dict[str, tuple[list[str], Place]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[str]:
@@ -64,6 +65,7 @@ class Config:
 
     def source(self, path: Path, named_at: Place | None = None) -> tuple[str, str]:
         """Return the text of one of the grammar's files, and its encoding."""
+        self.on_use(path)
         return read_source(path, named_at, self.encoding)
 
     def lines(self, path: Path, named_at: Place | None) -> list[tuple[str, Place]]:
@@ -86,6 +88,7 @@ class Config:
         return self.has_file(include.path, include.place)
 
     def has_file(self, path: Path, named_at: Place) -> bool:
+        self.on_use(path)
         if not (exists := os.path.exists(path)):
             self.faults.warn("missing", f"{path} is missing, so it is left out", named_at)
         return exists

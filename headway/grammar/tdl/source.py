@@ -61,7 +61,7 @@ class Source:
         name, known = definition.name, self.definitions[status]
         if definition.is_addendum:
             if name in known:
-                known[name].parts += definition.parts
+                known[name].add(definition)
             else:
                 self._waiting[status, name].append(definition)
             return
@@ -73,7 +73,7 @@ class Source:
             for before, after in definition.patterns
         ]
         for addendum in self._waiting.pop((status, name), ()):
-            definition.parts += addendum.parts
+            definition.add(addendum)
         known[name] = definition
 
 

@@ -67,6 +67,11 @@ class Definition:
     affix: str | None = None  # "prefix" or "suffix", for a spelling rule.
     patterns: list[tuple[str, str]] = field(default_factory=list)
     is_addendum: bool = False
+    written: list[tuple[Place, str]] = field(default_factory=list)  # The text of each part.
+
+    def add(self, addendum: "Definition") -> None:
+        self.parts += addendum.parts
+        self.written += addendum.written
 
     @property
     def parents(self) -> list[str]:
@@ -153,6 +158,8 @@ class Reader:
                 except GrammarError:
                     self._skip_statement(max(self._at, start + 1) - 1)
                     raise
+            if isinstance(statement, Definition):
+                statement.written.append((place, self._text[start : self._at]))
             if statement is not None:
                 yield self._statuses[-1], statement
 

@@ -1,0 +1,1 @@
+"""For grammar writers: treebanking, updating, comparing and debugging. There is no web code."""
