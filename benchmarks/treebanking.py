@@ -2,7 +2,7 @@
 
     python benchmarks/treebanking.py MODEL PROFILE...
 
-Each profile is updated with its table `result` emptied, and result 0 is compared with the gold tree.
+Each profile is updated with its table `result` emptied. Result 0 is compared with the gold tree.
 A click is one request of the page, for an item with none to three of its recorded decisions.
 """
 

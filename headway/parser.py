@@ -9,6 +9,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 from headway import _core
 from headway._requests import SpanConstraint, admitted, refused, request_for, span_constraints
 from headway._rewriter import Rewriter
+from headway.generation.generator import Request
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
 from headway.models.scoring import parse_requests
@@ -18,6 +19,7 @@ from headway.results import Result, to_result
 from headway.rewriting import settings as rewriting
 from headway.rewriting.changes import Changes
 from headway.rewriting.editor import MrsEditor
+from headway.semantics.predicates import spelled_out
 from headway.sentences import Constraint, Sentence, Supertag, Token
 from headway.support.errors import HeadwayError
 from headway.support.files import StrPath
@@ -79,10 +81,14 @@ class ModelInfo:
         self.dm_settings: str | None = model.store.facts.get("dm")
         self.is_acquired = "acquired from" in model.store.facts
         self._core = model.core
+        self._spells_predicates_out: bool = model.store.facts.get("spells predicates out", False)
 
     def type_of(self, name: str) -> str | None:
         """Return the type of a lexical entry or a rule, or None if there is no such one."""
         return self._core.type_of(name)
+
+    def _as_ace_writes(self, simplemrs: str) -> str:
+        return spelled_out(simplemrs, self._core) if self._spells_predicates_out else simplemrs
 
     def heads(self) -> dict[str, int]:
         """Return the head daughter of each phrase rule, counted from 0."""
@@ -275,15 +281,18 @@ class Parser:
         """
         if isinstance(meanings, str):
             raise TypeError("generate_each takes an iterable of MRSs; use generate for one")
-        _check_limits(n, timeout)
+        return self._generate_each(meanings, Request(n, strict, timeout), jobs)
+
+    def _generate_each(
+        self, meanings: Iterable[Any], request: Request, jobs: int
+    ) -> Iterator[Generation]:
+        _check_limits(request.n, request.seconds)
         generator = self._model.generator
 
         def generate(mrs: Any) -> Generation:
             start = time.perf_counter()
             with self._model.worker() as worker:
-                status, error, sentences, *counts = generator.generate(
-                    worker, mrs, n, strict, min(timeout or 0, 1e6)
-                )
+                status, error, sentences, *counts = generator.generate(worker, mrs, request)
             results = tuple(Realization(*sentence) for sentence in sentences)
             return Generation(
                 status, error, results, counts[0], counts[1], time.perf_counter() - start

@@ -82,6 +82,7 @@ def train(
     strategies: Sequence[str] = (),
     network: bool = False,
     only_generator: bool = False,
+    texts: Sequence[StrPath] = (),
     jobs: int = 1,
     encoding: str | None = None,
     progress: bool = False,
@@ -90,6 +91,7 @@ def train(
 
     `dev` profiles choose the best epoch. `strategies` names those that need scorers of their own,
     and `network` needs PyTorch. `only_generator` keeps the weights for parsing as they are.
+    `texts` have one sentence a line, for the generator's language model.
 
     >>> headway.train("grammar.hw", ["gold"], "trained.hw")
     >>> headway.load("trained.hw").info.is_trained
@@ -103,7 +105,7 @@ def train(
         gold,
         output,
         held_out,
-        stages.Plan(strategies, network, jobs, progress, only_generator),
+        stages.Plan(strategies, network, jobs, progress, only_generator, list(map(Path, texts))),
     )
 
 

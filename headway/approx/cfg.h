@@ -65,6 +65,7 @@ class Cfg {
   bool may_fill(Symbol symbol, RuleId rule, u32 daughter) {
     return SlotCheck::has(facts(symbol).slots, rule, daughter);
   }
+  SlotCheck& slot_check() { return slot_check_; }
   // The unary phrase rules that pass it.
   Span<RuleId> unary_rules(Symbol symbol) { return facts(symbol).unary_rules; }
 

@@ -4,7 +4,7 @@ namespace headway {
 namespace {
 
 // Work, in the units of the A* chart.
-constexpr u64 kAttemptWork = 4, kStepWork = 100, kComparisonsPerWork = 4;
+constexpr u64 kAttemptWork = 4, kPackedStepWork = 100, kComparisonsPerWork = 4;
 
 }  // namespace
 
@@ -64,7 +64,7 @@ void PackedChart::add(Vertex start, Vertex end, Symbol symbol, const Step& step)
   if (symbol == kNone) return;
   const std::optional<Constituent> made = proposer_.mother(edges_, lattice_, step, symbol);
   if (!made) return;
-  budget_.spend(kStepWork);
+  budget_.spend(kPackedStepWork);
   const auto [found, is_new] = index_.try_emplace({symbol, made->progress}, size32(edges_));
   if (is_new) {
     cell(start, end).push_back(size32(edges_));

@@ -26,8 +26,6 @@ _LINE_READERS: dict[str, Callable[[str], Sentence]] = {
     "text": Sentence,
     "tagged": from_tagged,
 }
-_RECORD = re.compile(r'\{"id": "([^"\\]*)"')  # How a line of `-f jsonl` starts.
-_PENMAN_ID = re.compile(r"# ::id (\S+)")
 # With "documents", the name of each file tells its kind.
 DOCUMENT_INPUTS = ("documents", *KINDS)
 INPUTS = (*_LINE_READERS, "yy", "stage", *DOCUMENT_INPUTS)
@@ -54,7 +52,7 @@ def read_input(
             f"there is no file {path}. To parse a sentence, give it on standard input: "
             f"echo {shlex.quote(path)} | headway parse"
         )
-    lines = checked(_lines(path, encoding)) if kind == "text" else _lines(path, encoding)
+    lines = checked(input_lines(path, encoding)) if kind == "text" else input_lines(path, encoding)
     for number, line in enumerate(split_sentences(lines, split) if split else lines, 1):
         yield read_line(line, kind, str(number), yy_rules)
 
@@ -86,7 +84,7 @@ def _may_be_a_sentence(path: str) -> bool:
     return not re.search(r"\.\w+$", path) and (" " in path or "/" not in path)
 
 
-def _lines(path: str, encoding: str | None) -> Iterator[Line]:
+def input_lines(path: str, encoding: str | None) -> Iterator[Line]:
     with nullcontext(sys.stdin.buffer) if path == "-" else open_binary(path) as file:
         yield from read_lines(file, "standard input" if path == "-" else path, encoding)
 
@@ -98,28 +96,6 @@ def is_all_there(path: str) -> bool:
     except (OSError, ValueError):
         return False
     return stat.S_ISREG(mode) or stat.S_ISDIR(mode)
-
-
-def read_meanings(path: str, encoding: str | None) -> Iterator[Input]:
-    """Yield the lines to generate from. A record keeps its identifier. A profile gives MRSs."""
-    if os.path.isdir(path) and path != "-":
-        from headway.treebank.profiles import Profile, read_gold, warn_and_skip
-
-        golds = read_gold(Profile(Path(path), encoding), warn_and_skip)
-        yield from ((gold.id, Sentence(gold.simplemrs)) for gold in golds)
-        return
-    # In PENMAN, comments may name a graph. A blank line then follows it.
-    named, was_commented = None, False
-    for number, line in enumerate(_lines(path, encoding), 1):
-        if line.text.startswith("# ::"):
-            named = _PENMAN_ID.match(line.text) or named
-            continue
-        if was_commented and not line.text.strip():
-            was_commented = False
-            continue
-        was_commented = named is not None
-        own, named = _RECORD.match(line.text) or named, None
-        yield read_line(line, "text", own[1] if own else str(number))
 
 
 def read_line(line: Line, kind: str, identifier: str, yy_rules: bool | None = None) -> Input:

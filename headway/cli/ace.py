@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 from itertools import tee
 
 import headway
-from headway.batches.inputs import is_all_there, read_input
+from headway.batches.inputs import input_lines, is_all_there, read_input
+from headway.batches.meanings import whole_meanings
 from headway.cli.ace_options import read_options
 from headway.cli.running import run
+from headway.generation.generator import Request
 from headway.output.ace_notes import RunNotes, generation_notes
 from headway.output.ace_replies import (
     Reply,
@@ -82,28 +84,19 @@ def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: 
 
 
 def _generate(parser: headway.Parser, args: Namespace) -> None:
-    answers = parser.generate_each(
-        _whole_mrss(line.text for _, line in read_input(args.file, "text", args.encoding, None)),
+    lines = (line.text for line in whole_meanings(input_lines(args.file, args.encoding)))
+    request = Request(
         n=_RANKED_RESULTS * parser.info.ranks_sentences if args.n is None else args.n,
         strict=_is_strict(),
-        timeout=args.timeout or None,
+        seconds=args.timeout or None,
+        needs_properties=not args.disable_subsumption_test,
     )
+    # Like ACE, it passes over the rest of a parser's output.
+    meanings = (text for text in lines if not re.match(r"(SENT|SKIP|NOTE|WARNING):|\s*$", text))
+    answers = parser._generate_each(meanings, request, jobs=1)
     for number, answer in enumerate(answers):
         _write(generation_reply(answer, args, is_first=number == 0))
         _note("" if args.tsdb_stdout else generation_notes(answer))
-
-
-def _whole_mrss(lines: Iterator[str]) -> Iterator[str]:
-    """Like ACE, take an MRS on several lines, and pass over the rest of a parser's output."""
-    waiting = ""
-    for line in lines:
-        if waiting or (line.strip() and not re.match("(SENT|SKIP|NOTE|WARNING):", line)):
-            waiting += f" {line}"
-        bare = re.sub(r'"(?:[^"\\]|\\.)*"', "", waiting)
-        if waiting and (bare.count("[") <= bare.count("]") or not line.strip()):
-            yield re.sub(r"\] ;\s+\(.*", "]", waiting)
-            waiting = ""
-    yield from filter(None, [waiting])
 
 
 def _is_strict() -> bool:

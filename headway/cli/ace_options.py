@@ -29,7 +29,7 @@ _REFUSED = {
 }
 # These tune ACE's own search and models.
 _IGNORED = (
-    "-p -X -s -i --disable-subsumption-test --disable-generalization --equivalence-packing "
+    "-p -X -s -i --disable-generalization --equivalence-packing "
     "--packed-edge-ids --improve-characterization --show-gen-chart "
     "--tnt-model= --tnt-max-tags="
 )
@@ -44,9 +44,10 @@ _IGNORED_WITH_ANY_VALUE = (
     "--maxent",
 )
 _FLAGS = {
-    "-e": "generate from MRSs, one a line",
+    "-e": "generate from MRSs",
     "--show-realization-trees": "give the derivation of each generated sentence",
     "--show-realization-mrses": "give the MRS of each generated sentence",
+    "--disable-subsumption-test": "also give sentences that lack some of the input's properties",
     "-f": "write each relation of an MRS on a line of its own",
     "-q": "leave out the SENT: lines",
     "-R": "give no results, only the notes",

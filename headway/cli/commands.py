@@ -18,9 +18,9 @@ from headway.batches.inputs import (
     Input,
     is_all_there,
     read_input,
-    read_meanings,
 )
 from headway.batches.jobs import Job
+from headway.batches.meanings import read_meanings
 from headway.batches.outputs import ResumableFile, Write, to_standard_output
 from headway.batches.tally import Tally
 from headway.integrations.cluster import run_on_cluster
@@ -165,6 +165,7 @@ def train(args: Namespace) -> None:
         args.profiles,
         args.output,
         only_generator=args.only_generator,
+        texts=args.text,
         **_training(args),
     )
 

@@ -197,7 +197,7 @@ def _arguments() -> ArgumentParser:
         help="held-out profiles, to tune on",
     )
     files: dict[str, Any] = {"nargs": "+", "default": [], "metavar": "FILE"}
-    option([teach], "--text", **files, help="raw text, with a sentence a line")
+    option([train, teach], "--text", **files, help="raw text, with a sentence a line")
     option([teach], "--dependencies", **files, help="gold dependencies, in CoNLL-U")
     option([teach], "--encoder", help="a name at Hugging Face, or a folder; default: RoBERTa")
     option([teach], "--config", metavar="FILE.toml", help="settings other than the defaults")

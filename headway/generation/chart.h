@@ -1,6 +1,5 @@
-// The generator's chart (Carroll and Oepen 2005). An edge covers a set of the input's parts, where
-// a parser's covers a span. Edges are built in order of how much they cover, and equal ones are
-// packed.
+// The generator's chart (Carroll and Oepen 2005). Edges are built in order of how much they cover,
+// and each is packed into an earlier one whose sign subsumes its own.
 //
 // With no limits it is exhaustive. Otherwise each size of coverage gets so many tries, best first.
 // To compare steps over different parts, a step's priority is what it costs more than the best that
@@ -10,15 +9,13 @@
 
 #include <queue>
 
-#include "headway/approx/forest.h"
-#include "headway/generation/task.h"
-#include "headway/support/budget.h"
+#include "headway/generation/ranking/costs.h"
 
 namespace headway {
 
 struct Limits {
   float priority = kInfinity;  // Of any step.
-  float daughter = kInfinity;  // The most that a rule may cost, given the label of one daughter.
+  float daughter = kInfinity;  // The most that a phrase's going into a slot may cost.
   float cell = kInfinity;      // How much more than the best edge of its cell an edge may cost.
   u32 cell_signs = kNone;      // The most different phrases in one cell, and half the most words.
   u32 wordings = kNone;        // The most edges in one cell with the same sign. More are packed.
@@ -33,7 +30,7 @@ struct Limits {
 // In its forests and trees a rule and an item are both seeds.
 class GenerationChart {
  public:
-  GenerationChart(Task& task, const Restrictor& restrictor, const Limits& limits, Budget& budget);
+  GenerationChart(Task& task, Costs& costs, const Limits& limits, Budget& budget);
 
   // The trees that cover all that is required, and may meet a root condition.
   Forest forest();
@@ -43,23 +40,9 @@ class GenerationChart {
 
  private:
   using EdgeId = u32;
-  using CellId = u32;
-  using SignId = u32;
   using ChartStep = LocalTree<EdgeId>;
 
-  // Edges that differ only in their words share a sign, and so the work of unifying it.
-  struct Sign {
-    Graph graph;
-    VariableSet accessible;
-    std::vector<u32> offers;  // To the quick check.
-  };
-
-  struct Edge {
-    CellId cell;
-    SignId sign;
-    Summary summary;
-    RuleId producer;
-    SeedId stem;  // Its entry, for as long as no rule has changed the spelling.
+  struct Edge : Subtree {
     float cost, priority;
     u32 depth;  // How many steps have led to it inside its cell.
     std::vector<std::pair<ChartStep, float>> pointers;  // With the cost of each step alone.
@@ -67,22 +50,15 @@ class GenerationChart {
 
   // An edge that may be a daughter of a binary rule.
   struct Offer {
-    SeedId rule;
-    u32 place;
     EdgeId edge;
     float cost;
     float priority;  // What it adds to that of the step.
   };
 
-  struct Cell {
-    Coverage coverage;
-    VariableSet links;  // Its variables. A hole counts as the label below it.
-    VariableSet open;   // Those of its variables that the rest of the input has too.
+  // What the chart has in a cell.
+  struct Contents {
     float cost = kInfinity, priority = 0;  // Of its best edge.
     u32 words = 0, phrases = 0;
-    // Its edges may join those that they share no variable with, as "can" does in "can you".
-    bool is_free = false;
-    std::vector<Offer> offers = {};
   };
 
   struct Waiting {
@@ -91,53 +67,42 @@ class GenerationChart {
     ChartStep step;
     float cost;
     CellId cell;
-    bool is_priced;  // What two daughters cost together is added only when it is needed.
+    bool is_priced;           // What two daughters cost together is added only when it is needed.
+    bool is_charged = false;  // For the properties that it drops.
 
     bool operator<(const Waiting& other) const {
       return std::tie(other.priority, other.order) < std::tie(priority, order);
     }
   };
 
+  void push_entries();
   void fill();
-  CellId cell_of(const Coverage& coverage);
-  float handicap(EdgeId edge) const;
+  Contents& contents(CellId cell);
   void push(const ChartStep& step, float cost, float priority, const Coverage& coverage);
+  void put_back(Waiting task, float more);
   bool perform(Waiting task);
-  SignId derive(const ChartStep& step);
   void add(const Waiting& task, SignId sign, float cost);
   bool leads_to(EdgeId edge, EdgeId descendant) const;
-
-  void propose_lexical(EdgeId edge);
   void propose(EdgeId edge);
-  void propose_pairs(EdgeId edge, Span<Offer> own);
+  void propose_pairs(const Slot& slot, const Offer& own);
 
   Task& task_;
   const Grammar& grammar_;
-  const Ranking& ranking_;
-  const Restrictor& restrictor_;
+  Costs& costs_;
   Limits limits_;
   Budget& budget_;
 
-  Coverage required_;
-  VariableSet hook_;                // The top and the index must stay accessible to the end.
-  std::vector<VariableSet> links_;  // Of each part.
-  std::vector<CellId> seed_cells_;
-  std::vector<float> rule_costs_;  // Of each seed.
-  std::vector<SeedId> lexical_rules_;
-  std::vector<std::vector<SeedId>> seeds_of_rules_;  // Of each phrase rule.
-
-  std::vector<Cell> cells_;
-  std::unordered_map<Coverage, CellId> cell_index_;
-  std::vector<CellId> offering_;  // The cells that have offers.
+  std::vector<Contents> contents_;
   std::vector<Edge> edges_;
-  Memo edge_index_;
-  std::vector<Sign> signs_;
-  Memo sign_index_, derived_;  // By a sign's hash; and by a seed with its daughters' signs.
+  // The edges that may be packed into each other, if their signs allow it.
+  std::unordered_map<u64, std::vector<EdgeId>> alike_;
   // For each sign in each cell: its first edge, and how many it has.
   std::unordered_map<u64, std::pair<EdgeId, u32>> wordings_;
   std::vector<std::priority_queue<Waiting>> agendas_;  // For each size of coverage.
   u32 pushed_ = 0;
-  std::vector<const Offer*> own_offers_;  // Of the edge in hand, for each place of each rule.
+  std::vector<std::vector<Offer>> offers_;          // For each place of each rule.
+  std::vector<std::pair<EdgeId, float>> accepted_;  // With the cost of being the root.
+  std::vector<Slot> slots_;
 };
 
 }  // namespace headway

@@ -190,7 +190,6 @@ class _Compiler:
     def _realization(self) -> layout.Realization:
         grammar, config = self.grammar, self.config
         sorts, properties = compile_reverse_vpm(grammar)
-        triggers, tests = compile_triggers(grammar, self.entries, self.skolem)
         predicates = {
             name: at
             for at, name in enumerate(
@@ -215,8 +214,7 @@ class _Compiler:
             predicate_parents=(
                 [predicates[p] for p in self.semi.get(name, ())] for name in predicates
             ),
-            tests=tests,
-            triggers=triggers,
+            **compile_triggers(grammar, self.entries, self.skolem)._asdict(),
             ignored_entries=self._listed(self.entries, "generation-ignore-lexemes"),
             ignored_rules=self._listed(self.rule_numbers, "generation-ignore-rules"),
             generics=range(len(self.natives), self.entry_count),

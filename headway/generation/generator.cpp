@@ -22,27 +22,34 @@ std::vector<Key> form_keys(const Grammar& grammar, const NameKeys& keys, const L
   return forms;
 }
 
-// Adds the best sentences of a forest, in order. A sentence costs its tree and its final mark, so
-// the list is complete once the next tree alone costs more than the last sentence on it.
-void collect(KBest<EveryTree>& trees, Realizer& realizer, u32 wanted, bool is_exhaustive,
-             Budget& budget, Generated& out) {
-  std::vector<Realization>& found = out.sentences;
-  for (u32 tried = 0; is_exhaustive || tried <= kMostFailures + 2 * found.size(); ++tried) {
+// Adds the best sentences of a forest, in order, after those of earlier passes. A sentence costs
+// its tree and its final mark, so the list is complete once the next tree alone costs more than the
+// last.
+void collect(const Forest& forest, Realizer& realizer, const GenerationOptions& options,
+             bool is_exhaustive, Budget& budget, Generated& out) {
+  KBest trees(forest, EveryTree(), budget);
+  const std::size_t wanted = options.results - out.sentences.size();
+  std::vector<Realization> found;
+  for (u32 failed = 0; is_exhaustive || failed <= kMostFailures + found.size();) {
     const auto tree = trees.next();
     if (!tree || (found.size() == wanted && tree->second >= found.back().cost) ||
+        (found.size() >= options.enough && tree->second > found[0].cost + options.margin) ||
         !budget.spend(kRebuildWork * tree->first.size()))
       break;
     auto sentence = realizer.sentence(tree->first);
-    if (!sentence) continue;
-    sentence->cost += tree->second;
-    if (sentence->has_properties) {
-      found.insert(std::ranges::upper_bound(found, sentence->cost, {}, &Realization::cost),
-                   std::move(*sentence));
-      if (found.size() > wanted) found.pop_back();
-    } else if (!out.nearest) {
-      out.nearest = std::move(sentence);
+    if (sentence) sentence->cost += tree->second;
+    if (!sentence || (options.needs_properties && !sentence->has_properties)) {
+      if (sentence && !out.nearest) out.nearest = std::move(sentence);
+      ++failed;
+      continue;
     }
+    const auto is_same = [&](const Realization& other) { return other.nodes == sentence->nodes; };
+    if (std::ranges::any_of(out.sentences, is_same)) continue;
+    found.insert(std::ranges::upper_bound(found, sentence->cost, {}, &Realization::cost),
+                 std::move(*sentence));
+    if (found.size() > wanted) found.pop_back();
   }
+  std::ranges::move(found, std::back_inserter(out.sentences));
 }
 
 }  // namespace
@@ -51,6 +58,7 @@ Generator::Generator(const Sections& sections, const Grammar& grammar, const Nam
                      const Semantics& semantics, const Characters& characters,
                      const Lexicon& lexicon)
     : grammar_(grammar),
+      keys_(keys),
       semantics_(semantics),
       settings_(sections.read<stored::Generation>()),
       index_(sections.read<stored::SemanticIndex>()),
@@ -58,8 +66,9 @@ Generator::Generator(const Sections& sections, const Grammar& grammar, const Nam
       deferring_(grammar, sections.read<stored::Restrictor>("deferring-restrictor")),
       mapping_(grammar.types, characters,
                sections.read<stored::Mapping>("post-generation-mapping")),
-      ranking(grammar, keys, settings_, form_keys(grammar, keys, lexicon),
-              sections.read_optional<stored::GenerationWeights>().slots) {}
+      counts(grammar, keys, settings_, form_keys(grammar, keys, lexicon),
+             sections.read_optional<stored::GenerationWeights>().slots),
+      chooser(sections.read_optional<stored::GenerationWeights>().chooser) {}
 
 Span<EntryId> Generator::entries_for(TextView key) const {
   const u32 row = index_.keys.find(key);
@@ -110,31 +119,33 @@ Contribution Generator::describe(Unifier& unifier, bool is_rule, u32 id) const {
   return found;
 }
 
-Generated Generator::generate(Workspace& workspace, const Meaning& meaning, std::vector<Seed> seeds,
-                              const GenerationOptions& options) const {
+Task Generator::task(Workspace& workspace, SlotCheck& slot_check, const Meaning& meaning,
+                     std::vector<Seed> seeds, bool is_ranked, bool strict) const {
+  return Task({grammar_, semantics_, settings_, counts}, is_ranked ? deferring_ : packing_,
+              workspace, slot_check, meaning, std::move(seeds), strict);
+}
+
+// Each pass has a chart of its own, but the signs that one has unified are there for the next.
+Generated Generator::generate(Task& task, const GenerationOptions& options) const {
   const Deadline deadline =
       options.seconds > 0 ? Deadline(Deadline::Clock::now(), options.seconds) : Deadline();
-  const std::size_t given = seeds.size();
-  Task task{grammar_,         settings_,
-            ranking,          workspace,
-            meaning,          Skolems(grammar_, semantics_, settings_, workspace.unifier, meaning),
-            std::move(seeds), {settings_.roots.begin(), settings_.roots.end()}};
-  if (!options.strict)
-    task.roots.insert(task.roots.end(), grammar_.roots.begin(), grammar_.roots.end());
-
+  std::unique_ptr<Costs> costs;
+  if (chooser) {
+    costs = std::make_unique<LearntCosts>(task, keys_, chooser);
+  } else {
+    costs = std::make_unique<CountCosts>(task);
+  }
+  Realizer realizer(task, options.is_ranked);
   Generated out;
-  for (const auto& [limits, work] : options.passes) {
-    task.seeds.resize(given);
+  for (const auto& [limits, work, most_parts] : options.passes) {
+    if (task.required.count() > most_parts) continue;
     Budget budget(work, deadline), unpacking(work, deadline);
-    GenerationChart chart(task, limits.is_exhaustive() ? packing_ : deferring_, limits, budget);
+    GenerationChart chart(task, *costs, limits, budget);
     out.edges += chart.edge_count();
-    const Forest forest = chart.forest();
-    Realizer realizer(task, semantics_, !limits.is_exhaustive());
-    KBest trees(forest, EveryTree(), unpacking);
-    collect(trees, realizer, options.results, limits.is_exhaustive(), unpacking, out);
+    collect(chart.forest(), realizer, options, limits.is_exhaustive(), unpacking, out);
     out.is_cut_short = budget.spent() || unpacking.spent();
     // A pass that ran out of work leaves smaller pieces than the one before it.
-    if (!out.sentences.empty() || (budget.spent() && !out.pieces.empty())) break;
+    if (out.sentences.size() >= options.enough || (budget.spent() && !out.pieces.empty())) break;
     out.pieces.clear();
     for (const Tree& tree : chart.pieces()) out.pieces.push_back(realizer.piece(tree));
     if (budget.spent()) break;

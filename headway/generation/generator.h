@@ -2,6 +2,7 @@
 #pragma once
 
 #include "headway/generation/chart.h"
+#include "headway/generation/ranking/features.h"
 #include "headway/generation/realizer.h"
 #include "headway/lexical/lexicon.h"
 
@@ -11,13 +12,17 @@ namespace headway {
 struct GenerationPass {
   Limits limits;
   u64 work;
+  u32 most_parts;  // It is skipped for a larger input.
 };
 
 struct GenerationOptions {
-  std::vector<GenerationPass> passes;  // Tried in turn, until one gives a result.
+  std::vector<GenerationPass> passes;  // Tried in turn, until there are enough results.
+  bool is_ranked;                      // The costs count, and punctuation is left out of the chart.
   u32 results;                         // The most trees to give.
-  bool strict;                         // Only the roots for generation count.
-  double seconds;                      // Zero sets no deadline.
+  u32 enough;                          // So many of those end the search.
+  float margin;                        // Beyond those, a tree may cost so much more than the best.
+  bool needs_properties;  // Otherwise it is enough that a sentence does not contradict them.
+  double seconds;         // Zero sets no deadline.
 };
 
 struct Generated {
@@ -47,8 +52,9 @@ class Generator {
 
   Span<EntryId> entries_for(TextView key) const;
   Contribution describe(Unifier& unifier, bool is_rule, u32 id) const;
-  Generated generate(Workspace& workspace, const Meaning& meaning, std::vector<Seed> seeds,
-                     const GenerationOptions& options) const;
+  Task task(Workspace& workspace, SlotCheck& slot_check, const Meaning& meaning,
+            std::vector<Seed> seeds, bool is_ranked, bool strict) const;
+  Generated generate(Task& task, const GenerationOptions& options) const;
   // Applies the post-generation mapping to the words of each lexical item. Nothing if the grammar
   // has no such rules.
   std::optional<std::vector<Text>> map_words(LexicalSpace& workspace,
@@ -56,6 +62,7 @@ class Generator {
 
  private:
   const Grammar& grammar_;
+  const NameKeys& keys_;
   const Semantics& semantics_;
   stored::Generation settings_;
   stored::SemanticIndex index_;
@@ -63,7 +70,8 @@ class Generator {
   Mapping mapping_;
 
  public:
-  const Ranking ranking;
+  const CountModel counts;
+  const Chooser chooser;
 };
 
 }  // namespace headway

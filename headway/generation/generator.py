@@ -1,12 +1,14 @@
 """The stages of generating from one MRS, in order."""
 
+import math
 from typing import Any, Literal, NamedTuple
 
 from headway import _core
-from headway._core import GenerationPass as Pass
 from headway.generation.lookup import Lookup, Seed
 from headway.generation.meanings import Meaning
 from headway.generation.pieces import Piece, in_order
+from headway.generation.ranking import passes
+from headway.generation.ranking.language import LanguageModel
 from headway.generation.reading import read_mrs
 from headway.generation.reverse_vpm import ReverseVpm
 from headway.generation.spelling import Node, Speller
@@ -18,30 +20,8 @@ from headway.support.errors import HeadwayError
 
 Status = Literal["generated", "approximate", "no_result", "rejected"]
 
-_EXHAUSTIVE = (Pass(work=150_000_000),)
-_RANKED = (
-    Pass(
-        priority=13,
-        daughter=10,
-        cell=12,
-        cell_signs=10,
-        wordings=2,
-        tries=50,
-        open_variables=4,
-        work=2_000_000,
-    ),
-    Pass(
-        priority=20,
-        daughter=13,
-        cell=18,
-        cell_signs=24,
-        wordings=1,
-        tries=200,
-        open_variables=6,
-        spare=9,
-        work=4_500_000,
-    ),
-)
+# The language model chooses among so many trees, of those that cost at most this above the best.
+_RERANKED, _MARGIN = 8, 4.0
 # Several trees may have one sentence, so this many are asked for for each result after the first.
 _TREES_FOR_A_RESULT = 4
 _MOST_TREES = 100_000  # And the most sentences.
@@ -53,6 +33,14 @@ class Sentence(NamedTuple):
     udf: str
     score: float
     simplemrs: str | None
+
+
+class Request(NamedTuple):
+    n: int = 1  # The most sentences. Zero asks for all.
+    strict: bool = False
+    seconds: float | None = None
+    # Otherwise it is enough that a sentence does not contradict the input's properties.
+    needs_properties: bool = True
 
 
 class Answer(NamedTuple):
@@ -74,76 +62,109 @@ class Generator:
         self._spellers = {is_ranked: Speller(stored, is_ranked) for is_ranked in (False, True)}
         self._text_rules, self._rule_names = TextRules(stored.text_rules), self.core.rule_names()
         marks = unpack(layout.Generation, sections["generation"]).marks
-        self._lookup = Lookup(stored, self.core, worker, adds_marks=bool(marks))
+        self._is_trained = "weights/generation" in sections
+        weights = layout.GenerationWeights(slots=b"")
+        if self._is_trained:
+            weights = unpack(layout.GenerationWeights, sections["weights/generation"])
+        self._passes = passes.WITH_NETWORK if weights.chooser.keys else passes.WITH_COUNTS
+        self._language = LanguageModel(weights.language) if weights.language.keys else None
+        usual_case = {word.lower(): word for word in weights.language.cased_words}
+        self._lookup = Lookup(stored, self.core, worker, bool(marks), usual_case)
         entries = (
             entry for mark in marks for entry in (mark.opening, mark.closing) if entry is not None
         )
         self._marks = {entry: self.core.describe(worker, False, entry).words for entry in entries}
-        self._is_trained = "weights/generation" in sections
 
-    def generate(
-        self, worker: _core.Worker, given: Any, n: int, strict: bool, seconds: float
-    ) -> Answer:
-        """With no weights, or when all results are asked for, the search is exhaustive."""
-        is_ranked = self._is_trained and n > 0
+    def generate(self, worker: _core.Worker, given: Any, request: Request) -> Answer:
+        answer = self.candidates(worker, given, request)
+        sentences = list(answer.sentences)
+        if self._language and request.n > 0 and len(sentences) > 1:
+            sentences = reranked(sentences, [self._language.cost(own.text) for own in sentences])
+        return answer._replace(sentences=tuple(sentences[: request.n or None]))
+
+    def candidates(self, worker: _core.Worker, given: Any, request: Request) -> Answer:
+        """Return the sentences that the language model chooses among, by their trees' costs.
+
+        With no weights, or when all results are asked for, the search is exhaustive.
+        """
+        is_ranked = self._is_trained and request.n > 0
         try:
-            meaning = Meaning(read_mrs(given), self.core, self._vpm, self._semantics)
-            seeds = self._lookup.seeds(
-                meaning, worker, self._spellers[is_ranked], is_ranked, strict
-            )
-            answer = self._search(worker, meaning, seeds, n, is_ranked, strict, seconds)
+            meaning, seeds = self.prepare(worker, given, is_ranked, request.strict)
+            answer = self._search(worker, meaning, seeds, is_ranked, request)
         except (HeadwayError, _core.LimitError) as error:
             return Answer("rejected", str(error))
+        if answer.status != "generated" and (lacking := self._lookup.lacking(meaning)):
+            hint = f"trigger rules ask for entries that the lexicon lacks: {_listed(lacking[:3])}"
+            answer = answer._replace(error=f"{answer.error}; {hint}")
         return answer._replace(size=len(meaning.relations))
+
+    def prepare(
+        self, worker: _core.Worker, given: Any, is_ranked: bool, strict: bool
+    ) -> tuple[Meaning, list[Seed]]:
+        meaning = Meaning(read_mrs(given), self.core, self._vpm, self._semantics)
+        speller = self._spellers[is_ranked]
+        return meaning, self._lookup.seeds(meaning, worker, speller, is_ranked, strict)
+
+    def _options(self, is_ranked: bool, request: Request) -> _core.GenerationOptions:
+        n = min(request.n, _MOST_TREES)
+        trees = min(1 + _TREES_FOR_A_RESULT * (n - 1) if is_ranked else 50 * n, _MOST_TREES)
+        spare = _RERANKED - 1 if is_ranked and self._language else 0
+        return _core.GenerationOptions(
+            passes=self._passes if is_ranked else passes.EXHAUSTIVE,
+            is_ranked=is_ranked,
+            results=(trees or _MOST_TREES) + spare,
+            enough=n if is_ranked else trees or _MOST_TREES,
+            margin=_MARGIN if is_ranked and n == 1 else math.inf,
+            needs_properties=request.needs_properties,
+            seconds=min(request.seconds or 0, 1e6),
+        )
+
+    def _sentences(
+        self,
+        worker: _core.Worker,
+        trees: list[_core.Realization],
+        seeds: list[Seed],
+        is_ranked: bool,
+        n: int,
+    ) -> tuple[list[Sentence], bool]:
+        """Spell the trees. Also return whether that gave all of their sentences."""
+        sentences: dict[str, Sentence] = {}
+        is_whole = len(trees) < _MOST_TREES
+        for tree in trees:
+            # One more than is wanted shows whether there are more.
+            most = max(n, _USUAL_SPELLINGS) if n else max(_MOST_TREES - len(sentences), 0)
+            spellings = self._spell(tree, seeds, self._spellers[is_ranked], most + 1)
+            is_whole &= len(spellings) <= most
+            for node in spellings[: n or most]:
+                text = self._text(worker, node, is_ranked)
+                # A short list has no room for sentences that differ only in their punctuation.
+                key = "".join(filter(str.isalnum, text)) if is_ranked else text
+                if key not in sentences:
+                    udf = f"({tree.root} {node.udf()})"
+                    sentences[key] = Sentence(text, udf, round(-tree.cost, 4) + 0.0, tree.mrs)
+        return list(sentences.values()), is_whole
 
     def _search(
         self,
         worker: _core.Worker,
         meaning: Meaning,
         seeds: list[Seed],
-        n: int,
         is_ranked: bool,
-        strict: bool,
-        seconds: float,
+        request: Request,
     ) -> Answer:
+        n, strict = request.n, request.strict
         lacking = [part.predicate for part in meaning.relations if not part.is_required]
         gaps = {"entry for": lacking, "property": meaning.ignored}
         gap = "; ".join(f"the grammar has no {k} {_listed(own)}" for k, own in gaps.items() if own)
         if gap and strict:
             return Answer("no_result", gap)
-        trees = (
-            1 + _TREES_FOR_A_RESULT * (n - 1) if is_ranked else _MOST_TREES if n == 0 else 50 * n
-        )
-        found = self.core.generate(
-            worker,
-            meaning.record(),
-            [seed[:-1] for seed in seeds],
-            _RANKED if is_ranked else _EXHAUSTIVE,
-            min(trees, _MOST_TREES),
-            strict,
-            seconds,
-        )
-        sentences: dict[str, Sentence] = {}
+        options = self._options(is_ranked, request)
+        found = self.core.generate(worker, meaning.record(), seeds, options, strict)
         trees_found = found.sentences or ([found.nearest] if found.nearest and not strict else [])
         if found.nearest and not found.sentences:
             gap = "; ".join(filter(None, [gap, "no sentence expresses all the properties"]))
-        is_cut_short = found.is_cut_short or len(trees_found) >= _MOST_TREES
-        for tree in trees_found:
-            # One more than is wanted shows whether there are more.
-            most = max(n, _USUAL_SPELLINGS) if n else max(_MOST_TREES - len(sentences), 0)
-            spellings = self._spell(tree, seeds, self._spellers[is_ranked], most + 1)
-            is_cut_short |= len(spellings) > most
-            for node in spellings[:most]:
-                if len(sentences) == n > 0:
-                    break
-                text = self._text(worker, node, is_ranked)
-                # A short list has no room for sentences that differ only in their punctuation.
-                sentences.setdefault(
-                    "".join(filter(str.isalnum, text)) if is_ranked else text,
-                    Sentence(
-                        text, f"({tree.root} {node.udf()})", round(-tree.cost, 4) + 0.0, tree.mrs
-                    ),
-                )
+        sentences, is_whole = self._sentences(worker, trees_found, seeds, is_ranked, n)
+        is_cut_short = found.is_cut_short or not is_whole
         has_words = any(part.word for part in meaning.relations if not part.is_required)
         if sentences and not has_words:
             more = (
@@ -154,7 +175,7 @@ class Generator:
             return Answer(
                 "approximate" if gap else "generated",
                 "; ".join(filter(None, [gap, more])) or None,
-                tuple(sentences.values()),
+                tuple(sentences),
                 edges=found.edges,
             )
 
@@ -229,6 +250,13 @@ class Generator:
             text = self._text_rules.prepare(text).text
         # As in ACE, a sentence starts with a capital unless the grammar's own rules say how.
         return text[:1].upper() + text[1:] if words is None or tidies else text
+
+
+def reranked(sentences: list[Sentence], costs: list[float]) -> list[Sentence]:
+    """Take further costs off the scores, and sort by those."""
+    pairs = zip(sentences, costs, strict=True)
+    rescored = (own._replace(score=round(own.score - cost, 4) + 0.0) for own, cost in pairs)
+    return sorted(rescored, key=lambda own: -own.score)
 
 
 def _listed(predicates: list[str]) -> str:

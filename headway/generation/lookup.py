@@ -1,26 +1,20 @@
 """Finds the entries and the rules that may express each part of a meaning."""
 
 import re
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from headway import _core
 from headway.generation.meanings import Meaning, Part, ancestors, normalized
-from headway.generation.spelling import Speller
+from headway.generation.spelling import Speller, capitalized
 from headway.generation.triggers import Triggers
 from headway.store import layout
 from headway.store.file import as_words
 
-# These are added to a seed's cost. The first is for an entry or a rule that the grammar keeps out
-# of generation, and the second for a rule that adds an individual constraint which the input lacks.
-_IGNORED, _UNASKED = 2.5, 5.0
-# A generic entry is common, but says nothing of which word it is. A native one pays for that.
-_GENERIC = 9.0
 # A word with no meaning that costs less than this is kept spare, whatever the trigger rules say.
-_SPARE = 9.0
-# This is taken off the cost of a rule that the settings favour for the input.
-_FAVOUR = 8.0
+_SPARE = 12.0
 _MOST_SEEDS = 20_000
 
 _Narrowed = tuple[int, int | None, str | None]  # A part, and a type or a string for its predicate.
@@ -35,12 +29,17 @@ class Seed(NamedTuple):
     id: int
     relations: list[_Narrowed]
     constraints: list[int | None]
-    penalty: float
     blocked: list[int]
     initial: int
     is_spare: bool
-
+    is_ignored: bool
+    is_generic: bool
+    is_favoured: bool
     words: list[str]
+
+
+_Roles = tuple[tuple[int, int], ...]  # Features, each with a variable of the sign's own.
+_Alignment = tuple[list[_Narrowed], list[int | None]]  # Of its relations, and of its constraints.
 
 
 class _Relation(NamedTuple):
@@ -48,14 +47,23 @@ class _Relation(NamedTuple):
     predicate: str
     has_constant: bool
     constant: str  # Empty if it may be any.
-    roles: list[tuple[int, int]]
+    roles: _Roles
+
+
+@dataclass(frozen=True, eq=False)
+class _Semantics:
+    """What a sign adds to an MRS. Signs that add the same share one, and so its alignments."""
+
+    relations: tuple[_Relation, ...]
+    constraints: tuple[tuple[int, _Roles], ...]
 
 
 class _Sign(NamedTuple):
-    relations: list[_Relation]
-    constraints: list[tuple[int, list[tuple[int, int]]]]
+    semantics: _Semantics
     words: list[str]
+    usual_words: list[str]  # With the capitals that people give them.
     tag: str
+    is_mark: bool
 
 
 class Lookup:
@@ -65,10 +73,13 @@ class Lookup:
         core: _core.Generator,
         worker: _core.Worker,
         adds_marks: bool,
+        usual_case: Mapping[str, str],
     ) -> None:
         """With `adds_marks`, the ranked search leaves all punctuation to the realizer."""
-        self._adds_marks = adds_marks
-        self._core, self._triggers = core, Triggers(stored, core)
+        self._adds_marks, self._usual_case = adds_marks, usual_case
+        self._core, self._triggers = core, Triggers(stored.triggers, stored.tests, core)
+        self._unmet = Triggers(stored.unmet_triggers, stored.tests, core)
+        self._lacking_entries = stored.lacking_entries
         self._string = core.find_type("string") or 0
         self._ignored_entries, self._ignored_rules, self._name_generics = (
             set(as_words(bytes(numbers)))
@@ -83,6 +94,8 @@ class Lookup:
         names = list(stored.predicates)
         rows = zip(names, stored.predicate_parents, strict=True)
         self._semi = {name: [names[p] for p in as_words(bytes(row))] for name, row in rows}
+        self._semantics = cache(_Semantics)
+        self._nothing = self._semantics((), ())
         self._rules = [
             self._read(core.describe(worker, True, r)) for r in range(len(core.rule_names()))
         ]
@@ -95,9 +108,9 @@ class Lookup:
         self._generics = {
             entry: self._entry(worker, entry) for entry in as_words(bytes(stored.generics))
         }
-        self._spares = [
-            entry for entry in core.entries_for("") if 0 < core.entry_cost(entry) < _SPARE
-        ]
+        self._spares = [e for e in core.entries_for("") if 0 < core.entry_cost(e) < _SPARE]
+        # Most seeds are the same for every meaning, since they cover nothing.
+        self._empty_seeds: dict[tuple[object, ...], list[Seed]] = {}
 
     def seeds(
         self,
@@ -109,70 +122,75 @@ class Lookup:
     ) -> list[Seed]:
         """Also marks as required the parts that some seed covers."""
         aligner = _Aligner(self._core, self._narrowing, self._above, meaning, is_ranked)
-        may_ignore, found = is_ranked and not strict, []
+        aligned = cache(aligner.alignments)
+        may_ignore = is_ranked and not strict
         asked = [] if meaning.index is None else meaning.variables[meaning.index].given
         favoured = {rule for given, rules in self._favours if given in asked for rule in rules}
 
-        def add(
+        def seeds_of(
             is_rule: bool,
             number: int,
             sign: _Sign,
             anchor: int | None = None,
-            word: str | None = None,
             is_spare: bool = False,
-        ) -> None:
+        ) -> list[Seed]:
+            """With an `anchor`, it is a generic entry for the word of that part."""
+            if not (alignments := aligned(sign.semantics, anchor)):
+                return []
             is_ignored = number in (self._ignored_rules if is_rule else self._ignored_entries)
             if is_ignored and not may_ignore:
-                return
-            words = sign.words if word is None else [word]
-            for relations, constraints in aligner.alignments(sign, anchor, word is not None):
-                penalty = (
-                    _IGNORED * is_ignored
-                    + _GENERIC * (word is not None)
-                    - _FAVOUR * (is_rule and number in favoured)
-                    + _UNASKED * is_rule * constraints.count(None)
-                )
-                blocked = speller.blocked(words[-1]) if words else []
-                initial = ord(("".join(words).lower() or "\0")[0])
-                found.append(
-                    Seed(
-                        is_rule,
-                        number,
-                        relations,
-                        constraints,
-                        penalty * is_ranked,
-                        blocked,
-                        initial,
-                        is_spare,
-                        words,
-                    )
-                )
-                if len(found) > _MOST_SEEDS:
-                    raise _core.LimitError("the MRS matches too many entries and rules")
+                return []
+            flags = is_spare, is_ignored, anchor is not None, is_rule and number in favoured
+            key = (is_rule, number, is_ranked, flags)
+            is_empty = sign.semantics is self._nothing
+            if is_empty and key in self._empty_seeds:
+                return self._empty_seeds[key]
+            words = sign.usual_words if is_ranked else sign.words
+            if anchor is not None:
+                words = [meaning.relations[anchor].word or ""]
+            blocked = speller.blocked(words[-1]) if words else []
+            initial = ord(("".join(words).lower() or "\0")[0])
+            made = [
+                Seed(is_rule, number, *own, blocked, initial, *flags, words) for own in alignments
+            ]
+            return self._empty_seeds.setdefault(key, made) if is_empty else made
 
-        keys = (key for part in meaning.relations for key in (part.predicate, f'"{part.constant}'))
-        listed = [entry for key in dict.fromkeys(keys) for entry in self._core.entries_for(key)]
-        for entry in dict.fromkeys(listed):
-            add(False, entry, self._entry(worker, entry))
-        triggered = self._triggers.entries(meaning)
-        for entry in dict.fromkeys(triggered + self._spares * is_ranked):
-            sign = self._entry(worker, entry)
-            is_mark = not any(character.isalnum() for word in sign.words for character in word)
-            if not sign.relations and not (is_mark and is_ranked and self._adds_marks):
-                add(False, entry, sign, is_spare=entry not in triggered)
-        for rule, sign in enumerate(self._rules):
-            add(True, rule, sign)
+        def all_seeds() -> Iterator[list[Seed]]:
+            keys = (key for p in meaning.relations for key in (p.predicate, f'"{p.constant}'))
+            listed = (entry for key in dict.fromkeys(keys) for entry in self._core.entries_for(key))
+            for entry in dict.fromkeys(listed):
+                yield seeds_of(False, entry, self._entry(worker, entry))
+            triggered = self._triggers.entries(meaning)
+            for entry in dict.fromkeys([*triggered, *self._spares * is_ranked]):
+                sign = self._entry(worker, entry)
+                is_deferred = sign.is_mark and is_ranked and self._adds_marks
+                if not sign.semantics.relations and not is_deferred:
+                    yield seeds_of(False, entry, sign, is_spare=entry not in triggered)
+            for rule, sign in enumerate(self._rules):
+                yield seeds_of(True, rule, sign)
 
-        covered = {part for seed in found for part, _, _ in seed.relations}
-        for at, part in enumerate(meaning.relations):
-            if (word := part.word) and (at not in covered or (is_ranked and part.constant)):
-                for entry in self._generics_for(part, is_ranked):
-                    add(False, entry, self._generics[entry], at, word)
+            covered = {part for seed in found for part, _, _ in seed.relations}
+            for at, part in enumerate(meaning.relations):
+                if part.word and (at not in covered or (is_ranked and part.constant)):
+                    for entry in self._generics_for(part, is_ranked):
+                        yield seeds_of(False, entry, self._generics[entry], at)
+
+        found: list[Seed] = []
+        for own in all_seeds():
+            found += own
+            if len(found) > _MOST_SEEDS:
+                raise _core.LimitError("the MRS matches too many entries and rules")
         for seed in found:
-            for number in (*(part for part, _, _ in seed.relations), *seed.constraints):
-                if number is not None:
-                    meaning.parts[number].is_required = True
+            for number, _, _ in seed.relations:
+                meaning.parts[number].is_required = True
+            for constraint in seed.constraints:
+                if constraint is not None:
+                    meaning.parts[constraint].is_required = True
         return found
+
+    def lacking(self, meaning: Meaning) -> list[str]:
+        """Name the entries that trigger rules ask for, and that are not in the lexicon."""
+        return [self._lacking_entries[number] for number in self._unmet.entries(meaning)]
 
     def _generics_for(self, part: Part, is_ranked: bool) -> list[int]:
         signs = self._generics
@@ -184,7 +202,7 @@ class Lookup:
                 if e in offered
                 and any(
                     r.has_constant and self._narrowing(r.type, r.predicate, part.predicate, True)
-                    for r in sign.relations
+                    for r in sign.semantics.relations
                 )
             ]
         if match := re.search(r"/([^_/]+)_u_unknown$", part.predicate):
@@ -199,17 +217,26 @@ class Lookup:
         return self._entries[entry]
 
     def _read(self, given: _core.Contribution) -> _Sign:
-        relations = [
+        numbers: dict[int, int] = {}
+
+        def renumbered(roles: list[tuple[int, int]]) -> _Roles:
+            return tuple((role, numbers.setdefault(node, len(numbers))) for role, node in roles)
+
+        relations = tuple(
             _Relation(
                 None if self._core.is_string(type_) else type_,
                 normalized(name),
                 carg is not None,
                 constant,
-                roles,
+                renumbered(roles),
             )
             for type_, name, carg, constant, roles in given.relations
-        ]
-        return _Sign(relations, given.constraints, given.words, given.tag)
+        )
+        constraints = tuple((type_, renumbered(roles)) for type_, roles in given.constraints)
+        is_mark = not any(map(str.isalnum, "".join(given.words)))
+        usual = capitalized(given.words, [own.constant for own in relations], self._usual_case)
+        semantics = self._semantics(relations, constraints)
+        return _Sign(semantics, given.words, usual, given.tag, is_mark)
 
     def _narrow(
         self, own: int | None, name: str, given: str, is_generic: bool
@@ -245,17 +272,15 @@ class _Aligner:
         for at, part in enumerate(meaning.relations):
             self._named.setdefault(part.predicate, []).append((at, part))
 
-    def alignments(
-        self, sign: _Sign, anchor: int | None, is_generic: bool
-    ) -> Iterator[tuple[list[_Narrowed], list[int | None]]]:
+    def alignments(self, sign: _Semantics, anchor: int | None) -> list[_Alignment]:
         """With an `anchor`, that part must be among them, and be the only one with a constant."""
         choices = []
         for relation in sign.relations:
-            own = self._parts_for(relation, is_generic)
+            own = self._parts_for(relation, anchor is not None)
             if anchor is not None:
                 own = [c for c in own if c[0] == anchor or not self._meaning.relations[c[0]].word]
             if not own:
-                return
+                return []
             choices.append(own)
         ways: list[tuple[list[_Narrowed], _Bound]] = [([], {})]
         for relation, own in zip(sign.relations, choices, strict=True):
@@ -266,9 +291,12 @@ class _Aligner:
                 if (more := self._bind(relation.roles, choice[0], bound)) is not None
                 and all(choice[0] != other[0] for other in chosen)
             ]
-        for chosen, bound in ways:
-            if anchor is None or any(part == anchor for part, _, _ in chosen):
-                yield from ((chosen, each) for each in self._constraints(sign, bound))
+        return [
+            (chosen, each)
+            for chosen, bound in ways
+            if anchor is None or any(part == anchor for part, _, _ in chosen)
+            for each in self._constraints(sign, bound)
+        ]
 
     def _parts_for(self, relation: _Relation, is_generic: bool) -> list[_Narrowed]:
         key = (relation[:4], is_generic)
@@ -294,14 +322,14 @@ class _Aligner:
             ]
         return self._fitting[key]
 
-    def _bind(self, roles: list[tuple[int, int]], part: int, bound: _Bound) -> _Bound | None:
+    def _bind(self, roles: _Roles, part: int, bound: _Bound) -> _Bound | None:
         given, more = self._meaning.parts[part].roles, dict(bound)
         for role, node in roles:
             if role in given and more.setdefault(node, given[role]) != given[role]:
                 return None
         return more
 
-    def _constraints(self, sign: _Sign, bound: _Bound) -> Iterator[list[int | None]]:
+    def _constraints(self, sign: _Semantics, bound: _Bound) -> Iterator[list[int | None]]:
         """Only a sign's first individual constraint is matched. It may also stand for none."""
         if not (self._with_constraints and sign.constraints):
             yield []

@@ -27,6 +27,7 @@ struct Meaning {
 
   // A relation or an individual constraint.
   struct Part {
+    Text predicate;
     std::vector<std::pair<Feature, VariableId>> roles;
     std::optional<Text> constant;
     std::optional<Type> constraint;  // The type of an individual constraint.
@@ -56,10 +57,12 @@ struct Seed {
   u32 id;  // Of the rule or the entry.
   std::vector<Relation> relations;
   std::vector<std::optional<PartId>> constraints;  // For each of its individual constraints.
-  float penalty = 0;            // It is negative for a rule that the settings favour.
-  std::vector<RuleId> blocked;  // The spelling rules that do not fit an entry's stem.
-  char32_t initial = 0;         // An entry's first letter, in lower case.
-  bool is_spare = false;        // It is a word with no meaning that no trigger rule asks for.
+  std::vector<RuleId> blocked = {};  // The spelling rules that do not fit an entry's stem.
+  char32_t initial = 0;              // An entry's first letter, in lower case.
+  bool is_spare = false;             // It is a word with no meaning that no trigger rule asks for.
+  bool is_ignored = false;           // The grammar keeps it out of generation.
+  bool is_generic = false;
+  bool is_favoured = false;  // The settings prefer this rule for the input.
 };
 
 }  // namespace headway

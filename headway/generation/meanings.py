@@ -90,7 +90,8 @@ class Meaning:
     def record(self) -> Any:
         """Return it as the core takes it. Call this once it is known which parts are required."""
         parts = [
-            (list(p.roles.items()), p.constant, p.constraint, p.is_required) for p in self.parts
+            (p.predicate, list(p.roles.items()), p.constant, p.constraint, p.is_required)
+            for p in self.parts
         ]
         kept = {v for part in self.relations if part.is_required for v in part.roles.values()}
         return self.variables, parts, *(v if v in kept else None for v in (self.top, self.index))
@@ -109,18 +110,21 @@ class Meaning:
         return Part(normalized(relation.predicate), constant, named, roles)
 
     def _constraints(self, mrs: Any, left: int | None, right: int | None) -> list[Part]:
-        known = {
-            (self._numbers.get(c.left), self._numbers.get(c.right), c.relation.lower())
-            for c in mrs.icons
-        }
+        """A variable that is in no relation may be any, so its role is left out."""
         if left is None or right is None:
             return []
-        return [
-            Part(name, None, {}, {left: a, right: b}, self._core.find_type(name) or 0)
-            for a, b, name in sorted(
-                (a, b, name) for a, b, name in known if a is not None and b is not None
-            )
-        ]
+        numbers = self._numbers
+        known = {
+            (numbers.get(c.left, -1), numbers.get(c.right, -1), c.relation.lower())
+            for c in mrs.icons
+        }
+        found = []
+        for a, b, name in sorted(known):
+            if roles := {
+                role: variable for role, variable in ((left, a), (right, b)) if variable >= 0
+            }:
+                found.append(Part(name, None, {}, roles, self._core.find_type(name) or 0))
+        return found
 
 
 def _in_order(mrs: Any, below: dict[str, str]) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Reads an MRS from any of the forms that Headway writes one in."""
+"""Reads an MRS from any of the forms that Headway or PyDelphin writes one in."""
 
 import json
 import re
@@ -10,6 +10,7 @@ from headway.support.errors import HeadwayError
 
 MAX_CHARACTERS = 1_000_000
 MAX_WORD = 1000  # The characters of a predicate or a constant.
+XML_MEANING = re.compile(r"<(d?mrs)[\s>].*?</\1>", re.DOTALL)
 
 # How the text of each graph codec starts, and its brackets.
 _GRAPHS = {
@@ -30,7 +31,7 @@ def read_mrs(given: Any) -> Any:
     try:
         found, *more = _decode(given.strip()) if isinstance(given, str) else [given]
         if more:
-            raise HeadwayError(f"there are {1 + len(more)} MRSs here; give one on each line")
+            raise HeadwayError(f"there are {1 + len(more)} MRSs here; give one at a time")
         found = mrs.from_dmrs(found) if isinstance(found, dmrs.DMRS) else found
         _check(found)
     except HeadwayError:
@@ -42,21 +43,30 @@ def read_mrs(given: Any) -> Any:
 
 
 def _decode(text: str) -> list[Any]:
-    from delphin.codecs import dmrsjson, mrsjson
+    from delphin.codecs import dmrx, mrx
 
     if not text or len(text) > MAX_CHARACTERS:
         raise HeadwayError(
             f"the line has over {MAX_CHARACTERS:,} characters" if text else "the line is empty"
         )
-    if not re.match(r'\{\s*["}]', text):
-        text = text.replace("\N{NO-BREAK SPACE}", " ")
-        for codec, (start, brackets) in _GRAPHS.items():
-            if re.match(start, text):
-                return [read_graph(part, codec) for part in _split(text, brackets)]
-        if text.startswith("("):
-            raise HeadwayError("this is a tree, and not an MRS; parse with -f simplemrs")
-        return _simple_mrss(text)
-    record = json.loads(text)
+    if re.match(r'(\[\s*)?\{\s*["}]', text):
+        given = json.loads(text)
+        records = given if isinstance(given, list) else [given]
+        return [found for record in records for found in _from_json(record)]
+    if elements := list(XML_MEANING.finditer(text) if text.startswith("<") else ()):
+        return [(mrx if own[1] == "mrs" else dmrx).decode(own[0]) for own in elements]
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    for codec, (start, brackets) in _GRAPHS.items():
+        if re.match(start, text):
+            return [read_graph(part, codec) for part in _split(text, brackets)]
+    if text.startswith("("):
+        raise HeadwayError("this is a tree, and not an MRS; parse with -f simplemrs")
+    return _simple_mrss(text)
+
+
+def _from_json(record: dict[str, Any]) -> list[Any]:
+    from delphin.codecs import dmrsjson, mrsjson
+
     if "results" not in record:
         return [(dmrsjson if "nodes" in record else mrsjson).from_dict(record)]
     if not record["results"]:

@@ -4,12 +4,11 @@
 
 namespace headway {
 
-Realizer::Realizer(Task& task, const Semantics& semantics, bool punctuates)
-    : task_(task), semantics_(semantics) {
+Realizer::Realizer(Task& task, bool punctuates) : task_(task) {
   if (!punctuates) return;
   const auto add = [&](bool is_rule, u32 id) {
     if (id == kNone) return kNone;
-    task.seeds.push_back({is_rule, id, {}, {}, 0, {}});
+    task.seeds.push_back({is_rule, id, {}, {}});
     return size32(task.seeds) - 1;
   };
   for (const RuleId rule : task.settings.opening_rules) opening_rules_.push_back(add(true, rule));
@@ -21,68 +20,82 @@ Realizer::Realizer(Task& task, const Semantics& semantics, bool punctuates)
   // A mark that seldom ends a sentence is no better there than none.
   const auto ends_sentences = [&](Mark mark) {
     return mark.opening == kNone &&
-           task.ranking.final_uses(entry(mark)) > task.ranking.inner_uses(entry(mark));
+           task.counts.final_uses(entry(mark)) > task.counts.inner_uses(entry(mark));
   };
   std::ranges::copy_if(marks_, std::back_inserter(final_marks_), ends_sentences);
   std::ranges::stable_sort(marks_, std::greater(),
-                           [&](Mark mark) { return task.ranking.inner_uses(entry(mark)); });
+                           [&](Mark mark) { return task.counts.inner_uses(entry(mark)); });
   std::ranges::stable_sort(final_marks_, std::greater(),
-                           [&](Mark mark) { return task.ranking.final_uses(entry(mark)); });
+                           [&](Mark mark) { return task.counts.final_uses(entry(mark)); });
 }
 
 // Returns kNone if the daughters do not unify with the rule.
-Realizer::PhraseId Realizer::make(SeedId seed, PhraseId left, PhraseId right, bool is_mark) {
+Realizer::BuiltId Realizer::make(SeedId seed, BuiltId left, BuiltId right, bool is_mark) {
   const auto [known, is_new] = made_.try_emplace(mix(mix(seed, left), right), kNone);
   if (!is_new) return known->second;
   const Seed& own = task_.seeds[seed];
-  Phrase phrase{seed, left, right, {}, {}, true};
+  Built phrase{seed, left, right, {}, {}, true};
   if (own.is_rule) {
-    const Phrase &first = phrases_[left], *second = right == kNone ? nullptr : &phrases_[right];
+    const Built &first = phrases_[left], *second = right == kNone ? nullptr : &phrases_[right];
     if (!first.sign || (second && !second->sign)) return kNone;
-    phrase.sign = task_.workspace.keep(
-        task_.apply(seed, first.sign, second ? second->sign : Graph(), Properties::kLeftOut));
-    phrase.summary = !is_mark ? task_.ranking.summarize(own.id, first.summary,
-                                                        second ? &second->summary : nullptr)
+    phrase.sign =
+        task_.workspace.keep(task_.apply(seed, first.sign, second ? second->sign : Graph()));
+    phrase.summary = !is_mark ? task_.counts.summarize(own.id, first.summary,
+                                                       second ? &second->summary : nullptr)
                      : contains(opening_rules_, seed) ? second->summary
                                                       : first.summary;
     phrase.is_word = phrase.summary.is_lexical;
   } else {
-    phrase.sign = task_.graph(seed, Properties::kLeftOut);
-    phrase.summary = task_.ranking.summarize(own.id, own.initial);
+    phrase.sign = task_.graph(seed);
+    phrase.summary = task_.counts.summarize(own.id, own.initial);
   }
   if (!phrase.sign) return kNone;
   phrases_.push_back(phrase);
   return known->second = size32(phrases_) - 1;
 }
 
+bool Realizer::is_final(SeedId mark) const {
+  return std::ranges::find(final_marks_, mark, &Mark::closing) != final_marks_.end();
+}
+
+bool Realizer::is_inner(SeedId mark) const {
+  const auto found = std::ranges::find(marks_, mark, &Mark::closing);
+  return found != marks_.end() && found->opening == kNone && !is_final(mark);
+}
+
 // A mark attaches to the first or the last word, and the phrases above that word are made again.
-Realizer::PhraseId Realizer::attach(PhraseId id, SeedId mark, bool at_end) {
-  const Phrase phrase = phrases_[id];
+Realizer::BuiltId Realizer::attach(BuiltId id, SeedId mark, bool at_end) {
+  const Built phrase = phrases_[id];
+  // A final mark takes the place of a comma.
+  const bool is_replaced = at_end && phrase.is_word && phrase.right != kNone && is_final(mark) &&
+                           contains(closing_rules_, phrase.seed) &&
+                           is_inner(phrases_[phrase.right].seed);
+  if (is_replaced) return attach(phrase.left, mark, true);
   if (phrase.is_word) {
-    const PhraseId word = make(mark, kNone, kNone);
+    const BuiltId word = make(mark, kNone, kNone);
     for (const SeedId rule : word == kNone ? Span<SeedId>()
                              : at_end      ? closing_rules_
                                            : opening_rules_) {
-      const PhraseId made = at_end ? make(rule, id, word, true) : make(rule, word, id, true);
+      const BuiltId made = at_end ? make(rule, id, word, true) : make(rule, word, id, true);
       if (made != kNone) return made;
     }
     return kNone;
   }
   const bool goes_right = at_end && phrase.right != kNone;
-  const PhraseId below = attach(goes_right ? phrase.right : phrase.left, mark, at_end);
+  const BuiltId below = attach(goes_right ? phrase.right : phrase.left, mark, at_end);
   if (below == kNone) return kNone;
   return goes_right ? make(phrase.seed, phrase.left, below)
                     : make(phrase.seed, below, phrase.right);
 }
 
-Realizer::PhraseId Realizer::marked(PhraseId phrase, const Mark& mark) {
+Realizer::BuiltId Realizer::marked(BuiltId phrase, const Mark& mark) {
   if (mark.opening != kNone) phrase = attach(phrase, mark.opening, false);
   return phrase == kNone ? kNone : attach(phrase, mark.closing, true);
 }
 
-Realizer::PhraseId Realizer::punctuate(SeedId seed, PhraseId left, PhraseId right) {
+Realizer::BuiltId Realizer::punctuate(SeedId seed, BuiltId left, BuiltId right) {
   if (marks_.empty() || left == kNone) return make(seed, left, right);
-  const auto with = [&](PhraseId first, PhraseId second) {
+  const auto with = [&](BuiltId first, BuiltId second) {
     return first == kNone || (second == kNone) != (right == kNone) ? kNone
                                                                    : make(seed, first, second);
   };
@@ -90,7 +103,7 @@ Realizer::PhraseId Realizer::punctuate(SeedId seed, PhraseId left, PhraseId righ
   std::vector<std::pair<float, const Mark*>> choices{{1.0F, nullptr}};
   for (const Mark& mark : marks_) {
     const float share = right == kNone ? 0
-                                       : task_.ranking.mark_share(
+                                       : task_.counts.mark_share(
                                              task_.seeds[seed].id, phrases_[left].summary,
                                              phrases_[right].summary, task_.seeds[mark.closing].id);
     choices.emplace_back(share, &mark);
@@ -98,30 +111,29 @@ Realizer::PhraseId Realizer::punctuate(SeedId seed, PhraseId left, PhraseId righ
   }
   std::ranges::stable_sort(choices, std::greater(),
                            [](const auto& choice) { return choice.first; });
-  std::vector<PhraseId> lefts;
+  std::vector<BuiltId> lefts;
   for (const auto& [share, mark] : choices) {
     if (mark && share == 0 && right != kNone) break;
-    const PhraseId made = with(lefts.emplace_back(mark ? marked(left, *mark) : left), right);
+    const BuiltId made = with(lefts.emplace_back(mark ? marked(left, *mark) : left), right);
     if (made != kNone) return made;
   }
   for (const Mark& mark : right == kNone ? Span<Mark>() : marks_) {
-    if (const PhraseId made = with(marked(left, mark), right); made != kNone) return made;
-    const PhraseId second = marked(right, mark);
-    for (const PhraseId first :
-         Span<PhraseId>(lefts).first(std::min<std::size_t>(lefts.size(), 2))) {
-      if (const PhraseId made = with(first, second); made != kNone) return made;
+    if (const BuiltId made = with(marked(left, mark), right); made != kNone) return made;
+    const BuiltId second = marked(right, mark);
+    for (const BuiltId first : Span<BuiltId>(lefts).first(std::min<std::size_t>(lefts.size(), 2))) {
+      if (const BuiltId made = with(first, second); made != kNone) return made;
     }
   }
   return kNone;
 }
 
 // With `may_clash`, a phrase that does not unify is kept with no sign.
-Realizer::PhraseId Realizer::build(const Tree& tree, bool may_clash) {
-  std::vector<PhraseId> built;
+Realizer::BuiltId Realizer::build(const Tree& tree, bool may_clash) {
+  std::vector<BuiltId> built;
   for (const Step& step : tree) {
     const SeedId seed = step.is_leaf() ? step.item : step.rule;
-    const PhraseId left = step.is_leaf() ? kNone : built[step.left];
-    const PhraseId right = step.is_binary() ? built[step.right] : kNone;
+    const BuiltId left = step.is_leaf() ? kNone : built[step.left];
+    const BuiltId right = step.is_binary() ? built[step.right] : kNone;
     if (built.emplace_back(punctuate(seed, left, right)) != kNone) continue;
     if (!may_clash) return kNone;
     built.back() = size32(phrases_);
@@ -131,9 +143,9 @@ Realizer::PhraseId Realizer::build(const Tree& tree, bool may_clash) {
 }
 
 // Returns how many daughters it gives its mother. A partial phrase gives all of its own.
-u32 Realizer::list(PhraseId id, Realization& out) const {
+u32 Realizer::list(BuiltId id, Realization& out) const {
   if (id == kNone) return 0;
-  const Phrase& phrase = phrases_[id];
+  const Built& phrase = phrases_[id];
   const Seed& seed = task_.seeds[phrase.seed];
   u32 daughters = list(phrase.left, out);
   daughters += list(phrase.right, out);
@@ -143,37 +155,36 @@ u32 Realizer::list(PhraseId id, Realization& out) const {
 }
 
 std::optional<Realization> Realizer::sentence(const Tree& tree) {
-  const PhraseId bare = build(tree, false);
+  const BuiltId bare = build(tree, false);
   if (bare == kNone) return std::nullopt;
   // The marks are tried at the end, the likeliest first, and then none.
   std::vector<std::pair<float, const Mark*>> endings;
   const auto cost_of = [&](EntryId mark) {
-    return final_marks_.empty() ? 0 : task_.ranking.final_cost(phrases_[bare].summary, mark);
+    return final_marks_.empty() ? 0 : task_.counts.final_cost(phrases_[bare].summary, mark);
   };
   for (const Mark& mark : final_marks_)
     endings.emplace_back(cost_of(task_.seeds[mark.closing].id), &mark);
   std::ranges::stable_sort(endings, {}, [](const auto& ending) { return ending.first; });
   endings.emplace_back(cost_of(kNone), nullptr);
   Realization found;
-  PhraseId best = kNone;
+  BuiltId best = kNone;
   std::pair<Match, RootId> best_fit{Match::kOther, 0};
   Ref sign = kNone;
   for (const auto& [cost, mark] : endings) {
-    const PhraseId whole = mark ? marked(bare, *mark) : bare;
-    const RootId root =
-        whole == kNone ? kNone : task_.root(phrases_[whole].sign, sign, Properties::kLeftOut);
+    const BuiltId whole = mark ? marked(bare, *mark) : bare;
+    const RootId root = whole == kNone ? kNone : task_.root(phrases_[whole].sign, sign);
     if (root == kNone) continue;
     const std::pair fit{task_.skolems.compare(sign), root};
     if (fit < best_fit) std::tie(best, best_fit, found.cost) = std::tuple(whole, fit, cost);
     if (fit.first != Match::kOtherProperties) break;
   }
   if (best == kNone) return std::nullopt;
-  task_.root(phrases_[best].sign, sign, Properties::kLeftOut);
+  task_.root(phrases_[best].sign, sign);
 
   list(best, found);
   found.root = task_.roots[best_fit.second].name;
   found.has_properties = best_fit.first == Match::kSame;
-  MrsWriter mrs(semantics_, task_.workspace.unifier, {});
+  MrsWriter mrs(task_.semantics, task_.workspace.unifier, {});
   mrs.add_sign(sign, {});
   found.mrs = mrs.finish(/*is_licensed=*/true);
   return found;

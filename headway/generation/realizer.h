@@ -19,8 +19,8 @@ struct Realization {
 
 class Realizer {
  public:
-  // Adds seeds for the marks to the task, so make it after the chart.
-  Realizer(Task& task, const Semantics& semantics, bool punctuates);
+  // Adds seeds for the marks to the task. They have no cells, so no chart uses them.
+  Realizer(Task& task, bool punctuates);
 
   // Nothing unless the grammar licenses the tree, and its MRS is the input's but for properties.
   std::optional<Realization> sentence(const Tree& tree);
@@ -28,12 +28,12 @@ class Realizer {
   Realization piece(const Tree& tree);
 
  private:
-  using PhraseId = u32;
+  using BuiltId = u32;
 
   // Phrases never change, so a tree with one more mark shares most of the tree without it.
-  struct Phrase {
+  struct Built {
     SeedId seed;
-    PhraseId left, right;
+    BuiltId left, right;
     Graph sign;
     Summary summary;
     bool is_word;  // Perhaps with marks attached.
@@ -43,19 +43,20 @@ class Realizer {
     SeedId opening, closing;
   };
 
-  PhraseId make(SeedId seed, PhraseId left, PhraseId right, bool is_mark = false);
-  PhraseId attach(PhraseId phrase, SeedId mark, bool at_end);
-  PhraseId marked(PhraseId phrase, const Mark& mark);
-  PhraseId punctuate(SeedId seed, PhraseId left, PhraseId right);
-  PhraseId build(const Tree& tree, bool may_clash);
-  u32 list(PhraseId phrase, Realization& out) const;
+  BuiltId make(SeedId seed, BuiltId left, BuiltId right, bool is_mark = false);
+  bool is_final(SeedId mark) const;
+  bool is_inner(SeedId mark) const;  // It is a single mark, and seldom ends a sentence.
+  BuiltId attach(BuiltId phrase, SeedId mark, bool at_end);
+  BuiltId marked(BuiltId phrase, const Mark& mark);
+  BuiltId punctuate(SeedId seed, BuiltId left, BuiltId right);
+  BuiltId build(const Tree& tree, bool may_clash);
+  u32 list(BuiltId phrase, Realization& out) const;
 
   Task& task_;
-  const Semantics& semantics_;
   std::vector<Mark> marks_, final_marks_;  // The commonest first.
   std::vector<SeedId> opening_rules_, closing_rules_;
-  std::vector<Phrase> phrases_;
-  std::unordered_map<u64, PhraseId> made_;  // The trees of a forest share most of their phrases.
+  std::vector<Built> phrases_;
+  std::unordered_map<u64, BuiltId> made_;  // The trees of a forest share most of their phrases.
 };
 
 }  // namespace headway

@@ -112,6 +112,6 @@ class ReverseVpm:
 
 def _matches(wanted: list[str], values: list[str | None], sort: str) -> bool:
     def passes(test: str, value: str | None) -> bool:
-        return test in ("!", f"[{sort}]") if value is None else test in ("*", value)
+        return test == f"[{sort}]" or (test == "!" if value is None else test in ("*", value))
 
     return all(map(passes, wanted, values))

@@ -9,7 +9,9 @@ Skolems::Skolems(const Grammar& grammar, const Semantics& semantics,
       settings_(settings),
       unifier_(unifier),
       meaning_(meaning),
-      first_(grammar.types.size() + grammar.types.strings.size()) {
+      first_(grammar.types.size() + grammar.types.strings.size()),
+      index_constant_(semantics.index.begin(), semantics.index.end()) {
+  index_constant_.push_back(settings.skolem);
   // No grammar has a string that starts with a null.
   for (VariableId variable = 0; variable < meaning.variables.size(); ++variable) {
     [[maybe_unused]] const Type constant = unifier.string(U'\0' + decimal(variable));
@@ -17,13 +19,19 @@ Skolems::Skolems(const Grammar& grammar, const Semantics& semantics,
   }
 }
 
-VariableSet Skolems::accessible(Graph sign) const {
-  VariableSet found;
+std::vector<VariableNode> Skolems::variables(Graph sign) const {
+  std::vector<VariableNode> found;
   for (u32 node = 0; node < sign.size(); ++node) {
-    const VariableId variable = sign.node(node).type - first_;
-    if (variable < meaning_.variables.size()) found.set(variable);
+    const u32 constant = find_target(sign.arcs(node), settings_.skolem);
+    const VariableId variable = constant == kNone ? kNone : sign.node(constant).type - first_;
+    if (variable < meaning_.variables.size()) found.push_back({variable, node});
   }
   return found;
+}
+
+VariableId Skolems::index_of(Ref sign) const {
+  const VariableId variable = unifier_.type_at(sign, index_constant_) - first_;
+  return variable < meaning_.variables.size() ? variable : kNone;
 }
 
 VariableId Skolems::variable_of(Ref node) {
@@ -35,9 +43,7 @@ VariableId Skolems::variable_of(Ref node) {
 bool Skolems::bind(Ref node, VariableId variable) {
   if (node == kNone || !unifier_.constrain(node, meaning_.variables[variable].type)) return false;
   const Ref constant = unifier_.reach(node, settings_.skolem);
-  return constant != kNone &&
-         unifier_.constrain(constant, first_ + meaning_.constant_of(variable)) &&
-         (properties_ == Properties::kLeftOut || bind_properties(node, variable));
+  return constant != kNone && unifier_.constrain(constant, first_ + meaning_.constant_of(variable));
 }
 
 bool Skolems::bind_properties(Ref node, VariableId variable) {
@@ -53,8 +59,7 @@ bool Skolems::bind_roles(Ref node, const Meaning::Part& part) {
   });
 }
 
-Ref Skolems::instantiate(const Seed& seed, Properties properties) {
-  properties_ = properties;
+Ref Skolems::instantiate(const Seed& seed) {
   unifier_.reset();
   const Ref whole = seed.is_rule ? unifier_.load(grammar_.rules[seed.id].graph)
                                  : grammar_.instantiate(unifier_, seed.id);
@@ -97,8 +102,7 @@ Ref Skolems::instantiate(const Seed& seed, Properties properties) {
   return whole;
 }
 
-bool Skolems::hook_fits(Ref sign, Properties properties) {
-  properties_ = properties;
+bool Skolems::hook_fits(Ref sign) {
   return (!meaning_.index || bind(unifier_.get(sign, semantics_.index), *meaning_.index)) &&
          (!meaning_.top || bind(unifier_.get(sign, semantics_.top), *meaning_.top));
 }
@@ -106,16 +110,28 @@ bool Skolems::hook_fits(Ref sign, Properties properties) {
 Match Skolems::compare(Ref sign) {
   std::vector<Ref> nodes(meaning_.variables.size(), kNone);
   if (!has_structure(sign, nodes)) return Match::kOther;
+  Match match = Match::kSame;
   for (VariableId variable = 0; variable < nodes.size(); ++variable) {
-    if (nodes[variable] != kNone && !has_properties(nodes[variable], variable))
-      return Match::kOtherProperties;
+    if (nodes[variable] == kNone) continue;
+    if (!allows_properties(nodes[variable], variable)) return Match::kOther;
+    if (!has_properties(nodes[variable], variable)) match = Match::kOtherProperties;
   }
-  return Match::kSame;
+  return match;
+}
+
+bool Skolems::allows_properties(Ref node, VariableId variable) const {
+  return std::ranges::all_of(meaning_.variables[variable].properties, [&](const auto& property) {
+    const Type own = unifier_.type_at(node, property.first);
+    return own == kNone || unifier_.meet(own, property.second) != kNone;
+  });
 }
 
 // A variable has a property if the VPM writes it, or writes the same once it is added.
 bool Skolems::has_properties(Ref node, VariableId variable) {
-  if (meaning_.variables[variable].properties.empty()) return true;
+  const auto is_there = [&](const auto& property) {
+    return unifier_.type_at(node, property.first) == property.second;
+  };
+  if (std::ranges::all_of(meaning_.variables[variable].properties, is_there)) return true;
   const TextView sort = semantics_.vpm.sort(unifier_, node);
   const auto properties = [&] {
     Text text;
@@ -181,7 +197,8 @@ bool Skolems::has_structure(Ref sign, std::vector<Ref>& nodes) {
     };
     const auto is_it = [&](Ref constraint) {
       return unifier_.meet(unifier_.type(constraint), *part.constraint) != kNone &&
-             has_role(constraint, part.roles[0]) && has_role(constraint, part.roles[1]);
+             std::ranges::all_of(part.roles,
+                                 [&](const auto& own) { return has_role(constraint, own); });
     };
     if (part.constraint && std::ranges::none_of(members(semantics_.icons), is_it)) return false;
     if (part.constraint || !part.is_required) continue;

@@ -7,9 +7,10 @@
 
 namespace headway {
 
-// The search unifies the input's properties into signs, which prunes it. The check at the end
-// leaves them out, to see whether the words themselves express them.
-enum class Properties { kUnified, kLeftOut };
+struct VariableNode {
+  VariableId variable;
+  u32 node;
+};
 
 // How a sign's MRS compares with the input.
 enum class Match { kSame, kOtherProperties, kOther };
@@ -22,17 +23,23 @@ class Skolems {
 
   // Strings from this one on are Skolem constants, or else constants of the input.
   Type first() const { return first_; }
-  // The variables that a sign still gives access to.
-  VariableSet accessible(Graph sign) const;
+  // The variables that a sign still gives access to, with their nodes.
+  std::vector<VariableNode> variables(Graph sign) const;
 
   // Each of these works in the scratch space.
+  // The variable that is a sign's index, or kNone.
+  VariableId index_of(Ref sign) const;
   // A seed's sign or rule with its part of the meaning unified in, or kNone. It starts afresh.
-  Ref instantiate(const Seed& seed, Properties properties);
+  Ref instantiate(const Seed& seed);
   // Unifies the input's index and top into a sign. False if they do not fit.
-  bool hook_fits(Ref sign, Properties properties);
+  bool hook_fits(Ref sign);
   // A whole sign's MRS must have just the input's relations, linked as they are in the input. It
   // may have more properties and more constraints.
   Match compare(Ref sign);
+  // The input's properties are never unified into signs, or a word would seem to express what it
+  // only allows. So a node is tested: that it does not contradict them, and that it has them all.
+  bool allows_properties(Ref node, VariableId variable) const;
+  bool has_properties(Ref node, VariableId variable);
 
  private:
   bool bind(Ref node, VariableId variable);
@@ -40,7 +47,6 @@ class Skolems {
   bool bind_properties(Ref node, VariableId variable);
   VariableId variable_of(Ref node);
   bool has_structure(Ref sign, std::vector<Ref>& nodes);
-  bool has_properties(Ref node, VariableId variable);
 
   const Grammar& grammar_;
   const Semantics& semantics_;
@@ -48,7 +54,7 @@ class Skolems {
   Unifier& unifier_;
   const Meaning& meaning_;
   Type first_;
-  Properties properties_ = Properties::kUnified;  // In the call in hand.
+  std::vector<Feature> index_constant_;  // The path to that of a sign's index.
 };
 
 }  // namespace headway

@@ -1,6 +1,7 @@
 """Morphology forwards: spells a stem with its rules, and holds the tree of such words."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import count, islice, product
 from typing import NamedTuple
@@ -57,12 +58,13 @@ class Speller:
         if is_usual:
             self._keep_usual_forms([as_words(bytes(row)) for row in stored.spelling_families])
         self._spelling_rules = {*self._affixes, *(rule for _, rule in self._irregular)}
+        self._choosy = [rule for rule, (_, patterns) in self._affixes.items() if "" not in patterns]
         self.blocked = lru_cache(50_000)(self._blocked)
 
     def apply(self, word: str, rule: int) -> list[str]:
         """Return the irregular forms, or else those of the longest patterns that match."""
         if (forms := self._irregular.get((word.lower(), rule))) is not None:
-            return [form.capitalize() if word[:1].isupper() else form for form in forms]
+            return [f[:1].upper() + f[1:] if word[:1].isupper() else f for f in forms]
         if rule not in self._affixes:
             return [word]
         return next(self._regular(word, rule), [])
@@ -94,4 +96,16 @@ class Speller:
 
     def _blocked(self, word: str) -> list[int]:
         """List the spelling rules that do not fit a stem."""
-        return [rule for rule in self._affixes if not self.apply(word, rule)]
+        return [rule for rule in self._choosy if not self.apply(word, rule)]
+
+
+def capitalized(words: list[str], constants: list[str], usual: Mapping[str, str]) -> list[str]:
+    """Give an entry's words the capitals of its constant, or else those that text gives them."""
+    named = {
+        w.lower(): w for own in constants for w in re.findall(r"[^\W_]+", own) if not w.islower()
+    }
+
+    def respelled(match: re.Match[str]) -> str:
+        return named.get(match[0].lower()) or usual.get(match[0], match[0])
+
+    return [re.sub(r"[^\W_]+", respelled, word) for word in words]

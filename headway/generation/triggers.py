@@ -5,9 +5,10 @@ no unification.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from operator import or_
+from typing import NamedTuple
 from unicodedata import normalize
 
 from headway import _core
@@ -52,36 +53,44 @@ class _Graph:
             yield from self.below(value, (*path, feature))
 
 
-def compile_triggers(
-    grammar: Expansion, entries: dict[str, int], skolem: int
-) -> tuple[list[layout.Trigger], list[layout.TypeTest]]:
+class CompiledTriggers(NamedTuple):
+    """The fields are those of `layout.Realization`."""
+
+    tests: list[layout.TypeTest]
+    triggers: list[layout.Trigger]
+    unmet_triggers: list[layout.Trigger]
+    lacking_entries: list[str]
+
+
+def compile_triggers(grammar: Expansion, entries: dict[str, int], skolem: int) -> CompiledTriggers:
     tests: dict[_Test, int] = {}
     # A grammar's strings have their accents composed, and its names are as they were written.
     entries = {normalize("NFC", name): number for name, number in entries.items()}
-    triggers, missing = [], dict[str, Place]()
+    triggers, unmet, missing = [], [], dict[str, Place]()
     for rule in grammar.instances["trigger-rule"]:
         graph, path = grammar.expand_spare(rule), grammar.path(["FLAGS", "TRIGGER"])
         name = normalize("NFC", (graph and path and grammar.string_at(graph, path)) or "").lower()
-        if graph and name in entries:
-            patterns = _Patterns(grammar, graph, skolem, tests)
-            context, unwanted = patterns.of("CONTEXT"), patterns.of("FILTER")
-            if not all(_is_readable(pattern.predicate) for pattern in context + unwanted):
-                grammar.faults.warn(
-                    "trigger",
-                    "this rule has a bad regular expression, so it is skipped",
-                    rule.definition.place,
-                )
-                continue
+        if not (graph and name):
+            continue
+        patterns, place = _Patterns(grammar, graph, skolem, tests), rule.definition.place
+        context, unwanted = patterns.of("CONTEXT"), patterns.of("FILTER")
+        if not all(_is_readable(pattern.predicate) for pattern in context + unwanted):
+            message = "this rule has a bad regular expression, so it is skipped"
+            grammar.faults.warn("trigger", message, place)
+        elif name in entries:
             triggers.append(layout.Trigger(entry=entries[name], context=context, filter=unwanted))
-        elif name:
-            missing.setdefault(name, rule.definition.place)
+        else:
+            missing.setdefault(name, place)
+            number = list(missing).index(name)
+            unmet.append(layout.Trigger(entry=number, context=context, filter=unwanted))
     if missing:
         first, place = next(iter(missing.items()))
         message = (
             f"trigger rules name {len(missing)} entries that the grammar lacks, such as {first}"
         )
         grammar.faults.warn("trigger", f"{message}; they are skipped", place)
-    return triggers, [layout.TypeTest(path=p, type=t, must_subsume=s) for p, t, s in tests]
+    stored = [layout.TypeTest(path=p, type=t, must_subsume=s) for p, t, s in tests]
+    return CompiledTriggers(stored, triggers, unmet, list(missing))
 
 
 def _is_readable(predicate: str) -> bool:
@@ -132,12 +141,15 @@ class _Patterns:
 class Triggers:
     """Tests and patterns are bits, since the rules of a grammar share most of them."""
 
-    def __init__(self, stored: layout.Realization, core: _core.Generator) -> None:
+    def __init__(
+        self,
+        rules: Sequence[layout.Trigger],
+        tests: Sequence[layout.TypeTest],
+        core: _core.Generator,
+    ) -> None:
         self._core = core
-        self._tests = [
-            (tuple(as_words(bytes(t.path))), t.type, t.must_subsume) for t in stored.tests
-        ]
-        patterns = [p for rule in stored.triggers for p in (*rule.context, *rule.filter)]
+        self._tests = [(tuple(as_words(bytes(t.path))), t.type, t.must_subsume) for t in tests]
+        patterns = [p for rule in rules for p in (*rule.context, *rule.filter)]
         names = dict.fromkeys(pattern.predicate for pattern in patterns)
         self._predicates = {name: 1 << at for at, name in enumerate(names, len(self._tests))}
         self._rules = [
@@ -146,7 +158,7 @@ class Triggers:
                 list(map(self._prepared, rule.context)),
                 list(map(self._prepared, rule.filter)),
             )
-            for rule in stored.triggers
+            for rule in rules
         ]
         self._regexes = [
             (re.compile(n[1:]), bit) for n, bit in self._predicates.items() if n[:1] == "~"
@@ -160,6 +172,9 @@ class Triggers:
         self._masks = {
             mask for _, context, unwanted in self._rules for mask, _ in context + unwanted
         }
+        self._masks_within = lru_cache(50_000)(
+            lambda passed: [mask for mask in self._masks if mask & passed == mask]
+        )
         self._of_predicate = lru_cache(50_000)(self._test_predicate)
         self._of_role = lru_cache(10_000)(self._test_role)
 
@@ -171,7 +186,7 @@ class Triggers:
                 passed |= self._of_role(
                     role, meaning.usual_types[variable], meaning.variables[variable].properties
                 )
-            for mask in [mask for mask in self._masks if mask & passed == mask]:
+            for mask in self._masks_within(passed):
                 fitting.setdefault(mask, []).append(part)
 
         def matches(

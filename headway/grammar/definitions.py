@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from headway.grammar.tdl.config import Config
 from headway.grammar.tdl.source import Source
@@ -40,7 +41,8 @@ def definition_sections(source: Source, config: Config) -> Sections:
                 for (path, line), text in own.written:
                     if path not in files:
                         files[path] = Path(os.path.relpath(path, folder)).as_posix()
-                    yield Written(own.name, status, files[path], line or 0, text, (*own.parents,))
+                    shown = normalize("NFC", text)
+                    yield Written(own.name, status, files[path], line or 0, shown, (*own.parents,))
 
     packed = zlib.compress(json.dumps(list(all_written())).encode(), 3)
     return as_sections(layout.Definitions(packed=packed + bytes(-len(packed) % 4)))

@@ -24,6 +24,8 @@ class Description:
     regexes: list[tuple[FeaturePath, str]] = field(default_factory=list)
     templates: list[tuple[FeaturePath, str]] = field(default_factory=list)
     top_features: list[str] = field(default_factory=list)
+    is_entry: bool = False
+    is_root: bool = False
 
 
 class Describer:
@@ -43,16 +45,24 @@ class Describer:
         }
 
     def describe(
-        self, definition: Definition, is_type: bool = False, is_entry: bool = False
+        self,
+        definition: Definition,
+        is_type: bool = False,
+        is_entry: bool = False,
+        is_root: bool = False,
     ) -> Description:
-        self._is_entry = is_entry
-        self._out = Description(definition)
+        self._out = Description(definition, is_entry=is_entry, is_root=is_root)
         self._path: list[str] = []
         self._tags: dict[object, int] = {}
         for self._part, terms in enumerate(definition.parts):
             # A type inherits its parents' constraints; an instance is one of its parents.
             self._terms(t for t in terms if not (is_type and isinstance(t, tdl.TypeName)))
         return self._out
+
+    def describe_again(self, instance: Description) -> None:
+        """Bring a description up to date, after its definition has lost some terms."""
+        new = self.describe(instance.definition, is_entry=instance.is_entry)
+        instance.code, instance.regexes, instance.templates = new.code, new.regexes, new.templates
 
     def forget_features(self, count: int) -> None:
         """Keep only the first `count`. The rest were met in a definition that is left out."""
@@ -126,7 +136,7 @@ class Describer:
         self._emit(DescriptionOp.TYPE, self.hierarchy.ids[name])
 
     def _string(self, text: str) -> None:
-        if "${" in text and not self._is_entry:
+        if "${" in text and not self._out.is_entry:
             self._out.templates.append((tuple(self._path), text))
             self._type("string")
         else:

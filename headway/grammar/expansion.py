@@ -60,13 +60,15 @@ class Expansion:
         for status in _OTHERS:
             self.instances[status] = list(self._spare(describer, source.instances(status)))
         for key in ("parsing-roots", "non-idiom-root", "generation-roots"):
-            self.instances[key] = self._described(describer, self._named_instances(key))
+            self.instances[key] = self._described(
+                describer, self._named_instances(key), is_root=True
+            )
 
         self.instances["generation-roots"] = (
             self.instances["generation-roots"] or self.instances["parsing-roots"]
         )
 
-        self.list_types = describer.list_types
+        self._describer, self.list_types = describer, describer.list_types
         self.features = describer.features
         self._strings = list(describer.strings)
 
@@ -75,9 +77,15 @@ class Expansion:
         self._expand_types()
 
     def expand(self, instance: Description) -> bytes:
-        graph = self.core.expand_instance(instance.code)
-        if graph is None:
-            raise self._failure(instance.definition)
+        """As in ACE, of two clashing values that one AVM gives a feature, the first holds."""
+        while (graph := self.core.expand_instance(instance.code, instance.is_root)) is None:
+            definition, clash = instance.definition, self.core.clash()
+            error, features = self._failure(definition), list(self.features)
+            path = [features[feature] for feature in clash[0]] if clash else []
+            if not any(_drop_repeat(part, path) for part in definition.parts):
+                raise error
+            self.faults.warn("repeat", f"{error}; the feature is given twice, and the first holds")
+            self._describer.describe_again(instance)
         return graph
 
     def expand_spare(self, instance: Description) -> bytes | None:
@@ -298,6 +306,18 @@ def _drop_features(terms: list[Term], features: list[str]) -> None:
         below = term.values() if isinstance(term, Avm) else getattr(term, "members", ())
         for own in (*below, getattr(term, "tail", None) or []):
             _drop_features(own, features)
+
+
+def _drop_repeat(terms: list[Term], path: list[str]) -> bool:
+    """Leave out the last value of the first feature on a path that is given more than one."""
+    for avm in (term for term in terms if isinstance(term, Avm) and path and path[0] in term):
+        if starts := avm.repeats.get(path[0]):
+            del avm[path[0]][starts[-1] :]
+            avm.repeats = {**avm.repeats, path[0]: starts[:-1]}
+            return True
+        if _drop_repeat(avm[path[0]], path[1:]):
+            return True
+    return False
 
 
 def _not_introduced(feature: str, user: Definition) -> GrammarError:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from headway.grammar import binarization
 from headway.grammar.expansion import Expansion
@@ -116,7 +116,8 @@ def rule_sections(grammar: Expansion, rules: list[Rule]) -> Sections:
     }
     for spare in grammar.instances["instance"]:
         name = spare.definition.name
-        if name not in labels and name not in roots and (graph := grammar.expand_spare(spare)):
+        is_new = name not in labels and name not in roots
+        if is_new and (graph := grammar.expand_spare(replace(spare, is_root=True))):
             roots[name] = graph
     offered = {
         f"root/{name}": pack(layout.OfferedRoot(graph=graph)) for name, graph in roots.items()

@@ -30,7 +30,7 @@ def compile_morphology(grammar: Expansion, rules: list[Rule]) -> layout.Morpholo
     irregular, unknown = defaultdict(list), set()
     for form, name, stem, place in irregular_forms(grammar):
         if name in numbers:
-            sources["word"][form].append((numbers[name], stem))
+            sources["word"][lower(form)].append((numbers[name], stem))
             irregular[stem].append(numbers[name])
         elif name not in unknown:
             unknown.add(name)
@@ -83,7 +83,10 @@ def spellings(rule: Definition, letter_sets: dict[str, str]) -> Iterator[tuple[s
 def irregular_forms(
     grammar: Expansion, quietly: bool = False
 ) -> Iterator[tuple[str, str, str, Place]]:
-    """Yield each form with its rule and its stem. ACE finds `irregs.tab` without being told."""
+    """Yield each form, in its own case, with its rule and its stem.
+
+    ACE finds `irregs.tab` without being told.
+    """
     config = grammar.config
     named_at, suffix = config.place("irregular-forms"), config.value("irregular-form-rule-suffix")
     beside = config.files("grammar-top")[0].with_name("irregs.tab")
@@ -95,9 +98,9 @@ def irregular_forms(
             else ()
         ):
             # The LKB reads the whole table as one string, so it is usually in quotes.
-            match [] if line.lstrip().startswith('"') else lower(line.partition(";")[0]).split():
+            match [] if line.lstrip().startswith('"') else line.partition(";")[0].split():
                 case [form, rule, stem, *_]:
-                    yield form, rule + lower(suffix), stem, place
+                    yield form, lower(rule + suffix), lower(stem), place
                 case [_, *_] if not quietly:
                     message = "expected: form, rule, stem; this line is ignored"
                     grammar.faults.warn("irregular line", message, place)

@@ -99,6 +99,8 @@ def compile_grammar(
             "cfg": vars(size),
             "composes accents": source.composes_accents,
         }
+        if "semantic-interface-2016" not in config:
+            facts["spells predicates out"] = True
         if glosses := config.values("feature-glosses"):
             facts["glosses"] = dict(gloss.partition(" ")[::2] for gloss in glosses)
         if examples := config.values("example-sentences"):

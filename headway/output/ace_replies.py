@@ -48,6 +48,9 @@ class Reply:
         total = sum(weights)
         return [weight / total for weight in weights]
 
+    def mrs(self, analysis: Analysis) -> str:
+        return self.grammar._as_ace_writes(analysis.simplemrs)
+
     def derivation(self, analysis: Analysis) -> str:
         udf = self._udx(analysis.derivation) if self.args.udx else analysis.udf
         return _rooted(udf, self.args.rooted_derivations)
@@ -73,7 +76,7 @@ def plain_reply(reply: Reply) -> str:
     lines = [f"SENT: {text}"] * (not args.q) if result.analyses else [f"SKIP: {text}"]
     for analysis, probability in zip(result.analyses, reply.probabilities(), strict=True):
         lines += [f"probability = {probability:f}"] * args.show_probability
-        mrs = _in_lines(analysis.simplemrs) if args.f else analysis.simplemrs
+        mrs = _in_lines(reply.mrs(analysis)) if args.f else reply.mrs(analysis)
         tree = analysis.tree if args.report_labels else reply.derivation(analysis)
         lines.append(f"{mrs} ; {tree}" if args.trees else mrs)
     lines = [] if args.R else lines + _warnings(reply)
@@ -95,7 +98,7 @@ def tsdb_reply(reply: Reply) -> str:
     for rank, (analysis, share) in enumerate(
         zip(result.analyses, reply.probabilities(), strict=True)
     ):
-        own = {"derivation": reply.derivation(analysis), "mrs": analysis.simplemrs}
+        own = {"derivation": reply.derivation(analysis), "mrs": reply.mrs(analysis)}
         flags = {"ascore": analysis.score, "probability": f"{share:f}"}
         listed = " ".join(f"(:{name} . {value})" for name, value in flags.items())
         results.append(

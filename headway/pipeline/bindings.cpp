@@ -265,6 +265,14 @@ void bind_pipeline(nb::module_& module) {
   nb::class_<BoundModel>(module, "Model")
       .def(nb::init<SectionArrays>())
       .def("type_of", &type_of)
+      .def("has_type",
+           [](const BoundModel& model, const Text& name) {
+             return model.grammar.types.names.find(name) != kNone;
+           })
+      .def("has_string",
+           [](const BoundModel& model, const Text& text) {
+             return model.grammar.types.strings.find(text) != kNone;
+           })
       .def("spelling",
            [](const BoundModel& model, const Text& entry) {
              return model.lexicon.spelling(model.grammar.entry_names.find(entry));

@@ -1,62 +1,21 @@
 
-#include "headway/generation/generator.h"
-#include "headway/pipeline/bindings.h"
+#include "headway/pipeline/generation_bindings.h"
 
 namespace headway {
 
 namespace {
 
-using VariableRecord = std::tuple<Type, std::vector<std::pair<std::vector<Feature>, Type>>,
-                                  std::vector<std::pair<Text, Text>>, std::optional<VariableId>>;
-using PartRecord = std::tuple<std::vector<std::pair<Feature, VariableId>>, std::optional<Text>,
-                              std::optional<Type>, bool>;
-using MeaningRecord = std::tuple<std::vector<VariableRecord>, std::vector<PartRecord>,
-                                 std::optional<VariableId>, std::optional<VariableId>>;
-using SeedRecord =
-    std::tuple<bool, u32, std::vector<std::tuple<PartId, std::optional<Type>, std::optional<Text>>>,
-               std::vector<std::optional<PartId>>, float, std::vector<RuleId>, u32, bool>;
-
-// It is made when a model first generates, so that loading one for parsing takes no longer.
-struct BoundGenerator : Generator {
-  explicit BoundGenerator(const BoundModel& given)
-      : Generator(given.Model::sections, given.grammar, given.keys, given.semantics,
-                  given.characters, given.lexicon),
-        model(given) {}
-
-  const Model& model;
-};
-
 Generated generate(const BoundGenerator& generator, Worker& worker, const MeaningRecord& given,
-                   const std::vector<SeedRecord>& records,
-                   const std::vector<GenerationPass>& passes, u32 results, bool strict,
-                   double seconds) {
-  const auto& [variables, parts, top, index] = given;
-  if (variables.size() > kMaxVariables || parts.size() > kMaxParts)
-    throw LimitError("the MRS is too large");
-  Meaning meaning{{}, {}, top, index};
-  for (const auto& [type, properties, written, label] : variables)
-    meaning.variables.push_back({type, properties, written, label});
-  for (const auto& [roles, constant, constraint, is_required] : parts)
-    meaning.parts.push_back({roles, constant, constraint, is_required});
-  std::vector<Seed> seeds;
-  for (const auto& [is_rule, id, relations, constraints, penalty, blocked, initial, is_spare] :
-       records) {
-    Seed& seed =
-        seeds.emplace_back(Seed{is_rule, id, {}, constraints, penalty, blocked, initial, is_spare});
-    for (const auto& [part, type, string] : relations)
-      seed.relations.push_back({part, type, string});
-  }
-  worker.next_sentence();
-  worker.workspace.forget_strings();  // Skolem constants must be the first new strings.
-  return generator.generate(worker.workspace, meaning, std::move(seeds),
-                            {passes, results, strict, seconds});
+                   const SeedRecords& seeds, const GenerationOptions& options, bool strict) {
+  const Meaning meaning = to_meaning(given);
+  Task task = generator.task(worker, meaning, seeds, options.is_ranked, strict);
+  return generator.generate(task, options);
 }
 
-// A gold node is its name, its count of daughters and its form. Trees that name what the grammar
+// A gold node is its name and its count of daughters. Trees that name what the grammar
 // lacks are left out. Returns the table, and how many trees it counts.
-std::pair<std::vector<u32>, u32> train(
-    const BoundGenerator& generator,
-    const std::vector<std::vector<std::tuple<Text, u32, Text>>>& golds) {
+std::pair<std::vector<u32>, u32> count(
+    const BoundGenerator& generator, const std::vector<std::vector<std::pair<Text, u32>>>& golds) {
   const Grammar& grammar = generator.model.grammar;
   std::unordered_map<Text, RuleId> rules;
   std::vector<u32> arities;
@@ -67,18 +26,17 @@ std::pair<std::vector<u32>, u32> train(
   std::vector<std::vector<GoldStep>> trees;
   for (const auto& gold : golds) {
     std::vector<GoldStep> tree;
-    for (const auto& [name, daughters, form] : gold) {
+    for (const auto& [name, daughters] : gold) {
       const auto rule = rules.find(name);
       const u32 id = daughters == 0 ? grammar.entry_names.find(name)
                      : rule != rules.end() && arities[rule->second] == daughters ? rule->second
                                                                                  : kNone;
       if (id == kNone) break;
-      tree.emplace_back(id, daughters,
-                        form.empty() ? 0 : generator.model.characters.lower(form[0]));
+      tree.emplace_back(id, daughters);
     }
     if (!tree.empty() && tree.size() == gold.size()) trees.push_back(std::move(tree));
   }
-  return {generator.ranking.train(trees), size32(trees)};
+  return {generator.counts.count(trees), size32(trees)};
 }
 
 std::optional<u32> found(u32 number) {
@@ -128,15 +86,20 @@ void bind_generation(nb::module_& module) {
       .def(
           "__init__",
           [](GenerationPass* self, float priority, float daughter, float cell, u32 cell_signs,
-             u32 wordings, u32 tries, u32 open_variables, float spare, u64 work) {
+             u32 wordings, u32 tries, u32 open_variables, float spare, u64 work, u32 most_parts) {
             new (self) GenerationPass{
                 {priority, daughter, cell, cell_signs, wordings, tries, open_variables, spare},
-                work};
+                work,
+                most_parts};
           },
           nb::kw_only(), nb::arg("priority") = kInfinity, nb::arg("daughter") = kInfinity,
           nb::arg("cell") = kInfinity, nb::arg("cell_signs") = kNone, nb::arg("wordings") = kNone,
           nb::arg("tries") = kNone, nb::arg("open_variables") = kNone, nb::arg("spare") = 0,
-          nb::arg("work"));
+          nb::arg("work"), nb::arg("most_parts") = kNone);
+  nb::class_<GenerationOptions>(module, "GenerationOptions")
+      .def(nb::init<std::vector<GenerationPass>, bool, u32, u32, float, bool, double>(),
+           nb::kw_only(), nb::arg("passes"), nb::arg("is_ranked"), nb::arg("results"),
+           nb::arg("enough"), nb::arg("margin"), nb::arg("needs_properties"), nb::arg("seconds"));
   nb::class_<Contribution>(module, "Contribution")
       .def_ro("relations", &Contribution::relations)
       .def_ro("constraints", &Contribution::constraints)
@@ -163,7 +126,7 @@ void bind_generation(nb::module_& module) {
              const Span<EntryId> entries = self.entries_for(key);
              return std::vector(entries.begin(), entries.end());
            })
-      .def("entry_cost", [](Self self, EntryId entry) { return self.ranking.entry_cost(entry); })
+      .def("entry_cost", [](Self self, EntryId entry) { return self.counts.entry_cost(entry); })
       .def("describe", [](Self self, Worker& worker, bool is_rule,
                           u32 id) { return self.describe(worker.workspace.unifier, is_rule, id); })
       .def("map_words",
@@ -172,7 +135,7 @@ void bind_generation(nb::module_& module) {
              return self.map_words(worker.workspace, items);
            })
       .def("generate", &generate, WithoutGil())
-      .def("train", &train, WithoutGil());
+      .def("count", &count, WithoutGil());
 }
 
 }  // namespace headway

@@ -544,7 +544,7 @@ class Favour(Record):
     rules: Numbers
 
 
-@section("realization")
+@section("realization", version=2)
 class Realization(Record):
     """What Python needs on the way to the generator's chart and back."""
 
@@ -564,6 +564,9 @@ class Realization(Record):
     irregular_forms: list[IrregularForm]
     spelling_families: Table  # Rules of which each should respect the others' irregular forms.
     text_rules: TextRules  # They tidy a sentence that the ranked search found.
+    # The trigger rules for entries that the lexicon lacks. Each numbers its entry among those.
+    unmet_triggers: Annotated[list[Trigger], Since(2)] = field(default_factory=list)
+    lacking_entries: Annotated[list[str], Since(2)] = field(default_factory=list)
 
 
 # The CFG
@@ -644,11 +647,32 @@ class RuleWeights(Record):
     weights: Weights
 
 
-@section("weights/generation")
-class GenerationWeights(Record):
-    """The counts of events in gold trees, by which the generator ranks."""
+class Chooser(Record):
+    """See `learning/chooser.h`."""
 
-    slots: Numbers  # A hash table; see `generation/counts.h`.
+    keys: Numbers = b""  # Of the features that have vectors.
+    vectors: Int8s = b""
+    scale: float = 0
+
+
+class Language(Record):
+    """See `generation/ranking/language.py`."""
+
+    keys: Numbers = b""  # Of the n-grams, sorted.
+    shares: Int8s = b""  # For each, two probabilities by their logarithms. The bytes have no sign.
+    backoffs: Int8s = b""
+    cased_words: Names = ()
+    weight: float = 0  # Of a sentence's negative log probability, beside the cost of its tree.
+    word_cost: float = 0
+
+
+@section("weights/generation", version=2)
+class GenerationWeights(Record):
+    """The counts of events in gold trees, and the models by which the generator ranks."""
+
+    slots: Numbers  # A hash table; see `generation/ranking/counts.h`.
+    chooser: Annotated[Chooser, Since(2)] = field(default_factory=Chooser)
+    language: Annotated[Language, Since(2)] = field(default_factory=Language)
 
 
 @section("weights/confidence")

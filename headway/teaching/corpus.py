@@ -22,7 +22,7 @@ from headway.store import layout
 from headway.store.file import Sections, Store
 from headway.store.packing import pack, unpack
 from headway.support.errors import HeadwayError
-from headway.support.files import open_binary, read_lines
+from headway.support.files import open_binary
 from headway.support.progress import Stage
 from headway.teaching import recipe
 from headway.teaching.constructions import Constructions
@@ -30,7 +30,7 @@ from headway.teaching.universal import UniversalTree, read_conllu
 from headway.teaching.variations import Variations
 from headway.training.checkpoints import Checkpoints, digest, from_sections, to_sections
 from headway.training.fitting import NO_TREES, find_trees, fit_maxent, root_costs
-from headway.training.samples import Sample, Trees, read_samples
+from headway.training.samples import Sample, Trees, lines_of, read_samples
 from headway.training.stages import FULL, POS_TAGS
 from headway.treebank.profiles import Profile
 
@@ -247,11 +247,6 @@ def trees_to_sections(trees: Trees) -> Sections:
 def trees_from_sections(sections: Sections) -> Trees:
     blobs = from_sections(sections)
     return Trees(blobs[::2], blobs[1::2])
-
-
-def lines_of(path: Path) -> list[str]:
-    with open_binary(path) as file:
-        return [line.text for line in read_lines(file, path)]
 
 
 def _checksum(path: Path) -> str:

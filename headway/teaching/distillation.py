@@ -41,8 +41,9 @@ from headway.training.checkpoints import Checkpoints, digest
 from headway.training.common_productions import count_productions
 from headway.training.descent import Course, OverForests, Rates, descend
 from headway.training.fitting import as_users_give_them
-from headway.training.samples import Trees
-from headway.training.stages import Training, count_trees
+from headway.training.generation import train_generator
+from headway.training.samples import Trees, lines_of
+from headway.training.stages import Training
 from headway.training.vocabularies import vocabularies
 from headway.training.whole_trees import fit_mixing
 
@@ -83,7 +84,6 @@ class Teaching:
         weights = self.student | self.linear_models | corpus.tagger
         model = Model(Store(self._grammar.facts, self._grammar.sections | weights))
         trusted = self._trusted.samples
-        labelled = [sample for sample in self.labelled.samples if sample]
         stages: dict[str, Callable[[Stage], Sections]] = {
             "Counting tags": lambda _: count_tags(model, trusted),
             "Fitting confidence": partial(own_confidence, model, corpus.dev_samples, jobs),
@@ -91,11 +91,19 @@ class Teaching:
         }
         if not self._grammar.facts["cfg"]["closed"]:
             stages["Counting productions"] = partial(count_productions, model, trusted)
-        if "generation" in self._grammar.sections:
-            stages["Training generator"] = partial(count_trees, model, trusted + labelled)
         key = digest(model.store.sections, self.refined_teacher, corpus.checksums)
         for name, make in stages.items():
             weights = weights | self._checkpoints.stage(name, 0, make, key)
+        if "generation" in self._grammar.sections:
+            lines = [line for path in corpus.sources.texts for line in lines_of(path)]
+            weights |= train_generator(
+                self._grammar,
+                corpus.gold.samples,
+                corpus.dev_samples,
+                lines,
+                self._checkpoints,
+                jobs,
+            )
         record = {"headway": VERSION, "settings": self._recipe.to_dict(), "data": corpus.checksums}
         return weights | as_sections(layout.Recipe(text=json.dumps(record, sort_keys=True)))
 

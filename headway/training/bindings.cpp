@@ -1,7 +1,9 @@
 #include "headway/treebank/bindings.h"
 
+#include "headway/pipeline/generation_bindings.h"
 #include "headway/pipeline/parse.h"
 #include "headway/supertag/network_inputs.h"
+#include "headway/training/generation.h"
 #include "headway/training/learners.h"
 
 namespace headway {
@@ -171,9 +173,52 @@ std::vector<std::pair<Key, Text>> entry_stems(const BoundModel& model) {
   return stems;
 }
 
+nb::bytes make_generation_example(const BoundGenerator& generator, Worker& worker,
+                                  const MeaningRecord& given, const SeedRecords& seeds,
+                                  const NodeRecords& records) {
+  std::vector<u32> choices;
+  {
+    const nb::gil_scoped_release released;
+    const Meaning meaning = to_meaning(given);
+    const std::vector<GoldNode> nodes = to_nodes(records);
+    Task task = generator.task(worker, meaning, seeds, true, false);
+    const GoldTree gold(task.grammar, task.workspace.arena, nodes);
+    choices = generation_example(task, generator.model.keys, gold);
+  }
+  return to_bytes<u32>(choices);
+}
+
+void bind_generation_training(nb::module_& module) {
+  module.def(
+      "gold_meaning",
+      [](Worker& worker, const WordRecords& words, const NodeRecords& nodes) {
+        return gold_meaning(worker, to_words(words), to_nodes(nodes));
+      },
+      WithoutGil());
+  module.def("generation_example", &make_generation_example);
+  nb::class_<ChooserTraining>(module, "ChooserTraining")
+      .def(nb::init<>())
+      .def("add",
+           [](ChooserTraining& self, const nb::bytes& example) {
+             self.add({static_cast<const u32*>(example.data()), example.size() / sizeof(u32)});
+           })
+      .def("__len__", &ChooserTraining::size)
+      .def("start", &ChooserTraining::start, WithoutGil())
+      .def(
+          "learn",
+          [](ChooserTraining& self, const std::vector<u32>& numbers, float rate) {
+            return self.learn(numbers, rate);
+          },
+          WithoutGil())
+      .def_prop_ro("keys", [](const ChooserTraining& self) { return to_bytes<Key>(self.keys); })
+      .def_prop_ro("vectors",
+                   [](const ChooserTraining& self) { return to_bytes<float>(self.vectors); });
+}
+
 }  // namespace
 
 void bind_training(nb::module_& module) {
+  bind_generation_training(module);
   module.def("production", [](const std::vector<Text>& names) {
     const Features own = keys(names);
     return production(own.at(0), own.at(1), own.size() > 2 ? own[2] : 0);

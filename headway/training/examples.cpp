@@ -101,6 +101,14 @@ LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
   return example;
 }
 
+Text gold_meaning(Worker& worker, std::vector<Word> words, const std::vector<GoldNode>& nodes) {
+  const auto [lattice, seen, tree] = Aligned(worker, words, nodes);
+  Failure failure;
+  const auto found =
+      tree ? analyze(worker, lattice, *tree, Conditions::kRoot, {}, failure) : std::nullopt;
+  return found ? found->mrs : Text();
+}
+
 std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
                                         std::vector<Word> words,
                                         const std::vector<GoldNode>& nodes) {

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import joblib
@@ -10,6 +11,7 @@ from headway.formalisms.derivations import Derivation, Leaf, Phrase
 from headway.sentences import Word
 from headway.store.file import Sections, Store
 from headway.support.errors import HeadwayError
+from headway.support.files import open_binary, read_lines
 from headway.support.progress import Stage
 from headway.support.version import VERSION
 from headway.training.checkpoints import Checkpoints, from_sections, to_sections
@@ -115,3 +117,8 @@ def fingerprint(model: Store, *groups: Sequence[ProfileLike]) -> Iterator[bytes]
             yield repr(
                 (str(path), profile.encoding, path.stat().st_size, path.stat().st_mtime_ns)
             ).encode()
+
+
+def lines_of(path: Path) -> list[str]:
+    with open_binary(path) as file:
+        return [line.text for line in read_lines(file, path)]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from headway import _core
@@ -31,8 +32,9 @@ from headway.training.fitting import (
     root_costs,
     with_words,
 )
+from headway.training.generation import train_generator
 from headway.training.guided import Part, half, make_forests, train_perceptron, training_forests
-from headway.training.samples import Sample, Trees, fingerprint, read_samples
+from headway.training.samples import Sample, Trees, fingerprint, lines_of, read_samples
 from headway.training.scorers import Scorers
 from headway.treebank.profiles import ProfileLike
 
@@ -74,6 +76,7 @@ class Plan:
     jobs: int = 1
     progress: bool = False
     only_generator: bool = False  # The model keeps all its other weights.
+    texts: Sequence[Path] = ()
 
     def __post_init__(self) -> None:
         if self.network and find_spec("torch") is None:
@@ -100,6 +103,7 @@ def train(
     samples = partial(read_samples, checkpoints, "Reading profiles", profiles, jobs)
     held_out = partial(read_samples, checkpoints, "Reading dev profiles", dev, jobs)
     training = Training(given.store, samples, held_out, checkpoints, jobs)
+    training.lines = [line for path in plan.texts for line in lines_of(path)]
     if plan.only_generator:
         _ = given.generator  # It says why, if the model cannot generate.
         trained = Store(given.store.facts, given.store.sections | training.train_generator())
@@ -124,6 +128,7 @@ class Training:
         self.facts, self.grammar = model.facts, model.without_weights()
         self._samples, self._dev = cache(samples), cache(dev)
         self.checkpoints, self.jobs, self.schedules = checkpoints, jobs, schedules
+        self.lines: Sequence[str] = ()  # Raw text, for the generator's language model.
         self._jackknifed: Sections | None = None  # The forests, once they are made.
 
     def run(self, network: bool = False, start: Section | None = None) -> Store:
@@ -163,12 +168,12 @@ class Training:
 
     def train_generator(self) -> Sections:
         """Return the generator's weights, or nothing for a model that cannot generate."""
-
-        def count(stage: Stage) -> Sections:
-            return count_trees(self._model({}), self._samples(), stage)
-
-        can_generate = "generation" in self.grammar
-        return self.checkpoints.stage("Training generator", 0, count) if can_generate else {}
+        if "generation" not in self.grammar:
+            return {}
+        grammar, dev = Store(self.facts, self.grammar), self._dev()
+        return train_generator(
+            grammar, self._samples(), dev, self.lines, self.checkpoints, self.jobs
+        )
 
     def add_scorers(self, trained: Store, names: Sequence[str]) -> Store:
         """Add the weights of other strategies to a trained model."""
@@ -318,14 +323,3 @@ class Training:
         forests = stage("Building forests with networks", 0, build, TREES_VERSION)
         fit = partial(train_perceptron, forests, options, self.schedules.reranker)
         return stage("Training reranker", 0, lambda own: {"weights/reranker": fit(own)})
-
-
-def count_trees(model: Model, samples: list[bytes], stage: Stage) -> Sections:
-    """Return the generator's weights."""
-    decoded = map(Sample.decode, samples)
-    trees = [[(n.name, n.daughters, n.form[:1]) for n in sample.nodes] for sample in decoded]
-    slots, counted = model.generator.core.train(trees)
-    if not counted:
-        raise HeadwayError(NO_TREES)
-    stage.say(f"{counted:,} trees")
-    return {"weights/generation": pack(layout.GenerationWeights(slots=slots))}

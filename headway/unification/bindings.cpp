@@ -73,7 +73,9 @@ void bind_unification(nb::module_& module) {
       .def(nb::init<SectionArrays>())
       .def("expand_type", &Self::try_type)
       .def("expand_instance",
-           [](Self& self, const Words& code) { return from_graph(self.expand_instance(code)); })
+           [](Self& self, const Words& code, bool is_root) {
+             return from_graph(self.expand_instance(code, is_root));
+           })
       .def("constraint",
            [](Self& self, Type type) { return from_graph(self.types.constraint(type)); })
       .def("value_types", [](Self& self) { return self.types.value_types; })

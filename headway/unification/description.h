@@ -5,9 +5,26 @@
 
 namespace headway {
 
+// The kinds of definition differ in what a feature at their top does to their type.
+enum class Described {
+  kInstance,  // It takes the type that introduces the feature.
+  kType,      // It has no constraint to apply yet.
+  // As in ACE, a root condition keeps its type, so the feature tests only the signs that have it.
+  kRoot,
+};
+
+inline Ref top_value(Unifier& unifier, Ref top, Feature feature, Described kind) {
+  const Type type = unifier.type(top);
+  const Span<u32> own = unifier.types.features[type];
+  if (kind == Described::kType ? !contains(own, feature) : own.empty() || contains(own, feature))
+    return unifier.reach(top, feature);
+  if (kind == Described::kRoot) unifier.get(top, own[0]);  // This spells its constraint out.
+  return unifier.attach(top, feature);
+}
+
 // Adds what `code` says to `root`. On failure the unifier's clash has the path from `root`.
-// While a type is being defined its root has no constraint to apply yet: pass `defining`.
-inline bool describe(Unifier& unifier, Ref root, Span<u32> code, bool defining = false) {
+inline bool describe(Unifier& unifier, Ref root, Span<u32> code,
+                     Described kind = Described::kInstance) {
   using enum stored::DescriptionOp;
   struct Place {
     Ref node;
@@ -27,9 +44,9 @@ inline bool describe(Unifier& unifier, Ref root, Span<u32> code, bool defining =
         fits = unifier.constrain(node, argument);
         break;
       case kEnter: {
-        const bool own = defining && stack.size() == 1 &&
-                         unifier.types.has_feature(unifier.type(node), argument);
-        const Ref value = own ? unifier.attach(node, argument) : unifier.reach(node, argument);
+        const Ref value = stack.size() == 1 && kind != Described::kInstance
+                              ? top_value(unifier, node, argument, kind)
+                              : unifier.reach(node, argument);
         stack.push_back({value, argument});
         fits = value != kNone;
         break;

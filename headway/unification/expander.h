@@ -21,7 +21,7 @@ class Expander {
     for (const Type parent : parents) {
       if (!unifier.unify(root, unifier.load_as(types.constraint(parent), type))) return false;
     }
-    if (!describe(unifier, root, code, true)) return false;
+    if (!describe(unifier, root, code, Described::kType)) return false;
     std::vector<Type> value_types = types.value_types;
     for (const Arc arc : unifier.arcs(root)) {
       if (types.introducers[feature_of(arc)] == type) {
@@ -39,10 +39,11 @@ class Expander {
   }
 
   // The structure of an instance, valid until the next call. Null on a clash or a cycle.
-  Graph expand_instance(Span<u32> code) {
+  Graph expand_instance(Span<u32> code, bool is_root) {
     workspace.unifier.reset();
     const Ref root = workspace.unifier.make(kTop);
-    return describe(workspace.unifier, root, code) ? finish(root) : Graph();
+    const Described kind = is_root ? Described::kRoot : Described::kInstance;
+    return describe(workspace.unifier, root, code, kind) ? finish(root) : Graph();
   }
 
   Types types;

@@ -177,7 +177,7 @@ def test_a_second_meaning_on_a_line_is_not_dropped(trained, codec, between):
     answer = trained.generate(first + between + second)
     assert (answer.status, answer.error) == (
         "rejected",
-        "there are 2 MRSs here; give one on each line",
+        "there are 2 MRSs here; give one at a time",
     )
     for rest in (second[:20], "and more"):
         assert trained.generate(first + between + rest).status == "rejected"

@@ -160,7 +160,7 @@ class Engine:
                 at(path, tags << 2 | 3)
                 at(value, tags << 2 | 3)
                 tags += 1
-        return self.core.expand_instance(code)
+        return self.core.expand_instance(code, False)
 
     def read(self, graph):
         if graph is None:

@@ -8,9 +8,10 @@ the value of a setting is a plain list of words.
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from headway.grammar.tdl.faults import Faults
@@ -42,6 +43,9 @@ class Tag(str):
 
 class Avm(dict[str, list["Term"]]):
     """The conjunction of terms at each feature. A path is nested AVMs."""
+
+    # For a feature that is given several values, where among its terms each later one starts.
+    repeats: Mapping[str, tuple[int, ...]] = MappingProxyType({})
 
 
 class ConsList(NamedTuple):
@@ -344,6 +348,9 @@ class Reader:
                 if not (terms and isinstance(terms[-1], Avm)):
                     terms.append(Avm())
                 owner = terms[-1]  # type: ignore[assignment]
+            if last in owner:
+                starts = (*owner.repeats.get(last, ()), len(owner[last]))
+                owner.repeats = {**owner.repeats, last: starts}
             owner.setdefault(last, []).extend(self._conjunction(_IN_AVM, depth + len(above)))
             is_after_comma = False
         if is_after_comma:

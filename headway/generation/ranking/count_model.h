@@ -1,13 +1,11 @@
-// What a derivation costs, for the generator. It is a generative model of trees and their words.
+// What counts of gold trees tell the generator: how common each entry is, and where marks go.
 //
-// A node costs the negative log probability of its label. Each pair of things that go together in
-// it, such as a rule and a daughter's label or two neighbouring words, then takes off their
-// pointwise mutual information. Nothing here sees the input's offsets, order or names of variables.
+// The weights of model format 2 have no network, and further counts in its place. Those make a
+// generative model of trees. A node costs the negative log probability of its label, and each pair
+// of things that go together in it takes off their pointwise mutual information.
 #pragma once
 
-#include <mutex>
-
-#include "headway/generation/counts.h"
+#include "headway/generation/ranking/counts.h"
 #include "headway/supertag/supertagger.h"
 
 namespace headway {
@@ -30,11 +28,10 @@ struct Summary {
   bool is_lexical = true;
 };
 
-// A node of a gold tree, in post-order: its entry or rule, its count of daughters, and a leaf's
-// first letter.
-using GoldStep = std::tuple<u32, u32, char32_t>;
+// A node of a gold tree, in post-order: its entry or rule, and its count of daughters.
+using GoldStep = std::pair<u32, u32>;
 
-class Ranking {
+class CountModel {
  public:
   // The kinds of event. Their numbers are part of the stored hashes, so new kinds go at the end.
   enum class Kind : u32 {
@@ -61,8 +58,8 @@ class Ranking {
   };
 
   // `forms` has the key of each entry's spelling.
-  Ranking(const Grammar& grammar, const NameKeys& keys, const stored::Generation& settings,
-          std::vector<Key> forms, Span<u32> slots)
+  CountModel(const Grammar& grammar, const NameKeys& keys, const stored::Generation& settings,
+             std::vector<Key> forms, Span<u32> slots)
       : grammar_(grammar),
         keys_(keys),
         settings_(settings),
@@ -75,8 +72,8 @@ class Ranking {
   Summary summarize(EntryId entry, char32_t initial) const;
   Summary summarize(RuleId rule, const Summary& left, const Summary* right) const;
 
-  // A tree costs the sum of these.
   float entry_cost(EntryId entry) const;
+  // With no network, a tree costs the sum of these and of its entries.
   float lexical_rule_cost(RuleId rule, const Summary& daughter) const;
   float rule_cost(RuleId rule) const;
   float label_cost(RuleId rule, u32 place, Key label) const;
@@ -84,15 +81,6 @@ class Ranking {
                       const Summary& daughter) const;  // Besides its label's.
   float pair_cost(RuleId rule, const Summary& left, const Summary& right) const;
   float root_cost(const Summary& top) const;
-
-  // The phrase rules that a label may be a daughter of, the likeliest first. It is safe in threads.
-  struct Slot {
-    RuleId rule;
-    u32 place;
-    float cost;        // That of the label there.
-    float with_prior;  // And that of the rule with it.
-  };
-  Span<Slot> slots(Key label) const;
 
   // How often a mark ends the left daughter of a rule, from 0 to 1.
   float mark_share(RuleId rule, const Summary& left, const Summary& right, EntryId mark) const;
@@ -105,29 +93,21 @@ class Ranking {
   float inner_uses(EntryId mark) const;
 
   // Counts the events of some trees, and returns the table to store.
-  std::vector<u32> train(const std::vector<std::vector<GoldStep>>& trees) const;
+  std::vector<u32> count(const std::vector<std::vector<GoldStep>>& trees) const;
 
  private:
-  struct Association;
   class Counter;
 
   static std::array<Key, 3> final_contexts(const Summary& top);
   Key rule_key(RuleId rule) const { return keys_.rules[rule]; }
-  float cost(const Association& association) const;
+  float cost(Kind kind, Key a, Key b) const;
   float label_prior(Key label) const;
-  template <class Visit>
-  void each_of_daughter(RuleId rule, u32 place, const Summary& daughter, Visit visit) const;
-  template <class Visit>
-  void each_of_pair(RuleId rule, const Summary& left, const Summary& right, Visit visit) const;
 
   const Grammar& grammar_;
   const NameKeys& keys_;
   const stored::Generation& settings_;
   std::vector<Key> forms_;
   Counts counts_;
-  // Only labels that training met are kept, so this is bounded. All others share the key 0.
-  mutable std::unordered_map<Key, std::vector<Slot>> slots_;
-  mutable std::mutex mutex_;
 };
 
 }  // namespace headway

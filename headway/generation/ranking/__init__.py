@@ -1,0 +1,1 @@
+"""What the generator prefers, among the trees and the sentences that a meaning has."""
