@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from headway.realizations import Generation, Realization, Status
 from headway.results import Result
 from headway.rewriting.changes import Changes, outline, wording
-from headway.rewriting.editor import MrsEditor
+from headway.rewriting.editor import MrsEditor, without_fronting
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
 
@@ -17,7 +17,7 @@ _SPARE_SENTENCES = 8
 
 class Rewriter(NamedTuple):
     parse: Callable[[str | Sentence], Result]
-    generate: Callable[[Any, int], Generation]
+    generate: Callable[[Any, int, bool], Generation]  # With True, it searches far more widely.
     editor: MrsEditor
     changes: Changes
 
@@ -30,15 +30,30 @@ class Rewriter(NamedTuple):
             meant = self.changes.apply(self.editor, given.mrs)
         except HeadwayError as error:
             return Generation("no_result", str(error))
-        found = self.generate(meant, n and n + _SPARE_SENTENCES)
+        # Each try goes on from one that found no sentence which is read as it was meant.
+        loose, wanted = without_fronting(meant, self.editor), outline(meant)
+        tries = [(meant, False), *[(loose, False)] * (loose is not meant), (loose, True)]
+        best: Generation | None = None
+        for mrs, persists in tries[: None if n else -1]:
+            found = self._sentences(given.text, mrs, n, persists)
+            first = next((s for s in found.results if self._is_read_as(s.text, wanted)), None)
+            if first:
+                others = (sentence for sentence in found.results if sentence is not first)
+                return replace(found, results=(first, *others)[: n or None])
+            if best is None or (found.results and not best.results):
+                best = replace(found, results=found.results[: n or None])
+            if best.results and mrs is loose:
+                break
+        assert best
+        return best
+
+    def _sentences(self, given: str, meant: Any, n: int, persists: bool) -> Generation:
+        found = self.generate(meant, n and n + _SPARE_SENTENCES, persists)
         if found.status != "generated":
             return _failed(found, f"the grammar has no sentence for that meaning: {found.error}")
-        fitting = list(self._fitting(found.results, given.text, meant))
-        if not fitting:
-            return _failed(found, "the grammar has no other wording that shows it")
-        wanted = outline(meant)
-        fitting.sort(key=lambda sentence: not self._is_read_as(sentence.text, wanted))
-        return replace(found, results=tuple(fitting[: n or None]))
+        if fitting := tuple(self._fitting(found.results, given, meant)):
+            return replace(found, results=fitting)
+        return _failed(found, "the grammar has no other wording that shows it")
 
     def _fitting(
         self, found: Iterable[Realization], given: str, meant: Any

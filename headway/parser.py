@@ -333,7 +333,11 @@ class Parser:
         _ = self._model.generator  # It says at once if the model cannot generate.
         _check_limits(n, timeout)
         parse = partial(self.parse, timeout=timeout)
-        generate = partial(self.generate, timeout=timeout)
+
+        def generate(mrs: Any, n: int, persists: bool) -> Generation:
+            request = Request(n, seconds=timeout, persists=persists)
+            return next(self._generate_each([mrs], request, jobs=1))
+
         return Rewriter(parse, generate, self.editor, changes).rewrite(text, n)
 
     def __reduce__(self) -> tuple[type["Parser"], tuple[Model]]:

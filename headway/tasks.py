@@ -18,6 +18,7 @@ from headway.support.progress import Progress
 
 if TYPE_CHECKING:
     from headway.acquisition.auto_files import AutoFile
+    from headway.acquisition.penn.brackets import TreeFile
     from headway.treebank.profiles import Profile
     from headway.workbench.updating import Update
 
@@ -154,6 +155,7 @@ def acquire(
     *,
     formalism: str = "hpsg",
     grammar: StrPath | None = None,
+    rules: StrPath | None = None,
     dev: Sequence[StrPath] = (),
     strategies: Sequence[str] = (),
     network: bool = False,
@@ -163,25 +165,31 @@ def acquire(
 ) -> None:
     """Make a compact grammar from treebanks, train it, and write its model to `output`.
 
-    The treebanks are profiles of the grammar in `model`, or with no model a CCG's AUTO files.
-    `grammar` names a new folder for the TDL. The other arguments are those of `train`.
+    The treebanks are profiles of the grammar in `model`, or with no model Penn-style trees or a
+    CCG's AUTO files. `rules` names a file of head and argument rules for such trees. `grammar`
+    names a new folder for the TDL. The other arguments are those of `train`.
 
     >>> headway.acquire("erg", ["redwoods/wsj00"], "ccg.hw", formalism="ccg")  # doctest: +SKIP
     """
-    from headway.acquisition.acquire import AutoFiles, Profiles, acquire
+    from headway.acquisition.acquire import AutoFiles, Profiles, TreeFiles, acquire
+    from headway.acquisition.auto_files import are_auto_files
+    from headway.acquisition.penn.rules import read_rules
     from headway.training.stages import Plan
 
     if formalism not in FORMALISMS:
         raise HeadwayError(
             f"there is no formalism {formalism}; choose from {', '.join(FORMALISMS)}"
         )
-    source: AutoFiles | Profiles
+    source: AutoFiles | Profiles | TreeFiles
     if model:
         source = Profiles(model, _profiles(treebanks, encoding), _profiles(dev, encoding))
-    elif formalism == "ccg":
+    elif formalism == "ccg" and are_auto_files(_files(treebanks), encoding):
         source = AutoFiles(_auto_files(treebanks, encoding), _auto_files(dev, encoding))
     else:
-        raise HeadwayError("name a model of the profiles' grammar with -m")
+        chosen = read_rules(Path(rules) if rules else None)
+        source = TreeFiles(chosen, _tree_files(treebanks, encoding), _tree_files(dev, encoding))
+    if rules and not isinstance(source, TreeFiles):
+        raise HeadwayError("these rules are only for Penn-style trees", Place(rules))
     acquire(source, formalism, output, Plan(strategies, network, jobs, progress), grammar)
 
 
@@ -220,6 +228,7 @@ def evaluate(
     """Parse the text of every gold item, and return the tables of a report.
 
     For an acquired model, such as the built-in one, `source` is a model of the profiles' grammar.
+    One that was acquired from Penn-style trees is scored against such trees.
 
     >>> headway.evaluate("grammar.hw", ["gold"])["accuracy"][-1]["sentences"]
     400
@@ -228,7 +237,9 @@ def evaluate(
     from headway.treebank.profiles import is_profile
 
     opened = Model.open(model)
-    if opened.formalism == "ccg" and not source and not all(map(is_profile, treebanks[:1])):
+    if "tree rules" in opened.store.facts and not source:
+        golds = scores.tree_references(opened, _tree_files(treebanks, encoding), jobs, progress)
+    elif opened.formalism == "ccg" and not source and not all(map(is_profile, treebanks[:1])):
         golds = scores.auto_references(_auto_files(treebanks, encoding))
     else:
         golds = scores.references(opened, _profiles(treebanks, encoding), source, jobs, progress)
@@ -279,11 +290,22 @@ def _profiles(paths: Sequence[StrPath], encoding: str | None) -> "list[Profile]"
 
 def _auto_files(paths: Sequence[StrPath], encoding: str | None) -> "list[AutoFile]":
     from headway.acquisition.auto_files import AutoFile
+
+    return [file for path in _files(paths) for file in AutoFile.find(path, encoding)]
+
+
+def _tree_files(paths: Sequence[StrPath], encoding: str | None) -> "list[TreeFile]":
+    from headway.acquisition.penn.brackets import TreeFile
+
+    return [file for path in _files(paths) for file in TreeFile.find(path, encoding)]
+
+
+def _files(paths: Sequence[StrPath]) -> list[Path]:
     from headway.treebank.profiles import is_profile
 
     for path in filter(is_profile, _listed(paths)):
-        raise HeadwayError("this is a profile; name a model of its grammar", Place(path))
-    return [file for path in paths for file in AutoFile.find(Path(path), encoding)]
+        raise HeadwayError("this is a profile; name a model of its grammar with -m", Place(path))
+    return list(map(Path, paths))
 
 
 def _listed(paths: Sequence[StrPath]) -> Sequence[StrPath]:

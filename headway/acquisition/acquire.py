@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from headway.acquisition import auto_files, lexicalized
 from headway.acquisition.auto_files import AutoFile
-from headway.acquisition.conversion import Conversion, convert, from_auto
+from headway.acquisition.conversion import Conversion, Source, convert, from_auto
 from headway.acquisition.formalisms import FORMALISMS, grammar_folder
 from headway.acquisition.lexicon import Lexicon
+from headway.acquisition.penn.brackets import TreeFile
+from headway.acquisition.penn.rules import Rules
+from headway.acquisition.penn.sentences import tokenizer_for
 from headway.models.compiler import compile_grammar
 from headway.models.model import Model
 from headway.store.file import Store
@@ -18,10 +22,18 @@ from headway.support.artifacts import artifacts
 from headway.support.errors import HeadwayError, Place
 from headway.support.files import StrPath
 from headway.support.progress import Progress
-from headway.training.checkpoints import Checkpoints, from_sections, to_sections
+from headway.training.checkpoints import Checkpoints, digest, from_sections, to_sections
 from headway.training.samples import Sample, fingerprint, read_samples
 from headway.training.stages import COMPACT, Plan, Training
 from headway.treebank.profiles import ProfileLike
+
+
+class _Converted(NamedTuple):
+    source: Store  # Its facts go into the new model, and its network starts that model's.
+    checkpoints: Checkpoints
+    train: Conversion
+    dev: Conversion
+    files: dict[str, str]  # Those of the grammar that differ from the formalism's own.
 
 
 @dataclass(frozen=True)
@@ -32,15 +44,62 @@ class Profiles:
     train: Sequence[ProfileLike]
     dev: Sequence[ProfileLike] = ()
 
+    def read(self, formalism: str, output: StrPath, plan: Plan) -> _Converted:
+        source = Model.open(self.model).store
+        inputs = [*fingerprint(source, self.train, self.dev), formalism.encode()]
+        checkpoints = Checkpoints.beside(output, inputs, Progress(plan.progress))
+
+        def converted(name: str, own: Sequence[ProfileLike]) -> Conversion:
+            samples = read_samples(checkpoints, f"Reading {name}", own, plan.jobs) if own else []
+            return _converted(self.model, formalism, name, samples, checkpoints, plan.jobs)
+
+        parts = converted("profiles", self.train), converted("dev profiles", self.dev)
+        facts = {"acquired from": source.facts["grammar"]}
+        return _Converted(Store(facts, source.sections), checkpoints, *parts, {})
+
 
 @dataclass(frozen=True)
 class AutoFiles:
     train: Sequence[AutoFile]
     dev: Sequence[AutoFile] = ()
 
+    def read(self, formalism: str, output: StrPath, plan: Plan) -> _Converted:
+        parts = from_auto(self.train), from_auto(self.dev)
+        inputs = list(map(auto_files.fingerprint, (self.train, self.dev)))
+        checkpoints = Checkpoints.beside(output, inputs, Progress(plan.progress))
+        files = {"tokenizer.rpp": (artifacts() / "ccg/treebank.rpp").read_text(encoding="utf-8")}
+        return _Converted(Store({"acquired from": "AUTO files"}, {}), checkpoints, *parts, files)
+
+
+@dataclass(frozen=True)
+class TreeFiles:
+    """Penn-style trees, with the rules that they are read by, as `read_rules` gives them."""
+
+    rules: dict[str, Any]
+    train: Sequence[TreeFile]
+    dev: Sequence[TreeFile] = ()
+
+    def read(self, formalism: str, output: StrPath, plan: Plan) -> _Converted:
+        train, dev = (
+            [text.encode() for file in files for _, text in file.trees()]
+            for files in (self.train, self.dev)
+        )
+        inputs = [digest(train, dev, self.rules, formalism).encode()]
+        checkpoints = Checkpoints.beside(output, inputs, Progress(plan.progress))
+        convert = partial(_converted, Rules(**self.rules), formalism)
+        facts = {"acquired from": "Penn-style trees", "tree rules": self.rules}
+        return _Converted(
+            Store(facts, {}),
+            checkpoints,
+            convert("trees", train, checkpoints, plan.jobs),
+            convert("dev trees", dev, checkpoints, plan.jobs),
+            # The text rules are for a lexicon that has not seen such things as "mg".
+            {"tokenizer.rpp": tokenizer_for(train), "everyday.rules": ""},
+        )
+
 
 def acquire(
-    treebank: Profiles | AutoFiles,
+    treebank: Profiles | AutoFiles | TreeFiles,
     formalism: str,
     output: StrPath,
     plan: Plan,
@@ -50,22 +109,7 @@ def acquire(
     if grammar and Path(grammar).exists():
         raise HeadwayError("this already exists; name a new folder", Place(grammar))
     shown, chosen = Progress(plan.progress), FORMALISMS[formalism]
-    if isinstance(treebank, Profiles):
-        source = Model.open(treebank.model).store
-        inputs = [*fingerprint(source, treebank.train, treebank.dev), formalism.encode()]
-        checkpoints = Checkpoints.beside(output, inputs, shown)
-        conversion, held_out = (
-            _converted(treebank.model, formalism, name, profiles, checkpoints, plan.jobs)
-            for name, profiles in (("profiles", treebank.train), ("dev profiles", treebank.dev))
-        )
-        files = {}
-    else:
-        source = Store({"grammar": "AUTO files"}, {})
-        conversion, held_out = from_auto(treebank.train), from_auto(treebank.dev)
-        inputs = list(map(auto_files.fingerprint, (treebank.train, treebank.dev)))
-        checkpoints = Checkpoints.beside(output, inputs, shown)
-        files = {"tokenizer.rpp": (artifacts() / "ccg/treebank.rpp").read_text(encoding="utf-8")}
-
+    source, checkpoints, conversion, held_out, files = treebank.read(formalism, output, plan)
     lexicon, found = _grammar_files(formalism, conversion, shown)
     with grammar_folder(formalism, files | found) as config:
 
@@ -84,8 +128,7 @@ def acquire(
         )
         trained = training.run(plan.network, source.sections.get("weights/network"))
         trained = training.add_scorers(trained, [*chosen.strategies, *plan.strategies])
-        facts = {"acquired from": source.facts["grammar"], "formalism": formalism}
-        facts["strategy"] = chosen.strategies[0]
+        facts = source.facts | {"formalism": formalism, "strategy": chosen.strategies[0]}
         Store(trained.facts | facts, trained.sections).save(output, compress=True)
         if grammar:
             shutil.copytree(config.parent, grammar)
@@ -93,20 +136,19 @@ def acquire(
 
 
 def _converted(
-    model: StrPath,
+    source: Source,
     formalism: str,
     name: str,
-    profiles: Sequence[ProfileLike],
+    samples: list[bytes],
     checkpoints: Checkpoints,
     jobs: int,
 ) -> Conversion:
-    if not profiles:
+    if not samples:
         return Conversion()
-    samples = read_samples(checkpoints, f"Reading {name}", profiles, jobs)
     sections = checkpoints.stage(
         f"Converting {name}",
         0,
-        lambda stage: to_sections(convert(model, formalism, samples, jobs, stage).encode()),
+        lambda stage: to_sections(convert(source, formalism, samples, jobs, stage).encode()),
     )
     return Conversion.decode(from_sections(sections))
 

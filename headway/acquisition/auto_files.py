@@ -1,6 +1,7 @@
 """Treebanks in CCGbank's AUTO format, as converted samples."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from headway.formalisms.auto import read_auto
 from headway.formalisms.derivations import Derivation, Leaf, leaves
 from headway.sentences import Word
 from headway.support.errors import HeadwayError, Place
+from headway.support.files import open_binary, read_lines
 from headway.training.samples import Sample
 from headway.treebank.udf import Node
 
@@ -37,6 +39,16 @@ class AutoFile(NamedTuple):
             yield identifier, Sample(text, words, None, list(_nodes(tree, fringe)))
         if is_empty:
             raise HeadwayError("this file has no trees", Place(self.path))
+
+
+def are_auto_files(paths: Sequence[Path], encoding: str | None) -> bool:
+    """Tell them from Penn-style trees, by the first of some files and folders."""
+    for path in paths[:1]:
+        if path.is_dir() or path.suffix == ".auto":
+            return path.suffix == ".auto" or any(path.rglob("*.auto"))
+        with open_binary(path) as file:
+            return any("(<" in line.text for line in islice(read_lines(file, path, encoding), 30))
+    return False
 
 
 def fingerprint(files: Sequence[AutoFile]) -> bytes:

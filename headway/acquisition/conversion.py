@@ -3,18 +3,20 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import joblib
 
-from headway import _core, sentences
+from headway import _core
 from headway.acquisition import ccg_grammar
 from headway.acquisition.auto_files import AutoFile
 from headway.acquisition.formalisms import FORMALISMS, Formalism, grammar_folder
 from headway.acquisition.lexicon import NEGATED
+from headway.acquisition.penn import reading as penn_reading
+from headway.acquisition.penn.rules import Rules
 from headway.acquisition.reading import TreeReader
-from headway.acquisition.tree import UnconvertibleError, Word
+from headway.acquisition.tree import Tree, UnconvertibleError, Word
 from headway.formalisms.categories import from_name
 from headway.formalisms.derivations import template_stem
 from headway.models.compiler import compile_grammar
@@ -26,6 +28,9 @@ from headway.treebank.udf import Node
 
 _BATCH = 2000
 _MARKUP = re.compile("⌊.|.⌋")
+
+# What trees are read by: the model file of their grammar, or the rules for Penn-style trees.
+Source = StrPath | Rules
 
 
 @dataclass
@@ -56,10 +61,10 @@ class Conversion:
 
 
 def convert(
-    source: StrPath, formalism: str, samples: list[bytes], jobs: int, stage: Stage
+    source: Source, formalism: str, samples: list[bytes], jobs: int, stage: Stage
 ) -> Conversion:
-    """Convert samples of the grammar in the model file `source`."""
-    TreeReader(Model.open(source))  # Any fault in the model is reported once, from here.
+    """Convert encoded samples of a grammar, or the texts of Penn-style trees."""
+    _reader(source, formalism)  # Any fault in a model is reported once, from here.
     stage.expect(len(samples))
     batches = (samples[start : start + _BATCH] for start in range(0, len(samples), _BATCH))
     whole = Conversion()
@@ -86,13 +91,27 @@ def from_auto(files: Sequence[AutoFile]) -> Conversion:
     return conversion
 
 
-def _convert_batch(source: StrPath, formalism: str, samples: list[bytes]) -> Conversion:
-    conversion, chosen = Conversion(), FORMALISMS[formalism]
+def _reader(source: Source, formalism: str) -> Callable[[bytes], tuple[Sample, Tree]]:
+    if isinstance(source, Rules):
+        return lambda data: penn_reading.read(data.decode(), source)
     reader = TreeReader(Model.open(source), splits_negation=formalism == "hpsg")
+
+    def read(data: bytes) -> tuple[Sample, Tree]:
+        sample = Sample.decode(data)
+        words = [(_MARKUP.sub("", w[0]) or w[0], w[1], w[2], w[3]) for w in sample.words]
+        sample = sample._replace(words=[*words])
+        return sample, reader.read(sample)
+
+    return read
+
+
+def _convert_batch(source: Source, formalism: str, samples: list[bytes]) -> Conversion:
+    conversion, chosen = Conversion(), FORMALISMS[formalism]
+    read = _reader(source, formalism)
     derived: list[Sample | None] = []
     for data in samples:
         try:
-            derived.append(_derive(reader, chosen, Sample.decode(data), conversion.templates))
+            derived.append(_derive(chosen, *read(data), conversion.templates))
         except UnconvertibleError as error:
             conversion.failures[str(error)] += 1
             derived.append(None)
@@ -120,14 +139,9 @@ def _keep_unifying(derived: list[Sample | None], conversion: Conversion) -> Conv
     return conversion
 
 
-def _derive(
-    reader: TreeReader, formalism: Formalism, sample: Sample, templates: dict[str, str]
-) -> Sample:
-    words: list[sentences.Word] = [
-        (_MARKUP.sub("", w[0]) or w[0], w[1], w[2], w[3]) for w in sample.words
-    ]
-    nodes = []
-    for step, detail in formalism.derive(reader.read(sample._replace(words=words))):
+def _derive(formalism: Formalism, sample: Sample, tree: Tree, templates: dict[str, str]) -> Sample:
+    words, nodes = sample.words, []
+    for step, detail in formalism.derive(tree):
         if isinstance(step, Word) and not isinstance(detail, int):
             if detail.name not in templates:
                 templates[detail.name] = detail.tdl()

@@ -13,7 +13,7 @@ from headway.support.artifacts import artifacts
 from headway.training.samples import Sample
 
 # Every grammar has these files of the English HPSG.
-_SHARED = ("basics.tdl", "tokens.tdl", "tokenizer.rpp", "semi.vpm")
+_SHARED = ("basics.tdl", "tokens.tdl", "tokenizer.rpp", "punctuation.rpp", "semi.vpm")
 
 
 class Formalism(NamedTuple):

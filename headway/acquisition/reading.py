@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from headway import _core
 from headway.acquisition.settings import SourceSettings
 from headway.acquisition.tree import (
-    CLAUSES,
     VERBS,
     Argument,
     Binary,
@@ -18,8 +17,10 @@ from headway.acquisition.tree import (
     Unary,
     UnconvertibleError,
     Word,
+    as_noun,
     head_words,
     lacks_subject,
+    relabel,
     words,
 )
 from headway.models.model import Model
@@ -126,7 +127,7 @@ class TreeReader:
         tree, name = daughter.tree, self._settings.look_up("changes", rule)
         hook = _hook(value)
         if name == Change.NOMINALIZATION:
-            daughter.tree = _as_noun(tree)
+            daughter.tree = as_noun(tree)
         elif name in (Change.SUBJECT_GAP, Change.COMPLEMENT_GAP):
             gap = Unary(hook, Change(name), tree)
             is_usable = name == Change.COMPLEMENT_GAP or tree.category == "finite"
@@ -159,7 +160,7 @@ class TreeReader:
             role = Role.FILLER if gaps else Role.MODIFIER
             for gap in gaps:
                 if gap.change is Change.SUBJECT_GAP:
-                    other.tree = _as_noun(other.tree)
+                    other.tree = as_noun(other.tree)
                 gap.binder = other.tree
             gaps = []
         elif role is Role.SPECIFIER and head.tree.category != "noun":
@@ -167,9 +168,9 @@ class TreeReader:
             is_possessor = other.tree.category == "noun" and other.tree.hook.own in variables
             role = Role.SUBJECT if is_possessor else Role.MODIFIER
         elif role is Role.SUBJECT:
-            other.tree = _as_noun(other.tree)
+            other.tree = as_noun(other.tree)
         elif role is Role.PUNCTUATION:
-            _relabel(other.tree, "punctuation")
+            relabel(other.tree, "punctuation")
         elif role in (Role.COMPLEMENT, Role.CONJUNCT):
             gaps = gaps + other.gaps
 
@@ -233,23 +234,11 @@ def _merge(head: _Partial, other: _Partial, hook: Hook) -> _Partial:
     raise UnconvertibleError("its words are not the tokens")
 
 
-def _relabel(tree: Tree, category: str) -> None:
-    for word in head_words(tree):
-        word.category = category
-
-
-def _as_noun(tree: Tree) -> Tree:
-    if tree.category in CLAUSES:
-        return Unary(tree.hook, Change.NOMINALIZATION, tree)
-    _relabel(tree, "noun")
-    return tree
-
-
 def _settle_conjunctions(tree: Tree, is_conjoined: bool = False) -> Tree:
     """A conjunction with no conjunct before it, as in `But it did`, is only an adverb."""
     if isinstance(tree, Binary):
         if tree.role is Role.CONJUNCTION:
-            _relabel(tree.other, "conjunction" if is_conjoined else "adverb")
+            relabel(tree.other, "conjunction" if is_conjoined else "adverb")
             tree.role = Role.CONJUNCTION if is_conjoined else Role.MODIFIER
         _settle_conjunctions(tree.other)
     if not isinstance(tree, Word):

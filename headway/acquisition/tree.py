@@ -178,3 +178,15 @@ def lacks_subject(tree: Tree) -> bool:
             return False
         tree = tree.head
     return not tree.is_inverted
+
+
+def relabel(tree: Tree, category: str) -> None:
+    for word in head_words(tree):
+        word.category = category
+
+
+def as_noun(tree: Tree) -> Tree:
+    if tree.category in CLAUSES:
+        return Unary(tree.hook, Change.NOMINALIZATION, tree)
+    relabel(tree, "noun")
+    return tree

@@ -195,6 +195,7 @@ def acquire(args: Namespace) -> None:
         args.output,
         formalism=args.formalism,
         grammar=args.grammar,
+        rules=args.rules,
         **_training(args),
     )
 

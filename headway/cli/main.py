@@ -68,7 +68,7 @@ def _arguments() -> ArgumentParser:
         commands.replay, "rebuild gold derivations, and print their MRSs", REPLAY_FORMATS
     )
     evaluate = command(commands.evaluate, "score a model against gold profiles")
-    acquire = command(commands.acquire, "acquire and train a compact grammar from gold profiles")
+    acquire = command(commands.acquire, "acquire and train a compact grammar from a treebank")
     fetch = command(commands.fetch, "download a grammar, and compile it for use by its name")
     explain = command(workbench.explain, "say why a sentence does not parse")
     treebank = command(workbench.treebank, "choose the right analyses in a web page")
@@ -128,7 +128,12 @@ def _arguments() -> ArgumentParser:
     option([explain, serve], "-m", "--model", help=f"{sources}; default: the built-in model")
     option([treebank, update], "-m", "--model", required=True, help=sources)
     option([train, teach, replay], "-m", "--model", required=True, help="the profiles' grammar")
-    option([acquire], "-m", "--model", help="the profiles' grammar; leave it out for AUTO files")
+    option(
+        [acquire],
+        "-m",
+        "--model",
+        help="the profiles' grammar; leave it out for trees or AUTO files",
+    )
     option([compile, train, teach, acquire], "-o", "--output", required=True, metavar="MODEL")
     for parser, formats in (
         (parse, FORMATS),
@@ -205,6 +210,12 @@ def _arguments() -> ArgumentParser:
         [evaluate], "--source", metavar="MODEL", help="the profiles' grammar, for an acquired model"
     )
     option([acquire], "--formalism", choices=FORMALISMS, default="hpsg")
+    option(
+        [acquire],
+        "--rules",
+        metavar="FILE.toml",
+        help="for heads and arguments in Penn-style trees",
+    )
     option([acquire], "--grammar", metavar="FOLDER", help="also write the grammar's TDL here")
     option(
         [compile, serve, treebank],

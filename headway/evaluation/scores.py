@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from headway.acquisition.auto_files import AutoFile
-from headway.acquisition.conversion import convert
+from headway.acquisition.conversion import Source, convert
+from headway.acquisition.penn.brackets import TreeFile
+from headway.acquisition.penn.rules import Rules
 from headway.evaluation.dependency_scores import ccg_scores, ltag_scores
 from headway.formalisms.derivations import Derivation
 from headway.models.model import Model
@@ -63,13 +65,32 @@ def references(
         )
     if not source:
         return [Reference(gold.id, gold.sentence(), gold.simplemrs, gold.udf) for gold in golds]
-    with Progress(progress).stage("Converting profiles") as stage:
-        samples = [Sample.of(gold).encode() for gold in golds]
+    samples = [Sample.of(gold).encode() for gold in golds]
+    return _converted(model, source, [gold.id for gold in golds], samples, jobs, progress)
+
+
+def tree_references(
+    model: Model, files: Sequence[TreeFile], jobs: int = 1, progress: bool = False
+) -> list[Reference]:
+    """Convert Penn-style trees as the model's own were. Each is given as plain text."""
+    trees = [tree for file in files for tree in file.trees()]
+    names, texts = [str(place) for place, _ in trees], [text.encode() for _, text in trees]
+    rules = Rules(**model.store.facts["tree rules"])
+    return _converted(model, rules, names, texts, jobs, progress)
+
+
+def _converted(
+    model: Model, source: Source, names: list[str], samples: list[bytes], jobs: int, progress: bool
+) -> list[Reference]:
+    with Progress(progress).stage("Converting the treebank") as stage:
         converted = convert(source, model.formalism, samples, jobs, stage)
-    wanted: Sequence[str | Derivation] = converted.mrss
-    if model.formalism != "hpsg":
-        wanted = [Sample.decode(data).derivation() if data else "" for data in converted.samples]
-    return [Reference(g.id, Sentence(g.text), w) for g, w in zip(golds, wanted, strict=True) if w]
+    found = []
+    for at, data in enumerate(converted.samples):
+        if data:
+            sample = Sample.decode(data)
+            gold = converted.mrss[at] if model.formalism == "hpsg" else sample.derivation()
+            found.append(Reference(names[at], Sentence(sample.text), gold))
+    return found
 
 
 def auto_references(files: Sequence[AutoFile]) -> list[Reference]:

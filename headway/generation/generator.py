@@ -41,6 +41,7 @@ class Request(NamedTuple):
     seconds: float | None = None
     # Otherwise it is enough that a sentence does not contradict the input's properties.
     needs_properties: bool = True
+    persists: bool = False  # The ranked search is one far wider pass.
 
 
 class Answer(NamedTuple):
@@ -109,8 +110,9 @@ class Generator:
         n = min(request.n, _MOST_TREES)
         trees = min(1 + _TREES_FOR_A_RESULT * (n - 1) if is_ranked else 50 * n, _MOST_TREES)
         spare = _RERANKED - 1 if is_ranked and self._language else 0
+        ranked = (passes.PERSISTENT,) if request.persists else self._passes
         return _core.GenerationOptions(
-            passes=self._passes if is_ranked else passes.EXHAUSTIVE,
+            passes=ranked if is_ranked else passes.EXHAUSTIVE,
             is_ranked=is_ranked,
             results=(trees or _MOST_TREES) + spare,
             enough=n if is_ranked else trees or _MOST_TREES,

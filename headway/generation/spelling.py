@@ -108,4 +108,5 @@ def capitalized(words: list[str], constants: list[str], usual: Mapping[str, str]
     def respelled(match: re.Match[str]) -> str:
         return named.get(match[0].lower()) or usual.get(match[0], match[0])
 
-    return [re.sub(r"[^\W_]+", respelled, word) for word in words]
+    # A clitic is not the name or the initial that it looks like.
+    return [re.sub(r"(?<![\w'’])[^\W_]+", respelled, word) for word in words]

@@ -88,6 +88,8 @@ class MrsEditor:
             graph.properties[event][settings.mood] = value
             if is_open and event != graph.index:
                 del graph.properties[event][settings.mood]
+        if was_command:
+            graph.relations = [r for r in graph.relations if r.predicate != settings.politeness]
         if was_command or mood == "command":
             for clause in clauses:
                 self._address(graph, clause, is_spoken=was_command)
@@ -164,6 +166,13 @@ class MrsEditor:
             graph.properties[relation.iv][settings.tense] = own
 
 
+def without_fronting(mrs: Any, editor: MrsEditor) -> Any:
+    """Drop the constraints on word order, but for the passive. With none, return the same MRS."""
+    graph = Graph(mrs, editor._settings)
+    graph.constraints = [own for own in graph.constraints if own[1] == graph.settings.passive]
+    return graph.to_mrs() if len(graph.constraints) < len(mrs.icons) else mrs
+
+
 def _value(kind: str, name: str, values: Mapping[str, str]) -> str:
     if name not in values:
         raise HeadwayError(f"there is no {kind} {name}; choose from {', '.join(values)}")
@@ -194,8 +203,11 @@ def _put_negation_over(graph: Graph, verb: Relation) -> None:
         own[settings.tense] = settings.tenses["present"]
     else:
         graph.properties[event] = {key: own[key] for key in own if key != settings.mood}
-    for relation in (verb, *graph.modifiers(verb)):
-        relation.label = inner
+    # An apposition has the label of the clause that its noun phrase is in.
+    beside = (r for r in graph.relations if r.label == outer and r.predicate == settings.apposition)
+    for relation in (verb, *graph.modifiers(verb), *beside):
+        if relation.predicate != settings.politeness:
+            relation.label = inner
     for relation in (r for r in graph.relations if graph.is_a("conjunctions", r)):
         _replace(relation, verb.iv, event)
     graph.add(graph.settings.negation, outer, ARG0=event, ARG1=graph.hole_over(inner))

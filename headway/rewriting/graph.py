@@ -162,6 +162,7 @@ class Graph:
             for each in self.relations
             if not any(each is other for other in kept)
             and each.iv != name
+            and (each.predicate, each.args.get("ARG1")) != (self.settings.apposition, name)
             and {each.label, *each.args.values()} & (reached | {self.holes.get(h) for h in reached})
         ]:
             kept += added

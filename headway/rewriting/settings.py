@@ -40,6 +40,8 @@ class Settings:
     operators: str = field(default="^_[^_]+_[ax](_|$)", metadata=PATTERNS)
 
     negation: str = "neg"
+    apposition: str = "appos"
+    politeness: str = "polite"  # That of "please".
     negative_adverbs: frozenset[str] = frozenset()
     negative_quantifiers: frozenset[str] = frozenset()
     question_quantifiers: frozenset[str] = frozenset()

@@ -65,8 +65,9 @@ class Store:
             places[name] = (offset, len(data), version)
             chunks.append(data + bytes(-len(data) % _ALIGNMENT))
             offset += len(chunks[-1])
-        contents = {"facts": self.facts, "sections": places, "compressed": compress}
-        index = json.dumps(contents, sort_keys=True).encode()
+        # A table among the facts keeps its order, since the first of its patterns to match decides.
+        facts = dict(sorted(self.facts.items()))
+        index = json.dumps({"compressed": compress, "facts": facts, "sections": places}).encode()
         index += b" " * (-(_HEADER.size + len(index)) % _ALIGNMENT)
         checksum = 0
         for chunk in (index, *chunks):

@@ -113,6 +113,7 @@ def test_capitals_come_from_the_constant_and_then_from_text():
     assert usual == {"european": "European"}
     assert capitalized(["hong", "kong"], ["Hong_Kong"], usual) == ["Hong", "Kong"]
     assert capitalized(["non-european", "law"], [""], usual) == ["non-European", "law"]
+    assert capitalized(["’m"], [""], {"m": "M"}) == ["’m"]
     assert capitalized(["european"], ["EUROPEAN"], usual) == ["EUROPEAN"]
 
 

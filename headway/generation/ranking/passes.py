@@ -61,3 +61,16 @@ WITH_COUNTS = (
     ),
     _UNPRUNED,
 )
+
+# For a meaning that was edited, and may be unlike any in a treebank. It takes up to a second.
+PERSISTENT = Pass(
+    priority=30,
+    daughter=25,
+    cell=25,
+    cell_signs=40,
+    wordings=1,
+    tries=400,
+    open_variables=8,
+    spare=14,
+    work=30_000_000,
+)
