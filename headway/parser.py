@@ -35,6 +35,7 @@ _STOPS = {
 # The values that some arguments take.
 STOPS, STRATEGIES, PRESETS = tuple(_STOPS), tuple(strategies.STRATEGIES), strategies.PRESETS
 TENSES, MOODS, VOICES = rewriting.TENSES, rewriting.MOODS, rewriting.VOICES
+GENERATION_PRESETS = ("balanced", "best")
 BATCH_SIZE = 16
 MAX_TOKENS, MAX_CHARACTERS = strategies.MAX_TOKENS, strategies.MAX_CHARACTERS
 
@@ -252,18 +253,24 @@ class Parser:
         return (found[rank].sign or None) if 0 <= rank < len(found) else None
 
     def generate(
-        self, mrs: Any, n: int = 1, *, strict: bool = False, timeout: float | None = None
+        self,
+        mrs: Any,
+        n: int = 1,
+        *,
+        strict: bool = False,
+        timeout: float | None = None,
+        preset: str | None = None,
     ) -> Generation:
         """Generate up to `n` sentences from a PyDelphin MRS or DMRS, or from the text of one.
 
         With `n=0` the search is exhaustive. `strict` turns the fallbacks off, and `timeout` is the
-        most seconds for the search.
+        most seconds for the search. With the `preset` "best", a pretrained language model reranks.
 
         >>> parser = headway.load("grammar.hw")
         >>> parser.generate(parser.parse("the dogs bark").mrs).text
         'The dogs bark'
         """
-        return next(self.generate_each([mrs], n, strict=strict, timeout=timeout))
+        return next(self.generate_each([mrs], n, strict=strict, timeout=timeout, preset=preset))
 
     def generate_each(
         self,
@@ -273,15 +280,26 @@ class Parser:
         jobs: int = 1,
         strict: bool = False,
         timeout: float | None = None,
+        preset: str | None = None,
+        needs_properties: bool = True,
     ) -> Iterator[Generation]:
         """Generate from a stream of MRSs on `jobs` threads, and yield the answers in order.
+
+        Without `needs_properties`, a sentence may lack those of the input, but contradicts none.
 
         >>> [found.status for found in headway.load("grammar.hw").generate_each(["[ x"])]
         ['rejected']
         """
         if isinstance(meanings, str):
             raise TypeError("generate_each takes an iterable of MRSs; use generate for one")
-        return self._generate_each(meanings, Request(n, strict, timeout), jobs)
+        if preset not in (None, *GENERATION_PRESETS):
+            raise HeadwayError(
+                f"there is no preset {preset}; choose from {', '.join(GENERATION_PRESETS)}"
+            )
+        judge = self._model.fluency.costs if preset == "best" else None
+        return self._generate_each(
+            meanings, Request(n, strict, timeout, needs_properties, judge), jobs
+        )
 
     def _generate_each(
         self, meanings: Iterable[Any], request: Request, jobs: int
@@ -293,7 +311,7 @@ class Parser:
             start = time.perf_counter()
             with self._model.worker() as worker:
                 status, error, sentences, *counts = generator.generate(worker, mrs, request)
-            results = tuple(Realization(*sentence) for sentence in sentences)
+            results = tuple(Realization(*sentence[:4]) for sentence in sentences)
             return Generation(
                 status, error, results, counts[0], counts[1], time.perf_counter() - start
             )

@@ -9,6 +9,7 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import everything
 import pytest
 from support import small_grammar
 
@@ -78,3 +79,15 @@ def test_each_public_function_has_an_example_that_runs(profile, tmp_path, monkey
         test = doctest.DocTestParser().get_doctest(text, {"headway": headway}, name, None, None)
         assert test.examples, name
         assert runner.run(test).failed == 0, name
+
+
+def test_one_command_measures_each_section_of_the_benchmarks(tmp_path):
+    page = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8")
+    assert {*everything.SECTIONS, *everything.UNMEASURED} == set(
+        re.findall(r"^## (.*)", page, re.M)
+    )
+    commands = ["echo first >> log", "test -e mended", "echo last >> log"]
+    assert not everything.run("A table", commands, tmp_path, dict(os.environ))
+    (tmp_path / "mended").touch()
+    assert everything.run("A table", commands, tmp_path, dict(os.environ))
+    assert (tmp_path / "log").read_text().split() == ["first", "last"]

@@ -12,7 +12,6 @@ from headway.batches.inputs import input_lines, is_all_there, read_input
 from headway.batches.meanings import whole_meanings
 from headway.cli.ace_options import read_options
 from headway.cli.running import run
-from headway.generation.generator import Request
 from headway.output.ace_notes import RunNotes, generation_notes
 from headway.output.ace_replies import (
     Reply,
@@ -85,15 +84,14 @@ def _parse(parser: headway.Parser, sentences: Iterator[headway.Sentence], args: 
 
 def _generate(parser: headway.Parser, args: Namespace) -> None:
     lines = (line.text for line in whole_meanings(input_lines(args.file, args.encoding)))
-    request = Request(
+    answers = parser.generate_each(
+        # Like ACE, it passes over the rest of a parser's output.
+        (text for text in lines if not re.match(r"(SENT|SKIP|NOTE|WARNING):|\s*$", text)),
         n=_RANKED_RESULTS * parser.info.ranks_sentences if args.n is None else args.n,
         strict=_is_strict(),
-        seconds=args.timeout or None,
+        timeout=args.timeout or None,
         needs_properties=not args.disable_subsumption_test,
     )
-    # Like ACE, it passes over the rest of a parser's output.
-    meanings = (text for text in lines if not re.match(r"(SENT|SKIP|NOTE|WARNING):|\s*$", text))
-    answers = parser._generate_each(meanings, request, jobs=1)
     for number, answer in enumerate(answers):
         _write(generation_reply(answer, args, is_first=number == 0))
         _note("" if args.tsdb_stdout else generation_notes(answer))

@@ -111,6 +111,8 @@ def generate(args: Namespace) -> None:
     _check_batch(args, [args.file])
     parser = headway.load(args.model)
     settings = {"n": args.n, "strict": args.strict, "timeout": args.timeout}
+    if args.preset == "best":
+        settings["preset"] = args.preset
 
     def results(lines: Iterator[Sentence]) -> Iterator[Generation]:
         lines, ahead = tee(lines)

@@ -12,7 +12,7 @@ from headway.cli.running import run
 from headway.output.comparisons import COMPARISON_FORMATS
 from headway.output.formats import FORMATS, GENERATION_FORMATS, REPLAY_FORMATS, Format
 from headway.output.propositions import EXTRACTION_FORMATS
-from headway.parser import MOODS, PRESETS, STOPS, STRATEGIES, TENSES, VOICES
+from headway.parser import GENERATION_PRESETS, MOODS, PRESETS, STOPS, STRATEGIES, TENSES, VOICES
 from headway.tasks import FORMALISMS, GRAMMARS
 
 
@@ -172,6 +172,7 @@ def _arguments() -> ArgumentParser:
     option([train], "--only-generator", action="store_true", help="keep the weights for parsing")
     option([parse, evaluate], "--width", type=float, help="of the search; default: by strategy")
     option([parse, extract, evaluate], "--preset", choices=PRESETS, help="default: balanced")
+    option([generate], "--preset", choices=GENERATION_PRESETS, help="default: balanced")
     option([parse, generate], "--strict", action="store_true", help="turn the fallbacks off")
     option(
         [parse, extract, rewrite, generate],

@@ -1,5 +1,6 @@
 """How a command ends: each failure is one message and an exit status."""
 
+import gc
 import os
 import sys
 import warnings
@@ -9,6 +10,8 @@ from headway.support.errors import GrammarWarning, GuessWarning, HeadwayError, T
 
 # PyDelphin reads derivations recursively, and one of the longest sentences can be this deep.
 _RECURSION_LIMIT = 5000
+# A sentence makes thousands of small objects and few cycles, so looking for those seldom pays.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def run(command: Callable[[], object], name: str = "headway") -> int:
@@ -16,6 +19,7 @@ def run(command: Callable[[], object], name: str = "headway") -> int:
         print(f"{name}: {message}", file=sys.stderr)
 
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with warnings.catch_warnings():
             for category in (GuessWarning, GrammarWarning, TreebankWarning):

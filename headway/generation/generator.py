@@ -1,6 +1,7 @@
 """The stages of generating from one MRS, in order."""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from headway import _core
@@ -21,7 +22,8 @@ from headway.support.errors import HeadwayError
 Status = Literal["generated", "approximate", "no_result", "rejected"]
 
 # The language model chooses among so many trees, of those that cost at most this above the best.
-_RERANKED, _MARGIN = 8, 4.0
+_RERANKED, _MARGIN = 8, 2.0
+_JUDGED, _JUDGES_MARGIN = 5, 4.0  # The same for a pretrained one, in sentences.
 # Several trees may have one sentence, so this many are asked for for each result after the first.
 _TREES_FOR_A_RESULT = 4
 _MOST_TREES = 100_000  # And the most sentences.
@@ -33,6 +35,8 @@ class Sentence(NamedTuple):
     udf: str
     score: float
     simplemrs: str | None
+    # How often it uses what the grammar does not offer for this meaning, such as a stutter.
+    liberties: int = 0
 
 
 class Request(NamedTuple):
@@ -41,6 +45,8 @@ class Request(NamedTuple):
     seconds: float | None = None
     # Otherwise it is enough that a sentence does not contradict the input's properties.
     needs_properties: bool = True
+    # Gives further costs to the best few sentences.
+    judge: Callable[[Sequence[str]], list[float]] | None = None
     persists: bool = False  # The ranked search is one far wider pass.
 
 
@@ -62,7 +68,8 @@ class Generator:
         self._vpm = ReverseVpm(stored, unpack(layout.Vpm, sections["vpm"]), self.core.find_type)
         self._spellers = {is_ranked: Speller(stored, is_ranked) for is_ranked in (False, True)}
         self._text_rules, self._rule_names = TextRules(stored.text_rules), self.core.rule_names()
-        marks = unpack(layout.Generation, sections["generation"]).marks
+        settings = unpack(layout.Generation, sections["generation"])
+        marks, self._roots = settings.marks, {root.name for root in settings.roots}
         self._is_trained = "weights/generation" in sections
         weights = layout.GenerationWeights(slots=b"")
         if self._is_trained:
@@ -80,7 +87,14 @@ class Generator:
         answer = self.candidates(worker, given, request)
         sentences = list(answer.sentences)
         if self._language and request.n > 0 and len(sentences) > 1:
-            sentences = reranked(sentences, [self._language.cost(own.text) for own in sentences])
+            sentences = _reranked(sentences, [self._language.cost(own.text) for own in sentences])
+        if request.judge and request.n > 0 and len(sentences) > 1:
+            best, rest = sentences[:_JUDGED], sentences[_JUDGED:]
+            costs = request.judge([own.text for own in best])
+            # The others keep their places, as if each were as unlikely as the worst of those.
+            sentences = _reranked(best + rest, costs + [max(costs)] * len(rest))
+        # The treebank has taught which liberties are needed. No list is filled up with more.
+        sentences = [own for own in sentences if own.liberties <= sentences[0].liberties]
         return answer._replace(sentences=tuple(sentences[: request.n or None]))
 
     def candidates(self, worker: _core.Worker, given: Any, request: Request) -> Answer:
@@ -109,14 +123,15 @@ class Generator:
     def _options(self, is_ranked: bool, request: Request) -> _core.GenerationOptions:
         n = min(request.n, _MOST_TREES)
         trees = min(1 + _TREES_FOR_A_RESULT * (n - 1) if is_ranked else 50 * n, _MOST_TREES)
-        spare = _RERANKED - 1 if is_ranked and self._language else 0
-        ranked = (passes.PERSISTENT,) if request.persists else self._passes
+        spare = _RERANKED - 1 if is_ranked and (self._language or request.judge) else 0
+        margin = _JUDGES_MARGIN if request.judge else _MARGIN
+        ranked = passes.PERSISTENT if request.persists else self._passes
         return _core.GenerationOptions(
             passes=ranked if is_ranked else passes.EXHAUSTIVE,
             is_ranked=is_ranked,
             results=(trees or _MOST_TREES) + spare,
-            enough=n if is_ranked else trees or _MOST_TREES,
-            margin=_MARGIN if is_ranked and n == 1 else math.inf,
+            enough=2 * n - 1 if is_ranked else trees or _MOST_TREES,
+            margin=margin if is_ranked and n == 1 else math.inf,
             needs_properties=request.needs_properties,
             seconds=min(request.seconds or 0, 1e6),
         )
@@ -143,7 +158,11 @@ class Generator:
                 key = "".join(filter(str.isalnum, text)) if is_ranked else text
                 if key not in sentences:
                     udf = f"({tree.root} {node.udf()})"
-                    sentences[key] = Sentence(text, udf, round(-tree.cost, 4) + 0.0, tree.mrs)
+                    used = (seeds[seed] for _, _, seed in tree.nodes if seed < len(seeds))
+                    liberties = sum(seed.is_spare or seed.is_ignored for seed in used)
+                    liberties += is_ranked and tree.root not in self._roots
+                    score = round(-tree.cost, 4) + 0.0
+                    sentences[key] = Sentence(text, udf, score, tree.mrs, liberties)
         return list(sentences.values()), is_whole
 
     def _search(
@@ -254,7 +273,7 @@ class Generator:
         return text[:1].upper() + text[1:] if words is None or tidies else text
 
 
-def reranked(sentences: list[Sentence], costs: list[float]) -> list[Sentence]:
+def _reranked(sentences: list[Sentence], costs: list[float]) -> list[Sentence]:
     """Take further costs off the scores, and sort by those."""
     pairs = zip(sentences, costs, strict=True)
     rescored = (own._replace(score=round(own.score - cost, 4) + 0.0) for own, cost in pairs)

@@ -103,6 +103,8 @@ def compile_grammar(
             facts["spells predicates out"] = True
         if glosses := config.values("feature-glosses"):
             facts["glosses"] = dict(gloss.partition(" ")[::2] for gloss in glosses)
+        if language_model := config.value("generation-language-model"):
+            facts["language model"] = language_model
         if examples := config.values("example-sentences"):
             facts["examples"] = examples
         if named := config.file("dm-settings"):

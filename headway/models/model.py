@@ -1,7 +1,8 @@
 """A loaded model."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -26,7 +27,10 @@ from headway.support.settings_files import settings_of
 
 if TYPE_CHECKING:
     from headway.generation.generator import Generator
+    from headway.neural.fluency import Fluency
     from headway.neural.large import LargeScorer
+
+LANGUAGE_MODEL_VARIABLE = "HEADWAY_LANGUAGE_MODEL"
 
 
 class _Origin(NamedTuple):
@@ -144,12 +148,22 @@ class Model:
             raise ModelError(
                 "this model has no weights for the preset best; `headway teach` makes them"
             )
-        try:
+        with _extra_for_best():
             from headway.neural.large import LargeScorer
-        except ModuleNotFoundError as error:
-            raise ModelError(f"the preset best needs {error.name}: pip install '.[best]'") from None
         stored = unpack(layout.LargeScorer, self.store.sections["weights/large"])
         return LargeScorer(stored), Confidence(stored.confidence)
+
+    @cached_property
+    def fluency(self) -> "Fluency":
+        name = os.environ.get(LANGUAGE_MODEL_VARIABLE) or self.store.facts.get("language model")
+        if not name:
+            raise ModelError(
+                "this model names no language model for the preset best; compile it again with "
+                f"the setting generation-language-model, or name one in {LANGUAGE_MODEL_VARIABLE}"
+            )
+        with _extra_for_best():
+            from headway.neural.fluency import Fluency
+        return Fluency(name)
 
     @cached_property
     def tag_costs(self) -> TagCosts:
@@ -233,3 +247,11 @@ def _from_bytes(facts: dict[str, Any], sections: dict[str, tuple[bytes, int]]) -
     return Model(
         Store(facts, {name: Section(as_words(data), v) for name, (data, v) in sections.items()})
     )
+
+
+@contextmanager
+def _extra_for_best() -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise ModelError(f"the preset best needs {error.name}: pip install '.[best]'") from None

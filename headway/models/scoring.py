@@ -62,7 +62,7 @@ def parse_with(
     def parse(scored: tuple[int, _core.Scores]) -> None:
         number = numbers[scored[0]]
         with model.worker() as worker:
-            outcomes[number] = worker.parse(options, *requests[number], scored[1])  # type: ignore[call-arg]
+            outcomes[number] = worker.parse(options, *requests[number], scores=scored[1])  # type: ignore[misc]
 
     examples = [Example.decode(outcomes[number].example) for number in numbers]
     for _ in ordered_map(parse, scorer.score(examples), jobs):

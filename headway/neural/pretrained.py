@@ -25,18 +25,19 @@ _DROPOUT, _TYPE_DROPOUT = 0.1, 0.2
 _PLAIN_MARKS = str.maketrans("‘’“”", "''\"\"")
 
 
-def load_transformer(name: str) -> tuple[Any, Any]:
-    """Return the tokenizer and the weights of a BERT-like model: a folder, or at Hugging Face."""
+def load_transformer(name: str, kind: Any = transformers.AutoModel) -> tuple[Any, Any]:
+    """Return the tokenizer and the weights of a model: a folder, or at Hugging Face."""
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
     try:
         tokenizer = transformers.AutoTokenizer.from_pretrained(name)
         # On sentences, plain attention learns faster than the kernels for long documents do.
         settings = {"dtype": fastest_precision(), "attn_implementation": "eager"}
-        return tokenizer, transformers.AutoModel.from_pretrained(name, **settings)
+        return tokenizer, kind.from_pretrained(name, **settings)
     except (OSError, ValueError) as error:
         cause = str(error).splitlines()[0]
-        raise ModelError(f"cannot load the encoder {name}: {cause}") from None
+        what = "encoder" if kind is transformers.AutoModel else "language model"
+        raise ModelError(f"cannot load the {what} {name}: {cause}") from None
 
 
 class Adapted(nn.Module):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from functools import partial
+from itertools import chain
 
 import numpy as np
 from scipy.optimize import minimize
@@ -55,7 +56,8 @@ def train_generator(
 
     def add_language(stage: Stage) -> Sections:
         stored = unpack(layout.GenerationWeights, weights["weights/generation"])
-        language = estimate_language([*lines, *(Sample.decode(data).text for data in samples)])
+        texts = chain(lines, (Sample.decode(data).text for data in samples))
+        language = estimate_language(list(dict.fromkeys(texts)))
         model = with_weights(as_sections(replace(stored, language=language)))
         held_out = dev[:: max(1, len(dev) // _WEIGHED_ON)]
         return as_sections(

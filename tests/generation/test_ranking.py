@@ -129,3 +129,10 @@ def test_an_entry_that_a_trigger_rule_misses_is_named_in_the_error(small, tmp_pa
         assert parser.generate(meaning).error is None
         stray = meaning.replace("RELS: <", "RELS: < [ _dog_n_1 LBL: h90 ARG0: x91 ]")
         assert parser.generate(stray).error.endswith(f"lexicon lacks: {name}") == is_named
+
+
+def test_the_preset_best_needs_a_language_model(trained, monkeypatch):
+    monkeypatch.delenv("HEADWAY_LANGUAGE_MODEL", raising=False)
+    for preset, error in (("best", "generation-language-model"), ("fast", "choose from balanced")):
+        with pytest.raises(headway.HeadwayError, match=error):
+            trained.generate(trained.parse("Kim slept").mrs, preset=preset)

@@ -5,72 +5,30 @@
 
 from headway._core import GenerationPass as Pass
 
+_COLUMNS = "priority daughter cell cell_signs wordings tries open_variables spare work".split()  # noqa: SIM905
+
 EXHAUSTIVE = (Pass(work=150_000_000),)
 
 # Where it is affordable, the last resort is to prune nothing.
 _UNPRUNED = Pass(work=20_000_000, most_parts=12)
 
+
+def _passes(*rows: tuple[int, ...]) -> tuple[Pass, ...]:
+    return tuple(Pass(**dict(zip(_COLUMNS, row, strict=True))) for row in rows)
+
+
 WITH_NETWORK = (
-    Pass(
-        priority=8,
-        daughter=7,
-        cell=7,
-        cell_signs=8,
-        wordings=2,
-        tries=20,
-        open_variables=6,
-        spare=7,
-        work=2_000_000,
-    ),
-    Pass(
-        priority=16,
-        daughter=13,
-        cell=14,
-        cell_signs=24,
-        wordings=1,
-        tries=120,
-        open_variables=6,
-        spare=12,
-        work=3_000_000,
+    *_passes(
+        (6, 5, 5, 5, 1, 10, 6, 5, 1_000_000),
+        (10, 9, 9, 10, 1, 40, 6, 9, 1_500_000),
+        (16, 13, 14, 24, 1, 120, 6, 12, 2_000_000),
     ),
     _UNPRUNED,
 )
-
 # For the weights of model format 2, which are only counts.
 WITH_COUNTS = (
-    Pass(
-        priority=13,
-        daughter=10,
-        cell=12,
-        cell_signs=10,
-        wordings=2,
-        tries=80,
-        open_variables=4,
-        work=2_000_000,
-    ),
-    Pass(
-        priority=20,
-        daughter=13,
-        cell=18,
-        cell_signs=24,
-        wordings=1,
-        tries=300,
-        open_variables=6,
-        spare=9,
-        work=4_500_000,
-    ),
+    *_passes((13, 10, 12, 10, 2, 80, 4, 0, 2_000_000), (20, 13, 18, 24, 1, 300, 6, 9, 4_500_000)),
     _UNPRUNED,
 )
-
 # For a meaning that was edited, and may be unlike any in a treebank. It takes up to a second.
-PERSISTENT = Pass(
-    priority=30,
-    daughter=25,
-    cell=25,
-    cell_signs=40,
-    wordings=1,
-    tries=400,
-    open_variables=8,
-    spare=14,
-    work=30_000_000,
-)
+PERSISTENT = _passes((30, 25, 25, 40, 1, 400, 8, 14, 30_000_000))
