@@ -2,7 +2,16 @@
 
 from typing import NamedTuple
 
-from headway.acquisition.tree import VERBS, Argument, Tree, head_words, lacks_subject
+from headway.acquisition.tree import (
+    VERBS,
+    Argument,
+    Binary,
+    Hook,
+    Role,
+    Tree,
+    head_words,
+    lacks_subject,
+)
 
 
 class Complement(NamedTuple):
@@ -50,3 +59,21 @@ def link(
     give(head, 1, subject)
     for number, own in enumerate(complements, 2 if subject is not None or keeps_first else 1):
         give(head, min(number, 4), own.variable)
+
+
+def predicate_of(head: Tree, subject: int | None) -> None:
+    _rehook(head, head.hook._replace(subject=subject))
+
+
+def make_empty(head: Tree, key: Tree | None) -> None:
+    """Take a word's relation away. It then stands for its complement."""
+    head_words(head)[0].has_relation = False
+    if key:
+        _rehook(head, head.hook._replace(own=key.hook.own))
+
+
+def _rehook(tree: Tree, hook: Hook) -> None:
+    """Change the hook of a word, with its punctuation."""
+    tree.hook = hook
+    if isinstance(tree, Binary) and tree.role is Role.PUNCTUATION:
+        _rehook(tree.head, hook)

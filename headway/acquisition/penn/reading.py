@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 from headway.acquisition.penn.brackets import Bracket, read_tree
 from headway.acquisition.penn.coordination import Coordination, group_conjuncts, is_lexical
-from headway.acquisition.penn.linking import Complement, give, link
+from headway.acquisition.penn.linking import Complement, give, link, make_empty, predicate_of
 from headway.acquisition.penn.rules import Rules, fits, look_up
 from headway.acquisition.penn.sentences import take_words
+from headway.acquisition.penn.traces import Move, Traces
 from headway.acquisition.penn.words import Words
 from headway.acquisition.tree import (
     CLAUSES,
     VERBS,
     Binary,
     Change,
-    Hook,
     Role,
     Tree,
     Unary,
@@ -33,9 +33,6 @@ from headway.acquisition.tree import (
 from headway.pipeline.strategies import MAX_TOKENS
 from headway.sentences import Word as Token
 from headway.training.samples import Sample
-
-# The kinds of trace: of a wh-movement, a shared phrase, an expletive's clause, and a passive.
-_MOVED, _SHARED, _EXTRAPOSED, _DISPLACED, _PASSIVE = "*T*", "*RNR*", "*EXP*", "*ICH*", "*"
 
 
 def read(text: str, rules: Rules) -> tuple[Sample, Tree]:
@@ -74,13 +71,9 @@ class _Part(NamedTuple):
 class _Reader:
     def __init__(self, top: Bracket, rules: Rules, tokens: list[Token]) -> None:
         self._rules, self._words = rules, Words(rules, tokens)
-        self._variables: dict[str | None, int | None] = {}  # By the treebank's indices.
-        self._fillers: dict[str | None, Tree] = {}
+        self._traces = Traces(top)
         self._expletives: set[int | None] = set()
         self._relative: Bracket | None = None  # The word of the filler that is being read.
-        # For each index, how the phrase that has it came to stand where it does.
-        traces = sorted((n for n in top.below() if n.antecedent), key=lambda n: n.trace == _MOVED)
-        self._moves: dict[str | None, str | None] = {n.antecedent: n.trace for n in traces}
 
     def read(self, node: Bracket, context: _Context) -> Tree:
         if isinstance(node, Coordination):
@@ -88,13 +81,9 @@ class _Reader:
             tree = self._coordinated(node, [self.read(own, shared) for own in node.daughters])
         elif node.word is not None:
             tree = self._words.make(node)
-            _predicate(tree, context.subject)
+            predicate_of(tree, context.subject)
             give(tree, 1, context.subject)
-        elif (
-            node.words()[1:]
-            and node.daughters[-1].word
-            and fits(self._rules.possessive, node.daughters[-1])
-        ):
+        elif self._rules.is_possessive(node):
             possessor = as_noun(self.read(replace(node, daughters=node.daughters[:-1]), _Context()))
             marker = self._words.make(node.daughters[-1])
             give(marker, 2, possessor.hook.own)
@@ -103,8 +92,7 @@ class _Reader:
             tree = self._phrase(node, context)
         if fits(self._rules.nominal, node) and not context.is_object:
             tree = as_noun(tree)
-        if node.index:
-            self._variables.setdefault(node.index, tree.hook.own)
+        self._traces.name(node, tree.hook.own)
         return tree
 
     def _coordinated(self, node: Coordination, conjuncts: list[Tree]) -> Tree:
@@ -141,7 +129,7 @@ class _Reader:
             roles = {argument.role for word in head_words(tree) for argument in word.arguments}
             shared = (own for own in daughters[at + 1 :] if not own.trace and "ARG2" not in roles)
             for own in shared:
-                if self._moves.get(own.index) == _SHARED and self._is_complement(node, own):
+                if self._traces.move_of(own) == Move.SHARED and self._is_complement(node, own):
                     parts[own] = _Part(Role.COMPLEMENT, self.read(own, _Context()))
                     give(tree, 2, parts[own].tree.hook.own)
 
@@ -176,7 +164,7 @@ class _Reader:
         return rules.head_of(node.label, plain)
 
     def _fills(self, node: Bracket) -> bool:
-        return fits(self._rules.filler, node) or self._moves.get(node.index) == _MOVED
+        return fits(self._rules.filler, node) or self._traces.move_of(node) == Move.FRONTED
 
     def _read_filler(
         self, node: Bracket, context: _Context, parts: dict[Bracket, _Part]
@@ -185,17 +173,14 @@ class _Reader:
         rules, modified = self._rules, context.modified
         if node.trace:
             if modified:
-                self._fillers[node.index], self._variables[node.index] = modified, modified.hook.own
+                self._traces.fill(node, modified)
             return None
         if modified and fits(rules.filler, node):
             words = node.words()
             self._relative = next((own for own in words if fits(rules.wh_words, own)), words[-1])
         leaf, tree = self._relative, self.read(node, _Context())
-        self._relative, self._fillers[node.index], parts[node] = (
-            None,
-            tree,
-            _Part(Role.FILLER, tree),
-        )
+        self._relative, parts[node] = None, _Part(Role.FILLER, tree)
+        self._traces.fill(node, tree)
         if not (leaf and modified):
             return None
         word = self._words.made[leaf]
@@ -208,67 +193,36 @@ class _Reader:
         self, node: Bracket, context: _Context, parts: dict[Bracket, _Part]
     ) -> int | None:
         if node.trace:
-            own = context.unspoken if context.unspoken is not None else next(self._words.variables)
-            variable = self._variables.get(node.antecedent, own)
-            if binder := self._binder(node):
+            variable = self._traces.variable_of(node, self._unspoken(context))
+            if binder := self._traces.binder_of(node):
                 parts[node] = _Part(Change.SUBJECT_GAP, binder)
         else:
             tree = as_noun(self.read(node, _Context()))
             variable, parts[node] = tree.hook.own, _Part(Role.SUBJECT, tree)
             if any(
-                own.trace == _EXTRAPOSED or fits(self._rules.expletive, own)
+                own.trace == Move.EXTRAPOSED or fits(self._rules.expletive, own)
                 for own in node.daughters
             ):
                 self._expletives.add(variable)
                 for word in head_words(tree):
                     word.has_relation = False
-        if node.index:
-            self._variables[node.index] = variable
+        self._traces.name(node, variable, is_subject=True)
         return variable
 
-    def _binder(self, trace: Bracket) -> Tree | None:
-        is_moved = trace.trace == _MOVED and trace.antecedent is not None
-        return self._fillers.get(trace.antecedent) if is_moved else None
+    def _unspoken(self, context: _Context) -> int:
+        return next(self._words.variables) if context.unspoken is None else context.unspoken
 
     def _is_complement(self, mother: Bracket, node: Bracket) -> bool:
-        rules = self._rules
-        if any(fits(own, node) for own in (rules.parenthetical, rules.subject)):
-            return False
-        if self._moves.get(node.index) == _DISPLACED or (
-            node.word and fits(rules.conjunctions, node)
-        ):
-            return False
-        kind = look_up(rules.phrases, mother.label)
-        if kind == "verb" and (fits(rules.predicate, node) or fits(rules.selected, node)):
-            return True
-        if kind == "noun" and any(fits(rules.filler, own) for own in node.below()):
-            return False
-        is_adverbial = fits(rules.adverbial, node) and kind != "preposition"
-        return fits(look_up(rules.complements, mother.label) or "", node) and not is_adverbial
-
-    def _category(self, mother: Bracket, leaf: Bracket, context: _Context) -> str | None:
-        rules = self._rules
-        category = look_up(rules.phrases, mother.label)
-        if fits(rules.subordinate, mother) and (leaf.word or "").lower() in rules.complementizers:
-            is_adverbial = (
-                context.is_modifier and (leaf.word or "").lower() != rules.complementizers[0]
-            )
-            return category if is_adverbial else "complementizer"
-        if category != "verb":
-            return category
-        category = look_up(rules.verbs, leaf.label)
-        # Taggers confuse the past tense with the participle, but an auxiliary does not.
-        if context.auxiliary and category in ("passive", "finite") and fits(rules.inflected, leaf):
-            is_perfect = context.auxiliary in rules.perfect_auxiliaries
-            return "perfect" if is_perfect else "passive"
-        return category
+        is_displaced = self._traces.move_of(node) == Move.DISPLACED
+        return not is_displaced and self._rules.is_complement(mother, node)
 
     def _lexical(self, mother: Bracket, head: Bracket, context: _Context) -> Tree:
         if isinstance(head, Coordination):
             return self._coordinated(
                 head, [self._lexical(mother, own, context) for own in head.daughters]
             )
-        return self._words.make(head, self._category(mother, head, context))
+        category = self._rules.category_of(mother, head, context.auxiliary, context.is_modifier)
+        return self._words.make(head, category)
 
     def _project(
         self,
@@ -283,20 +237,18 @@ class _Reader:
         form, is_verb = (head.word or "").lower(), tree.category in VERBS
         subject = context.subject
         if is_verb and subject is None:
-            subject = (
-                context.unspoken if context.unspoken is not None else next(self._words.variables)
-            )
-        _predicate(tree, subject)
+            subject = self._unspoken(context)
+        predicate_of(tree, subject)
 
         nodes = [own for own in sisters if self._is_complement(mother, own)]
         if tree.category in ("preposition", "complementizer"):
-            nodes = [own for own in nodes if not own.trace or self._binder(own)][:1]
+            nodes = [own for own in nodes if not own.trace or self._traces.binder_of(own)][:1]
         agent = None
         for own in sisters:
-            if self._moves.get(own.index) == _EXTRAPOSED and is_verb and not own.trace:
+            if self._traces.move_of(own) == Move.EXTRAPOSED and is_verb and not own.trace:
                 parts[own] = _Part(Role.COMPLEMENT, self.read(own, _Context(is_object=True)))
                 subject = parts[own].tree.hook.own
-            elif tree.category == "passive" and agent is None and self._is_agent(own):
+            elif tree.category == "passive" and agent is None and rules.is_agent(own):
                 parts[own] = _Part(Role.COMPLEMENT, self.read(own, _Context(is_selected=True)))
                 agent = parts[own].tree.hook.own
         complements = self._read_complements(tree, form, nodes, subject, parts)
@@ -313,25 +265,12 @@ class _Reader:
             or (takes_predicate and form in rules.copulas)
         )
         if is_empty and head.word:
-            _empty(tree, first)
+            make_empty(tree, first)
         else:
             may_raise = takes_verb or self._words.lemma(head) in rules.raising
-            link(
-                tree,
-                None if subject in self._expletives else subject,
-                complements,
-                agent,
-                may_raise,
-            )
+            spoken = None if subject in self._expletives else subject
+            link(tree, spoken, complements, agent, may_raise)
         return tree
-
-    def _is_agent(self, node: Bracket) -> bool:
-        near = (
-            node,
-            *node.daughters,
-            *(own for below in node.daughters for own in below.daughters),
-        )
-        return node.label == "PP" and any(fits(self._rules.agent, own) for own in near)
 
     def _read_complements(
         self,
@@ -344,18 +283,17 @@ class _Reader:
         """Return those that have a role. A particle has none."""
         rules, is_verb, found = self._rules, head.category in VERBS, []
         for node in (own for own in nodes if own not in parts):
-            if binder := self._binder(node):
+            if binder := self._traces.binder_of(node):
                 parts[node] = _Part(Change.COMPLEMENT_GAP, binder)
                 found.append(Complement(binder.hook.own))
-            elif node.trace == _PASSIVE and head.category == "passive":
-                self._variables.setdefault(node.index, subject)
+            elif node.trace == Move.PASSIVE and head.category == "passive":
+                self._traces.name(node, subject)
                 found.append(Complement(subject))
             elif not node.trace:
+                is_governed = form in rules.auxiliaries and fits(rules.verbal, node)
                 context = _Context(
                     subject=subject if is_verb and fits(rules.predicative, node) else None,
-                    auxiliary=form
-                    if form in rules.auxiliaries and fits(rules.verbal, node)
-                    else "",
+                    auxiliary=form if is_governed else "",
                     is_object=is_verb,
                     is_selected=is_verb and fits(rules.selected, node),
                 )
@@ -364,7 +302,6 @@ class _Reader:
                 parts[node] = _Part(Role.COMPLEMENT, tree)
                 if not (context.is_selected and tree.category == "adverb"):
                     found.append(Complement(tree.hook.own, tree))
-        self._variables.pop(None, None)
         return found
 
     def _join(self, head: Tree, node: Bracket, part: _Part | None, follows: bool) -> Tree:
@@ -392,37 +329,14 @@ class _Reader:
         ):
             return Binary(head.hook, Role.COMPLEMENT, head, other)
 
-        if (
-            follows
-            and head.category == "noun"
-            and fits(self._rules.reduced, node)
-            and other.category in VERBS
-            and lacks_subject(other)
-        ):
+        is_reduced = follows and head.category == "noun" and fits(self._rules.reduced, node)
+        if is_reduced and other.category in VERBS and lacks_subject(other):
             other = Unary(other.hook, Change.REDUCED_RELATIVE, other)
         elif other.category not in (*CLAUSES, "noun"):
             give(other, 1, head.hook.own)
         is_determiner = other.category == "determiner" and not follows
         is_specifier = is_determiner and head.category == "noun" and not _has_specifier(head)
         return Binary(head.hook, Role.SPECIFIER if is_specifier else Role.MODIFIER, head, other)
-
-
-def _rehook(tree: Tree, hook: Hook) -> None:
-    """Change the hook of a word, and of its punctuation and coordinations."""
-    tree.hook = hook
-    if isinstance(tree, Binary) and tree.role is Role.PUNCTUATION:
-        _rehook(tree.head, hook)
-
-
-def _predicate(tree: Tree, subject: int | None) -> None:
-    _rehook(tree, tree.hook._replace(subject=subject))
-
-
-def _empty(tree: Tree, key: Tree | None) -> None:
-    """Take a word's relation away. It then stands for its complement."""
-    head_words(tree)[0].has_relation = False
-    if key:
-        _rehook(tree, tree.hook._replace(own=key.hook.own))
 
 
 def _has_specifier(tree: Tree) -> bool:

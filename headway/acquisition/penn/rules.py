@@ -65,6 +65,44 @@ class Rules:
                     return daughter
         return daughters[0]
 
+    def is_complement(self, mother: Bracket, node: Bracket) -> bool:
+        """Tell whether it is one, given that it follows a word that heads their mother."""
+        if fits(self.parenthetical, node) or fits(self.subject, node):
+            return False
+        if node.word and fits(self.conjunctions, node):
+            return False
+        kind = look_up(self.phrases, mother.label)
+        if kind == "verb" and (fits(self.predicate, node) or fits(self.selected, node)):
+            return True
+        if kind == "noun" and any(fits(self.filler, own) for own in node.below()):
+            return False
+        is_adverbial = fits(self.adverbial, node) and kind != "preposition"
+        return fits(look_up(self.complements, mother.label) or "", node) and not is_adverbial
+
+    def is_agent(self, node: Bracket) -> bool:
+        """The tag may be on the phrase, on its noun phrase, or on those of its conjuncts."""
+        near = [node, *(own for below in node.daughters for own in (below, *below.daughters))]
+        return node.label == "PP" and any(fits(self.agent, own) for own in near)
+
+    def is_possessive(self, node: Bracket) -> bool:
+        last = node.daughters[-1]
+        return last.word is not None and fits(self.possessive, last) and len(node.words()) > 1
+
+    def category_of(
+        self, mother: Bracket, head: Bracket, auxiliary: str, is_modifier: bool
+    ) -> str | None:
+        """Return the part of speech of a word that heads a phrase. None leaves it to its tag."""
+        category, form = look_up(self.phrases, mother.label), (head.word or "").lower()
+        if fits(self.subordinate, mother) and form in self.complementizers:
+            return category if is_modifier and form != self.complementizers[0] else "complementizer"
+        if category != "verb":
+            return category
+        category = look_up(self.verbs, head.label)
+        # Taggers confuse the past tense with the participle, but an auxiliary does not.
+        if auxiliary and category in ("passive", "finite") and fits(self.inflected, head):
+            return "perfect" if auxiliary in self.perfect_auxiliaries else "passive"
+        return category
+
 
 def read_rules(path: Path | None) -> dict[str, Any]:
     """Check a file, or with None the shipped one, and return it as plain data."""
