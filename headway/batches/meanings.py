@@ -16,7 +16,8 @@ _PENMAN_ID = re.compile(r"# ::id (\S+)")
 _REMARK = re.compile(r"# ::|(SENT|NOTE|WARNING):")  # Those of PENMAN and of ACE.
 _START = re.compile(r"[\[{(#]|dmrs\b|(SENT|SKIP|NOTE|WARNING):")  # Of a line that continues none.
 _ARRAY = re.compile(r"\s*\[\s*(\{|\]?$)")
-_DERIVATION = re.compile(r"(?<=\]) ;\s+\(.*")  # ACE writes it after the MRS.
+_STRING = r'"(?:[^"\\]|\\.)*"'
+_DERIVATION = re.compile(rf"({_STRING})|(?<=\]) ;\s+\(.*")  # ACE writes it after the MRS.
 
 
 def read_meanings(path: str, encoding: str | None) -> Iterator[Input]:
@@ -55,7 +56,7 @@ def whole_meanings(lines: Iterable[Line]) -> Iterator[Line]:
         elif line.error or (not waiting and not re.match(r"\s*([\[{(]|dmrs\b)", line.text)):
             yield line
         else:
-            waiting.append(line._replace(text=_DERIVATION.sub("", line.text)))
+            waiting.append(line._replace(text=_DERIVATION.sub(r"\1", line.text)))
             depth += _depth(waiting[-1].text)
             if depth <= 0:
                 yield from _joined(waiting)
@@ -66,7 +67,7 @@ def whole_meanings(lines: Iterable[Line]) -> Iterator[Line]:
 
 def _depth(text: str) -> int:
     """Count the brackets that a line leaves open. Strings and predicates may have any."""
-    bare = re.sub(r'"(?:[^"\\]|\\.)*"|(?<!\w)_\S*_\w+', "", text)
+    bare = re.sub(rf"{_STRING}|(?<![^\s(])_\S*_\w+", "", text)
     return sum(map(bare.count, "[{(")) - sum(map(bare.count, "]})"))
 
 

@@ -1,5 +1,7 @@
 """The ways in which meanings are laid out in a file."""
 
+import json
+
 import pytest
 from delphin import dmrs
 from delphin.codecs import dmrsjson, dmrspenman, dmrx, mrsjson, mrx, simpledmrs, simplemrs
@@ -48,3 +50,11 @@ def test_a_broken_line_takes_no_other_with_it(trained, tmp_path, broken):
     first, second = (trained.parse(text).analyses[0].simplemrs for text in TEXTS[:2])
     (tmp_path / "in").write_text(f"{first}\n{broken}\n{second}\n")
     assert generated(trained, tmp_path / "in") == [TEXTS[0], None, TEXTS[1]]
+
+
+def test_brackets_in_a_sentence_or_a_predicate_are_text(trained, tmp_path):
+    record = trained.parse("Kim slept").to_dict() | {"text": "Kim] ; (slept ["}
+    odd = record["results"][0]["mrs"].replace("_sleep_v", "_sl(ee[p_v")
+    (tmp_path / "in").write_text(f"{json.dumps(record)}\n{odd}\nKim\n")
+    texts = [own.text for _, own in read_meanings(str(tmp_path / "in"), None)]
+    assert texts == [json.dumps(record), odd, "Kim"]
