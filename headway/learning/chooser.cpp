@@ -1,6 +1,7 @@
 #include "headway/learning/chooser.h"
 
 #include <numeric>
+#include <utility>
 
 #include "headway/learning/dense.h"
 
