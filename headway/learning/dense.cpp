@@ -3,11 +3,9 @@
 #include <array>
 #include <cstring>
 
-#if defined(__GNUC__) && defined(__x86_64__)
-#define HEADWAY_X86
+#ifdef HEADWAY_X86
 #include <immintrin.h>
-#elif defined(__aarch64__)
-#define HEADWAY_NEON
+#elif defined(HEADWAY_NEON)
 #include <arm_neon.h>
 #endif
 

@@ -7,6 +7,12 @@
 
 #include "headway/store/sections.h"
 
+#if defined(__GNUC__) && defined(__x86_64__)
+#define HEADWAY_X86
+#elif defined(__aarch64__)
+#define HEADWAY_NEON
+#endif
+
 // Compiles a function's loops both plainly and for AVX2, where the loader can choose between them.
 // Both give the same bits. The sanitizers start too late for that choice.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && defined(NDEBUG)

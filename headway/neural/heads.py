@@ -3,7 +3,6 @@
 The small network and a pretrained encoder have the same heads, in different sizes.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from torch.nn import functional
 from headway import _core
 from headway.learning.dense import Floats
 from headway.neural.batches import Batch, Numbers, Vocabularies
+from headway.neural.dropout import draws
 from headway.supertag.network import COST_OF_A_NAT, HeadSizes
 
 _IMPOSSIBLE = -1e9
@@ -68,10 +68,11 @@ class Heads(nn.Module):
 
     def supertags(self, batch: Batch, rows: Rows) -> Tensor:
         """Return the log probability of each candidate, among those that start with it."""
-        starts, lexemes = indices(batch.starts), indices(batch.lexemes)
+        shown = batch.lexemes
         if self.training:
-            counts = torch.as_tensor(self.known.lexemes.counts[batch.lexemes])
-            lexemes = lexemes * (torch.rand(len(lexemes)) * (_HIDING + counts) >= _HIDING)
+            counts = self.known.lexemes.counts[shown]
+            shown = shown * (draws.uniform(len(shown)) * (_HIDING + counts) >= _HIDING)
+        starts, lexemes = indices(batch.starts), indices(shown)
         vectors = self.labels(indices(batch.labels)).index_select(0, indices(batch.kinds))
         scores = (rows.supertags.index_select(0, starts) * vectors).sum(1)
         scores = scores + self.lexeme_scores().take(lexemes) + self.stems.take(indices(batch.stems))
@@ -187,24 +188,6 @@ class Heads(nn.Module):
             torch.as_tensor(totals[:, None]),
             reduction="sum",
         )
-
-
-class Dropout(nn.Dropout):
-    """Takes each mask from a random place in one long mask. Drawing it anew is far slower."""
-
-    def forward(self, states: Tensor) -> Tensor:
-        if not self.training or self.p == 0:
-            return states
-        size = states.numel()
-        masks = _masks(self.p, 2 << size.bit_length(), states.dtype)
-        start = int(torch.randint(len(masks) - size, ()))
-        return states * masks[start : start + size].view(states.shape)
-
-
-@cache
-def _masks(share: float, size: int, precision: torch.dtype) -> Tensor:
-    kept = np.random.default_rng(size).random(size, np.float32) >= share
-    return torch.as_tensor(kept / (1 - share), dtype=precision)
 
 
 def _array(values: Tensor) -> Floats:

@@ -28,6 +28,7 @@ def store_scorer(scorer: PretrainedScorer) -> layout.LargeScorer:
     return layout.LargeScorer(
         encoder=scorer.encoder,
         encoder_checksum=_checksum(scorer),
+        layers=scorer.layers,
         rank=scorer.rank,
         sizes=np.array(scorer.heads.sizes, np.uint32).tobytes(),
         vocabularies=[vocabulary.keys.tobytes() for vocabulary in vocabularies],
@@ -40,8 +41,9 @@ def restore_scorer(stored: layout.LargeScorer) -> PretrainedScorer:
     encoder = os.environ.get(ENCODER_VARIABLE) or stored.encoder
     keys = (np.frombuffer(bytes(own), np.uint32) for own in stored.vocabularies)
     sizes = HeadSizes(*map(int, np.frombuffer(bytes(stored.sizes), np.uint32)))
+    known = Vocabularies(*map(Vocabulary, keys))
     try:
-        scorer = PretrainedScorer(encoder, stored.rank, sizes, Vocabularies(*map(Vocabulary, keys)))
+        scorer = PretrainedScorer(encoder, stored.layers, stored.rank, sizes, known)
     except ModelError as error:
         raise ModelError(
             f"{error}\nWith a copy of {stored.encoder} on this machine, name its folder in "

@@ -1,4 +1,4 @@
-"""A scorer over a pretrained transformer, which is adapted by low-rank updates (Hu et al. 2022).
+"""A scorer over a pretrained transformer, which is adapted by low-rank updates.
 
 The transformer's own weights never change, so all that has to be stored is what was added to it.
 """
@@ -14,7 +14,9 @@ from torch import Tensor, nn
 
 from headway.learning.dense import Floats
 from headway.neural.batches import Batch, Example, Vocabularies
-from headway.neural.heads import Dropout, Heads, Rows, indices
+from headway.neural.dropout import Dropout, draws
+from headway.neural.frozen import Adapted
+from headway.neural.heads import Heads, Rows, indices
 from headway.neural.scorer import NeuralScorer, fastest_precision, reduced_precision
 from headway.supertag.network import HeadSizes
 from headway.support.errors import ModelError
@@ -25,7 +27,9 @@ _DROPOUT, _TYPE_DROPOUT = 0.1, 0.2
 _PLAIN_MARKS = str.maketrans("‘’“”", "''\"\"")
 
 
-def load_transformer(name: str, kind: Any = transformers.AutoModel) -> tuple[Any, Any]:
+def load_transformer(
+    name: str, kind: Any = transformers.AutoModel, layers: int = 0
+) -> tuple[Any, Any]:
     """Return the tokenizer and the weights of a model: a folder, or at Hugging Face."""
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
@@ -33,47 +37,24 @@ def load_transformer(name: str, kind: Any = transformers.AutoModel) -> tuple[Any
         tokenizer = transformers.AutoTokenizer.from_pretrained(name)
         # On sentences, plain attention learns faster than the kernels for long documents do.
         settings = {"dtype": fastest_precision(), "attn_implementation": "eager"}
-        return tokenizer, kind.from_pretrained(name, **settings)
+        config = transformers.AutoConfig.from_pretrained(name)
+        if 0 < layers < config.num_hidden_layers:
+            config.num_hidden_layers = layers
+        return tokenizer, kind.from_pretrained(name, config=config, **settings)
     except (OSError, ValueError) as error:
         cause = str(error).splitlines()[0]
         what = "encoder" if kind is transformers.AutoModel else "language model"
         raise ModelError(f"cannot load the {what} {name}: {cause}") from None
 
 
-class Adapted(nn.Module):
-    """A frozen linear layer, plus the product of two thin matrices and a new bias."""
-
-    def __init__(self, frozen: nn.Linear, rank: int) -> None:
-        super().__init__()
-        self.frozen = frozen
-        bound = frozen.in_features**-0.5
-        self.down = nn.Parameter(torch.empty(rank, frozen.in_features).uniform_(-bound, bound))
-        self.up = nn.Parameter(torch.zeros(frozen.out_features, rank))
-        self.shift = nn.Parameter(torch.zeros(frozen.out_features))
-
-    def forward(self, states: Tensor) -> Tensor:
-        rows, precision = states.flatten(0, -2), states.dtype
-        mapped = torch.addmm(self._bias().to(precision), rows, self.frozen.weight.T)
-        mapped.addmm_(rows @ self.down.to(precision).T, self.up.to(precision).T)
-        return mapped.unflatten(0, states.shape[:-1])
-
-    def merged(self) -> nn.Linear:
-        """Return one plain layer that does the same."""
-        weight, layer = self.frozen.weight, self.frozen
-        layer.bias = nn.Parameter(self._bias().detach().to(weight.dtype), requires_grad=False)
-        weight.copy_(weight + (self.up @ self.down).detach())
-        return layer
-
-    def _bias(self) -> Tensor:
-        return self.shift if self.frozen.bias is None else self.frozen.bias + self.shift
-
-
 class PretrainedScorer(NeuralScorer):
-    def __init__(self, encoder: str, rank: int, sizes: HeadSizes, known: Vocabularies) -> None:
+    def __init__(
+        self, encoder: str, layers: int, rank: int, sizes: HeadSizes, known: Vocabularies
+    ) -> None:
         super().__init__()
-        self.encoder, self.rank = encoder, rank
+        self.encoder, self.layers, self.rank = encoder, layers, rank
         self._tokenizing = threading.Lock()
-        self.tokenizer, self.transformer = load_transformer(encoder)
+        self.tokenizer, self.transformer = load_transformer(encoder, layers=layers)
         self.transformer.requires_grad_(False)
         self.transformer.pooler = None
         for parent in list(self.transformer.modules()):
@@ -107,7 +88,7 @@ class PretrainedScorer(NeuralScorer):
         precision = self.transformer.dtype
         rows, vertices = batch.lexical_types
         if self.training:
-            kept = (torch.rand(len(rows)) >= _TYPE_DROPOUT).cpu().numpy()
+            kept = draws.uniform(len(rows)) >= _TYPE_DROPOUT
             rows, vertices = rows[kept], vertices[kept]
         offsets = np.searchsorted(vertices, np.arange(batch.shape[0] * batch.shape[1]))
         types = self.types(indices(rows), indices(offsets))

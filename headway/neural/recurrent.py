@@ -7,7 +7,9 @@ from torch.nn import functional
 
 from headway.learning.dense import quantize_layer
 from headway.neural.batches import Batch, Vocabularies, Vocabulary
-from headway.neural.heads import Dropout, Heads, Rows, indices
+from headway.neural.dropout import Dropout, draws
+from headway.neural.heads import Heads, Rows, indices
+from headway.neural.optimizers import Group, Muon, adam, sparse_adam
 from headway.neural.scorer import NeuralScorer, reduced_precision
 from headway.store import layout
 from headway.store.file import Section
@@ -24,7 +26,7 @@ class RecurrentScorer(NeuralScorer):
     def __init__(self, shape: Shape, known: Vocabularies, dropout: float) -> None:
         super().__init__()
         self.shape, self.known = shape, known
-        self.inputs = nn.EmbeddingBag(len(known.inputs), shape.inputs, mode="sum")
+        self.inputs = nn.Embedding(len(known.inputs), shape.inputs, sparse=True)
         self.layers = nn.ModuleList(
             nn.LSTM(size, shape.memory, bidirectional=True)
             for size in [shape.inputs] + [2 * shape.memory] * (shape.layers - 1)
@@ -37,12 +39,13 @@ class RecurrentScorer(NeuralScorer):
 
     def forward(self, batch: Batch) -> Rows:
         rows, vertices, is_word, is_character = batch.inputs
-        draws = torch.rand(len(rows)).cpu().numpy() if self.training else 0
-        kept = draws < self._kept[rows]
+        kept = (draws.uniform(len(rows)) if self.training else 0) < self._kept[rows]
         # Characters stand in for a word that has no vector, or has lost it to dropout.
         kept &= ~(is_character & kept[is_word][vertices])
         offsets = np.searchsorted(vertices[kept], np.arange(batch.shape[0] * batch.shape[1]))
-        states = self.inputs(indices(rows[kept]), indices(offsets))
+        used, places = np.unique(rows[kept], return_inverse=True)
+        vectors = self.inputs(indices(used))
+        states = functional.embedding_bag(indices(places), vectors, indices(offsets), mode="sum")
         states = states.unflatten(0, batch.shape).transpose(0, 1).contiguous()
         with reduced_precision():
             for layer in self.layers:
@@ -50,6 +53,17 @@ class RecurrentScorer(NeuralScorer):
             states = self.dropout(states).transpose(0, 1)
             sides = torch.cat([functional.pad(states, (0, 0, 1, -1)), states], dim=2)
             return self.heads(sides.flatten(0, 1))
+
+    def groups(self, rate: float) -> list[Group]:
+        """Divide the parameters among optimizers. Each matrix has its own, for threads to share."""
+        layers = (self.layers, self.heads.hidden, self.heads.output)
+        matrices = [own for layer in layers for own in layer.parameters() if own.dim() == 2]
+        apart = {*matrices, self.inputs.weight}
+        return [
+            Group([self.inputs.weight], rate, sparse_adam),
+            Group([own for own in self.parameters() if own not in apart], rate, adam),
+            *(Group([matrix], rate, Muon) for matrix in matrices),
+        ]
 
     def start_from(self, encoder: Encoder) -> None:
         """Take over another network's encoder. Inputs that it lacks are learnt anew."""

@@ -1,6 +1,7 @@
 """What the small network and a pretrained encoder have in common, as scorers in PyTorch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 import torch
 from torch import nn
@@ -8,6 +9,9 @@ from torch import nn
 from headway import _core
 from headway.neural.batches import Batch, Example, in_batches
 from headway.neural.heads import Heads, Rows
+from headway.support.threads import ordered_map
+
+T = TypeVar("T")
 
 
 def fastest_precision() -> torch.dtype:
@@ -30,6 +34,12 @@ class NeuralScorer(nn.Module):
     heads: Heads
     batch_size = 1000
     can_pad = True  # Or else the sentences of a batch must be equally long.
+    threads = 1
+
+    def use_threads(self, jobs: int) -> None:
+        """Let each thread read sentences of its own, which is faster than sharing each product."""
+        self.threads = jobs if torch.get_default_device().type == "cpu" else 1
+        torch.set_num_threads(1)
 
     def size_of(self, example: Example) -> int:
         """Say how much of a batch a sentence takes."""
@@ -44,7 +54,16 @@ class NeuralScorer(nn.Module):
 
     def score(self, examples: Sequence[Example]) -> Iterator[tuple[int, _core.Scores]]:
         """Yield each example's number with its scores, in any order."""
-        for numbers in self.batches(list(map(self.size_of, examples))):
-            with torch.inference_mode():
-                scores = self.heads.scores(*self.read([examples[number] for number in numbers]))
+        for numbers, scores in self.infer(examples, lambda _, *read: self.heads.scores(*read)):
             yield from zip(numbers, scores, strict=True)
+
+    def infer(
+        self, examples: Sequence[Example], use: Callable[[list[int], Batch, Rows], T]
+    ) -> Iterator[tuple[list[int], T]]:
+        """Read in batches. Yield the numbers of each one's examples, and what `use` makes of it."""
+
+        def read(numbers: list[int]) -> tuple[list[int], T]:
+            with torch.inference_mode():
+                return numbers, use(numbers, *self.read([examples[number] for number in numbers]))
+
+        return ordered_map(read, self.batches(list(map(self.size_of, examples))), self.threads)

@@ -775,6 +775,7 @@ class LargeScorer(Record):
 
     encoder: str  # Its name at Hugging Face, or its folder.
     encoder_checksum: int  # Of its word vectors.
+    layers: int  # So many of its lowest are used, or all if this is 0.
     rank: int  # Of the updates to its matrices.
     sizes: Numbers  # Of the heads, as `HeadSizes` lists them.
     vocabularies: list[Numbers]  # As `Vocabularies` lists them.

@@ -63,7 +63,6 @@ def teach(
     """Write the grammar of `model` to `output`, with new weights."""
     checkpoints = Checkpoints.beside(output, [], Progress(progress))
     grammar = Store(model.store.facts, model.store.without_weights())
-    torch.set_num_threads(jobs)
     with torch.device("cuda" if torch.cuda.is_available() else "cpu"):
         weights = Teaching(grammar, sources, recipe, checkpoints, jobs).weights()
     with_common_productions(Store(grammar.facts, grammar.sections | weights)).save(output)
@@ -196,7 +195,7 @@ class Teaching:
             student = self._student({})
             start_from_word_vectors(student, self._students_lattices, self._teacher({}))
             course = Course(epochs, partial(self._judge, student))
-            rates = Rates([(list(student.parameters()), settings.rate)], _STUDENTS_RATE_BETWEEN)
+            rates = Rates(student.groups(settings.rate), _STUDENTS_RATE_BETWEEN)
             descend(student, course, rates, stage, self._checkpoints.unfinished(name, key))
             return keep(student.state_dict())
 
@@ -219,7 +218,7 @@ class Teaching:
             student = self._student(self.first_student)
             self._mix(student)
             course = Course(epochs, partial(self._judge, student), self._over_forests(refining))
-            rates = Rates([(list(student.parameters()), _STUDENTS_RATE_BETWEEN * settings.rate)])
+            rates = Rates(student.groups(_STUDENTS_RATE_BETWEEN * settings.rate))
             descend(student, course, rates, stage, self._checkpoints.unfinished(name, key))
             self._mix(student)
             return {"weights/network": student.pack()}
@@ -251,6 +250,7 @@ class Teaching:
         known = vocabularies(self._students_lattices, priors)
         student = new_student(self._recipe.student, known, priors)
         restore(student.state_dict(), kept)
+        student.use_threads(self._jobs)
         return student.eval()
 
     def _teacher(self, kept: Sections) -> PretrainedScorer:
@@ -258,6 +258,7 @@ class Teaching:
         known = vocabularies(self.corpus.gold.lattices, priors)
         teacher = new_teacher(self._recipe.teacher, known, priors)
         restore(teacher.learnt(), kept)
+        teacher.use_threads(self._jobs)
         return teacher.eval()
 
     def _mixed_teacher(self, kept: Sections) -> PretrainedScorer:
@@ -275,7 +276,10 @@ class Teaching:
         """Its confidence is fitted to the teacher as rounding leaves it."""
         model = self.corpus.model
         stored = store_scorer(self._mixed_teacher(self.refined_teacher))
-        parse = partial(parse_with, restore_scorer(stored), model, self._jobs)
+        rounded = restore_scorer(stored)
+        rounded.merge_updates()
+        rounded.use_threads(self._jobs)
+        parse = partial(parse_with, rounded, model, self._jobs)
         dev = as_users_give_them(model, self.corpus.dev_samples)
         options = strategies.options("guided", "best", n=ANALYSES)
         stored.confidence = fit_confidence(options, parse, dev, stage)

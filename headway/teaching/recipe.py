@@ -15,11 +15,12 @@ _SIZES = ("inputs", "memory", "hidden", "labels", "pointers", "attachments", "sp
 @dataclass(frozen=True)
 class Teacher:
     encoder: str = "FacebookAI/roberta-base"  # A name at Hugging Face, or a folder.
-    rank: int = 64  # Of the update to each of its matrices.
+    layers: int = 0  # Use only so many of its lowest, or with 0 all.
+    rank: int = 32  # Of the update to each of its matrices.
     width: int = 1024  # Of the heads' hidden layer. Their other vectors are a part of that.
     batch: int = 1000  # In the encoder's word pieces.
     epochs: int = 3
-    rate: float = 5e-4  # For the encoder.
+    rate: float = 7e-4  # For the encoder.
     heads_rate: float = 1e-3
 
 

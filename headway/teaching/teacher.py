@@ -9,6 +9,7 @@ from torch import Tensor
 
 from headway.neural.batches import Vocabularies
 from headway.neural.heads import Heads
+from headway.neural.optimizers import Group, adam
 from headway.neural.pretrained import PretrainedScorer
 from headway.store.file import Section, Sections, as_words
 from headway.supertag.network import HeadSizes
@@ -23,7 +24,7 @@ def new_teacher(
     torch.manual_seed(0)
     width = settings.width
     sizes = HeadSizes(width, width // 4, width // 8, width // 4, width // 4)
-    teacher = PretrainedScorer(settings.encoder, settings.rank, sizes, known)
+    teacher = PretrainedScorer(settings.encoder, settings.layers, settings.rank, sizes, known)
     teacher.batch_size = settings.batch
     set_priors(teacher.heads, priors)
     return teacher
@@ -46,8 +47,8 @@ def train_teacher(
     adapters = [value for value in teacher.transformer.parameters() if value.requires_grad]
     added = [*teacher.types.parameters(), *teacher.type_projection.parameters()]
     groups = [
-        (adapters + added, first * settings.rate),
-        (list(teacher.heads.parameters()), first * settings.heads_rate),
+        Group(adapters + added, first * settings.rate, adam),
+        Group(list(teacher.heads.parameters()), first * settings.heads_rate, adam),
     ]
     descend(teacher, course, Rates(groups, last / first), stage, checkpoint)
 

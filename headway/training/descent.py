@@ -3,23 +3,25 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial, reduce
 from pathlib import Path
 from typing import NamedTuple
 
 import torch
-from torch import nn
 
 from headway.models.model import Model
 from headway.neural.batches import Example
+from headway.neural.dropout import draws
+from headway.neural.optimizers import Group
 from headway.neural.scorer import NeuralScorer
 from headway.support.files import replacing
 from headway.support.progress import Stage
+from headway.support.threads import ordered_map
 from headway.training.samples import Trees
 from headway.training.whole_trees import global_loss, gold_forests
 
 _SECONDS_BETWEEN_CHECKPOINTS = 180
 _WARM_UP = 0.03  # Of the steps.
-_WEIGHT_DECAY = 0.05
 # The loss is a sum over a batch. This brings its gradient near to the length it is clipped at.
 _LOSS_SCALE = 1e-3
 
@@ -27,7 +29,7 @@ _LOSS_SCALE = 1e-3
 class Rates(NamedTuple):
     """The learning rate rises briefly, and then falls in a straight line to `last` of the first."""
 
-    groups: list[tuple[list[nn.Parameter], float]]  # Some parameters, and their first rate.
+    groups: list[Group]
     last: float = 0.0
 
 
@@ -49,7 +51,7 @@ class Course(NamedTuple):
 def descend(
     scorer: NeuralScorer, course: Course, rates: Rates, stage: Stage, checkpoint: Path | None = None
 ) -> None:
-    """Train with AdamW. Each step seeds its own dropout, so a resumed run ends as any other."""
+    """Each step seeds its own dropout, so a resumed run ends as any other."""
     steps = list(_steps(scorer, course.epochs))
     state = _State(scorer, rates, checkpoint)
     stage.expect(len(steps) - state.step)
@@ -58,8 +60,9 @@ def descend(
             epoch, numbers = steps[state.step]
             rising = (state.step + 1) / (_WARM_UP * len(steps) + 1)
             state.scale_rates(min(rising, 1 - (1 - rates.last) * state.step / len(steps)))
-            torch.manual_seed(state.step)
-            state.learn(*_loss(scorer.train(), course.epochs[epoch], numbers, course.over_forests))
+            shares = enumerate(numbers[n :: scorer.threads] for n in range(scorer.threads))
+            learn = partial(_lesson, scorer.train(), course, epoch, state)
+            state.learn(list(ordered_map(learn, (s for s in shares if s[1]), scorer.threads)))
             stage.say(f"epoch {epoch + 1} of {len(course.epochs)}, loss {state.recent_loss:.3f}")
             stage.advance()
             if state.step == len(steps) or steps[state.step][0] != epoch:
@@ -90,21 +93,39 @@ def _loss(
     loss = scorer.heads.loss(batch, rows)
     if whole:
         samples = [trees.samples[number] for number in numbers]
-        forests = gold_forests(whole.model, scorer.heads, batch, rows, samples, whole.jobs)
+        jobs = whole.jobs // scorer.threads
+        forests = gold_forests(whole.model, scorer.heads, batch, rows, samples, jobs)
         loss = loss + whole.weight * global_loss(forests, scorer.heads.mixing, whole.margin)
     return loss, int(batch.lengths.sum()) - len(numbers)
+
+
+class _Lesson(NamedTuple):
+    """What one thread's share of a batch teaches."""
+
+    loss: float
+    tokens: int
+    gradients: tuple[torch.Tensor | None, ...]
+
+
+def _lesson(
+    scorer: NeuralScorer, course: Course, epoch: int, state: "_State", share: tuple[int, list[int]]
+) -> _Lesson:
+    thread, numbers = share
+    draws.seed(state.step, thread)
+    with _flushing_denormals():
+        loss, tokens = _loss(scorer, course.epochs[epoch], numbers, course.over_forests)
+        gradients = torch.autograd.grad(loss * _LOSS_SCALE, state.parameters, allow_unused=True)
+    return _Lesson(loss.item(), tokens, gradients)
 
 
 class _State:
     """All that changes in training. It starts from its checkpoint, if there is one."""
 
     def __init__(self, scorer: NeuralScorer, rates: Rates, path: Path | None) -> None:
-        groups = [{"params": own, "lr": rate, "first": rate} for own, rate in rates.groups]
-        self._optimizer = torch.optim.AdamW(
-            groups, betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True
-        )
-        self._parameters = [parameter for own, _ in rates.groups for parameter in own]
-        self._kept = [*self._parameters, scorer.heads.mixing]
+        self._groups, self._threads = rates.groups, scorer.threads
+        self._optimizers = [group.optimizer(group.parameters, group.rate) for group in rates.groups]
+        self.parameters = [parameter for group in rates.groups for parameter in group.parameters]
+        self._kept = [*self.parameters, scorer.heads.mixing]
         self._path, self._saved_at = path, time.monotonic()
         self.step, self.recent_loss = 0, 0.0
         self._loss, self._tokens = 0.0, 0  # Of this epoch.
@@ -112,21 +133,25 @@ class _State:
             saved = torch.load(path, weights_only=True)
             for own, values in zip(self._kept, saved["parameters"], strict=True):
                 own.detach().copy_(values)
-            self._optimizer.load_state_dict(saved["optimizer"])
+            for optimizer, kept in zip(self._optimizers, saved["optimizers"], strict=True):
+                optimizer.load_state_dict(kept)
             self.step, self._loss, self._tokens = saved["counts"]
 
     def scale_rates(self, share: float) -> None:
-        for group in self._optimizer.param_groups:
-            group["lr"] = share * group["first"]
+        for group, optimizer in zip(self._groups, self._optimizers, strict=True):
+            optimizer.param_groups[0]["lr"] = share * group.rate
 
-    def learn(self, loss: torch.Tensor, tokens: int) -> None:
-        self._optimizer.zero_grad()
-        (loss * _LOSS_SCALE).backward()
-        nn.utils.clip_grad_norm_(self._parameters, 1.0, foreach=True)
-        self._optimizer.step()
+    def learn(self, lessons: list[_Lesson]) -> None:
+        for at, parameter in enumerate(self.parameters):
+            parts = [part for each in lessons if (part := each.gradients[at]) is not None]
+            parameter.grad = _sum(parts) if parts else None
+        dense = [own for own in self.parameters if own.grad is not None and not own.grad.is_sparse]
+        torch.nn.utils.clip_grad_norm_(dense, 1.0, foreach=True)
+        list(ordered_map(lambda optimizer: optimizer.step(), self._optimizers, self._threads))
         self.step += 1
-        self._loss, self._tokens = self._loss + loss.item(), self._tokens + tokens
-        own = loss.item() / tokens
+        loss, tokens = sum(each.loss for each in lessons), sum(each.tokens for each in lessons)
+        self._loss, self._tokens = self._loss + loss, self._tokens + tokens
+        own = loss / tokens
         self.recent_loss = 0.98 * self.recent_loss + 0.02 * own if self.recent_loss else own
 
     def end_epoch(self) -> float:
@@ -138,7 +163,7 @@ class _State:
             return
         saved = {
             "parameters": [values.detach() for values in self._kept],
-            "optimizer": self._optimizer.state_dict(),
+            "optimizers": [optimizer.state_dict() for optimizer in self._optimizers],
             "counts": (self.step, self._loss, self._tokens),
         }
         with replacing(self._path) as file:
@@ -146,11 +171,17 @@ class _State:
         self._saved_at = time.monotonic()
 
 
+def _sum(gradients: list[torch.Tensor]) -> torch.Tensor:
+    total = reduce(torch.add, gradients)
+    return total if total.is_sparse else total.contiguous()
+
+
 @contextmanager
 def _flushing_denormals() -> Iterator[None]:
     """Numbers too small to matter would slow every step down several times."""
+    were_flushed = not torch.tensor(1e-40, device="cpu") * 1
     torch.set_flush_denormal(True)
     try:
         yield
     finally:
-        torch.set_flush_denormal(False)
+        torch.set_flush_denormal(were_flushed)

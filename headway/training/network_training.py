@@ -31,15 +31,15 @@ def train_network(
 ) -> Section:
     """The network may `start` from another's encoder. Its costs are mixed as suits `dev`."""
     torch.manual_seed(0)
-    torch.set_num_threads(jobs)
     encoder = start and read_encoder(start)
     known = vocabularies(gold.lattices, inherited=encoder.keys if encoder else ())
     network = RecurrentScorer(encoder.shape(SHAPE.heads) if encoder else SHAPE, known, _DROPOUT)
+    network.use_threads(jobs)
     if encoder:
         network.start_from(encoder)
     usual = _EPOCHS_FROM_A_START if encoder else _EPOCHS
     epochs = max(usual, min(_LEAST_SENTENCES // len(gold.lattices), _MOST_EPOCHS))
-    rates = Rates([(list(network.parameters()), _RATE)])
+    rates = Rates(network.groups(_RATE))
     descend(network, Course([gold] * epochs), rates, stage, checkpoint)
     fit_mixing(network, model, dev, jobs)
     stage.say(f"{epochs} epochs")

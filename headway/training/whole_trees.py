@@ -64,13 +64,13 @@ def global_loss(given: Forests, mixing: Tensor, margin: float = 0) -> Tensor:
 
 def fit_mixing(scorer: NeuralScorer, model: Model, held_out: Trees, jobs: int) -> None:
     """Give each kind of cost the weight under which some held-out trees are likeliest."""
+
+    def parse(numbers: list[int], batch: Batch, rows: Rows) -> Forests:
+        samples = [held_out.samples[number] for number in numbers]
+        return gold_forests(model, scorer.heads, batch, rows, samples, jobs // scorer.threads)
+
     examples = list(map(Example.decode, held_out.lattices))
-    found = []
-    with torch.no_grad():
-        for numbers in scorer.batches(list(map(scorer.size_of, examples))):
-            batch, rows = scorer.read([examples[number] for number in numbers])
-            samples = [held_out.samples[number] for number in numbers]
-            found.append(gold_forests(model, scorer.heads, batch, rows, samples, jobs))
+    found = [forests for _, forests in scorer.infer(examples, parse)]
     if found:
         scorer.heads.mixing.copy_(torch.as_tensor(_likeliest_mixing(scorer.heads, found)))
 

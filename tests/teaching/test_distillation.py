@@ -185,7 +185,7 @@ def test_a_pretrained_encoder_reads_a_word_by_its_context(small_model):
         lattices = [worker.parse(until_lattice(), text).example for text in texts]
     try:
         scorer = PretrainedScorer(
-            "sentence-transformers/all-MiniLM-L6-v2", 4, SHAPE.heads, vocabularies(lattices)
+            "sentence-transformers/all-MiniLM-L6-v2", 0, 4, SHAPE.heads, vocabularies(lattices)
         ).eval()
     except headway.ModelError as error:
         lacking(f"a model from Hugging Face ({error})")
