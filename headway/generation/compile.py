@@ -13,7 +13,7 @@ from headway.grammar.hierarchy import members
 from headway.grammar.rules import Rule
 from headway.grammar.tdl.config import MAX_INCLUDE_DEPTH, Config
 from headway.grammar.tdl.faults import Faults
-from headway.lexical.mapping import compile_mapping
+from headway.lexical.mapping.compile import compile_mapping
 from headway.lexical.morphology import irregular_forms, spellings
 from headway.lexical.regex import Regexes
 from headway.lexical.text_rules import compile_text_rules

@@ -21,7 +21,7 @@ struct Extent {
 
 using ShapeId = u32;
 
-// A feature structure, as its strings and the rest of it; see `mapping_cache.h`. The strings are
+// A feature structure, as its strings and the rest of it; see `mapping/cache.h`. The strings are
 // kept in the arena of the sentence.
 struct Shaped {
   ShapeId shape = kNone;  // kNone stands for no structure.

@@ -5,7 +5,7 @@ from collections import defaultdict
 from headway.grammar.description import Description
 from headway.grammar.expansion import Expansion
 from headway.grammar.rules import Rule
-from headway.lexical.mapping import compile_mapping
+from headway.lexical.mapping.compile import compile_mapping
 from headway.lexical.morphology import compile_morphology
 from headway.lexical.regex import Regexes, lower
 from headway.lexical.repp import compile_repp

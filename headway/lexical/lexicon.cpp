@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "headway/unification/description.h"
+
 namespace headway {
 
 Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Characters& characters)
@@ -11,7 +13,7 @@ Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Charact
       filters_(grammar.types, characters, sections.read<stored::Mapping>("lexical-filtering")),
       dependencies_(sections.read<stored::ChartDependencies>().dependencies) {
   const auto index = sections.read<stored::LexiconIndex>();
-  words_ = index.words;
+  words_ = IndexedNames(index.words);
   entries_by_last_word_ = index.entries_by_last_word;
   entry_words_ = index.entry_words;
 
@@ -39,12 +41,14 @@ Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, const Token& token) 
   // Strings that no generic entry mentions are all the same to them.
   for (const Type string : token.value.strings)
     key = mix(key, contains(generic_strings_, string) ? string : kNone);
-  const auto [known, is_new] = workspace.generics.try_emplace(key);
-  for (u32 generic = 0; is_new && generic < generics_.size(); ++generic) {
-    if (generics_[generic].pass(workspace.unifier, token.graph))
-      known->second.push_back(entry_words_.size() + generic);
-  }
-  return known->second;
+  return workspace.generics.recall(key, [&] {
+    std::vector<u32> found;
+    for (u32 generic = 0; generic < generics_.size(); ++generic) {
+      if (generics_[generic].pass(workspace.unifier, token.graph))
+        found.push_back(entry_words_.size() + generic);
+    }
+    return found;
+  });
 }
 
 // Where the input names a token's rules, its spellings are a chain with the stem at its far end.
@@ -63,20 +67,20 @@ std::vector<Spelling> Lexicon::analyze(const Token& token) const {
 }
 
 const Spellings& Lexicon::spellings(LexicalSpace& workspace, const Token& token) const {
-  Text key = token.form;
-  if (token.rules) key += U'\0';
+  u64 key = workspace.unifier.string(token.form);
+  if (token.rules) key = mix(key, kNone);
   for (const Text& rule : token.rules ? Span<Text>(*token.rules) : Span<Text>())
-    key += rule + U'\0';
-  if (const auto known = workspace.spellings.find(key); known != workspace.spellings.end())
-    return known->second;
-  Spellings found{analyze(token), {}, token.rules != nullptr};
-  for (const Spelling& spelling : found.all) {
-    found.words.push_back(spelling.text.empty() ? kNone : words_.find(spelling.text));
-    found.pattern = mix(mix(found.pattern, spelling.depth), spelling.changes.size());
-    for (const auto [rule, result] : spelling.changes)
-      found.pattern = mix(mix(found.pattern, rule), result);
-  }
-  return workspace.spellings[key] = std::move(found);
+    key = mix(key, workspace.unifier.string(rule));
+  return workspace.spellings.recall(key, [&] {
+    Spellings found{analyze(token), {}, token.rules != nullptr};
+    for (const Spelling& spelling : found.all) {
+      found.words.push_back(spelling.text.empty() ? kNone : words_.find(spelling.text));
+      found.pattern = mix(mix(found.pattern, spelling.depth), spelling.changes.size());
+      for (const auto [rule, result] : spelling.changes)
+        found.pattern = mix(mix(found.pattern, rule), result);
+    }
+    return found;
+  });
 }
 
 Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
@@ -129,9 +133,8 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
 void Lexicon::involve(LexicalSpace& workspace, const Lattice& lattice, ItemId item,
                       std::vector<u8>& is_involved) const {
   const auto slots_of = [&](const Item& of) {
-    const auto [known, is_new] = workspace.filter_slots.try_emplace(of.restricted.data());
-    if (is_new) known->second = filters_.slots_open_to(workspace.unifier, of.restricted);
-    return known->second.data();
+    const auto find = [&] { return filters_.slots_open_to(workspace.unifier, of.restricted); };
+    return workspace.filter_slots.recall(address_key(of.restricted.data()), find).data();
   };
   const Item& own = lattice.items[item];
   if (!filters_.may_consume(slots_of(own))) return;
@@ -155,6 +158,35 @@ void Lexicon::involve(LexicalSpace& workspace, const Lattice& lattice, ItemId it
   }
 }
 
+// An item is built once for all those that differ from it only in their strings.
+Shaped Lexicon::shaped_sign(LexicalSpace& workspace, const Lattice& lattice, Item& item) const {
+  const auto own = [&] {
+    return build(grammar_, workspace, lattice, item) ? workspace.split(item.sign) : Shaped();
+  };
+  if (item.sign || item.refused) return own();
+  std::vector<Shaped> tokens, made;
+  for (const TokenId number : item.tokens) {
+    const Token& token = lattice.tokens[number];
+    if (token.graph && !token.value) return own();
+    if (token.graph) tokens.push_back(token.value);
+  }
+  u64 key = mix(address_key(this), tokens.size());
+  std::vector<Type> strings;
+  for (const u32 word : grammar_.entry_code[item.entry]) {
+    const auto [op, argument] = description_step(word);
+    const bool is_free =
+        op == stored::DescriptionOp::kType && workspace.mapping_cache.is_free(argument);
+    if (is_free) strings.push_back(argument);
+    key = mix(key, is_free ? kNone : word);
+  }
+  for (const RuleId rule : item.rules) key = mix(key, ~u64{rule});
+  item.refused = !workspace.mapping_cache.recall(key, tokens, strings, workspace.arena, made,
+                                                 [&] { return bool(made.emplace_back(own())); });
+  if (item.refused) return {};
+  if (!item.sign) item.sign = workspace.join(made[0]);
+  return made[0];
+}
+
 bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const {
   std::vector<u8> is_involved(lattice.items.size());
   for (const u32 number : items) {
@@ -171,9 +203,10 @@ bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> item
     Item& item = lattice.items[number];
     if (!is_involved[number] || item.replaces != kNone) continue;
     workspace.deadline.check();
-    if (!build(grammar_, workspace, lattice, item)) continue;
-    involved.push_back(&item);
-    mapped.edges.push_back({workspace.split(item.sign), item.start, item.end});
+    if (const Shaped sign = shaped_sign(workspace, lattice, item)) {
+      involved.push_back(&item);
+      mapped.edges.push_back({sign, item.start, item.end});
+    }
   }
   filters_.apply(workspace, mapped, 4 * size32(involved));
   for (std::size_t i = 0; i < involved.size(); ++i) involved[i]->refused = !mapped.edges[i].alive;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "headway/grammar/derivation.h"
-#include "headway/lexical/mapping.h"
+#include "headway/lexical/mapping/mapping.h"
 #include "headway/lexical/morphology.h"
 
 namespace headway {
@@ -44,6 +44,7 @@ class Lexicon {
   std::vector<Spelling> analyze(const Token& token) const;
   void involve(LexicalSpace& workspace, const Lattice& lattice, ItemId item,
                std::vector<u8>& is_involved) const;
+  Shaped shaped_sign(LexicalSpace& workspace, const Lattice& lattice, Item& item) const;
   void build_all(LexicalSpace& workspace, Lattice& lattice) const;
   Span<u32> generic_entries(LexicalSpace& workspace, const Token& token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;
@@ -53,7 +54,7 @@ class Lexicon {
   Morphology morphology_;
   Mapping filters_;
   std::vector<Dependency> dependencies_;
-  Names words_;
+  IndexedNames words_;
   Table entries_by_last_word_, entry_words_;
   std::vector<Probes> generics_;       // These entries follow the native ones.
   std::vector<Type> generic_strings_;  // All that they test a token for.

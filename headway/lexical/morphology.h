@@ -27,7 +27,11 @@ struct Spellings {
 };
 
 class Morphology {
-  using Sources = stored::SpellingTable;
+  struct Sources : stored::SpellingTable {
+    explicit Sources(const stored::SpellingTable& given) : SpellingTable(given), index(results) {}
+
+    IndexedNames index;  // Of the results.
+  };
 
  public:
   explicit Morphology(const stored::Morphology& given)
@@ -47,7 +51,7 @@ class Morphology {
     for (u32 next = 0; next < found.size() && found[next].depth < max_rules_; ++next) {
       const Text text = found[next].text;
       const auto undo = [&](const Sources& sources, std::size_t start, std::size_t length) {
-        const u32 row = sources.results.find(TextView(text).substr(start, length));
+        const u32 row = sources.index.find(TextView(text).substr(start, length));
         if (row == kNone) return;
         const auto listed = Reader(sources.rows[row]).whole<stored::SpellingSources>();
         for (const auto& [rule, before] : listed.sources) {
@@ -86,7 +90,7 @@ class Morphology {
   }
 
   Sources words_, suffixes_, prefixes_;
-  Names irregular_stems_;
+  IndexedNames irregular_stems_;
   Table irregular_rules_;
   u32 max_rules_;
 };

@@ -5,7 +5,8 @@
 namespace headway {
 namespace {
 
-constexpr u32 kUsualEdgesPerWord = 32, kMaxEdgesPerWord = 500;
+constexpr u32 kUsualEdgesPerWord = 12, kMaxEdgesPerWord = 500;
+constexpr std::size_t kStringsBeforeTags = 5;  // Of those that `build` takes.
 
 Text probability_text(float probability) {
   const long thousandths = std::lround(probability * 1000);
@@ -48,15 +49,18 @@ TokenMapper::TokenMapper(const Sections& sections, const Types& types, const Cha
 Shaped TokenMapper::make(LexicalSpace& workspace, const Word& word, u32 id) const {
   Unifier& unifier = workspace.unifier;
   const Type form = unifier.string(word.form);
-  std::vector<Type> strings{
-      form, layout_.paths.lemma.empty() ? form : unifier.string(lemmas_(characters_, word))};
+  std::vector<Type> strings;
+  strings.reserve(kStringsBeforeTags + 2 * word.tags.size());
+  strings.push_back(form);
+  strings.push_back(layout_.paths.lemma.empty() ? form
+                                                : unifier.string(lemmas_(characters_, word)));
   for (const int number : {word.from, word.to, static_cast<int>(id)})
-    strings.push_back(unifier.string(decimal(number)));
+    strings.push_back(unifier.strings.numeral(number));
   for (const Tag& tag : word.tags)
     strings.insert(strings.end(),
                    {unifier.string(tag.name), unifier.string(probability_text(tag.probability))});
   std::vector<Shaped> made;
-  workspace.mapping_cache.recall(this, {}, strings, workspace.arena, made, [&] {
+  workspace.mapping_cache.recall(address_key(this), {}, strings, workspace.arena, made, [&] {
     made.push_back(workspace.split(build(unifier, strings)));
     return true;
   });
@@ -82,7 +86,7 @@ Ref TokenMapper::build(Unifier& unifier, Span<Type> strings) const {
   if (rest != kNone && last != kNone) unifier.unify(rest, last);
 
   std::vector<Text> tags, probabilities;
-  for (std::size_t place = 5; place < strings.size(); place += 2) {
+  for (std::size_t place = kStringsBeforeTags; place < strings.size(); place += 2) {
     tags.push_back(text(place));
     probabilities.push_back(text(place + 1));
   }

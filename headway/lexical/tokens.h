@@ -3,7 +3,7 @@
 
 #include "headway/grammar/derivation.h"
 #include "headway/lexical/lemmas.h"
-#include "headway/lexical/mapping.h"
+#include "headway/lexical/mapping/mapping.h"
 
 namespace headway {
 

@@ -34,6 +34,7 @@ struct Verbatim {
       if (!overlaps(token.from, token.to)) continue;
       token.form = revealed(characters, token.form);
       if (!token.graph) continue;
+      token.value = {};  // It has the stand-in.
       std::vector<u32> words;
       token.graph = keep(workspace.arena, retyped(token.graph, words, [&](Type type) {
                            return unifier.types.is_string(type)

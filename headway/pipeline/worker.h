@@ -19,7 +19,8 @@ class Worker {
 
   std::size_t cached_bytes() const {
     return cfg.bytes() + packing.bytes() + workspace.mapping_cache.bytes() + items_.bytes() +
-           workspace.unifier.strings.bytes() + kBytesPerForm * workspace.spellings.size();
+           workspace.traces.bytes() + workspace.unifier.strings.bytes() +
+           kBytesPerForm * workspace.spellings.size();
   }
 
   void next_sentence() {
@@ -32,11 +33,11 @@ class Worker {
     packing.forget();
     items_.forget();
     workspace.mapping_cache.forget();
+    workspace.traces = {};
     workspace.forget_strings();
     workspace.generics = {};
     workspace.filter_slots = {};
     token_texts = {};
-    workspace.spellings = {};
   }
 
   // Makes the next sentence ask the CFG for all that its items need.

@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "headway/support/base.h"
+#include "headway/support/memo.h"
 
 namespace headway {
 
@@ -39,6 +39,26 @@ struct Names {
                                          [&](u32 index) { return (*this)[index] < name; });
     return at != sorted.end() && (*this)[*at] == name ? *at : kNone;
   }
+};
+
+// The same with a hash table, for names that are looked up while parsing.
+class IndexedNames : public Names {
+ public:
+  IndexedNames() = default;
+  explicit IndexedNames(const Names& names) : Names(names) {
+    index_.reserve(size());
+    for (u32 number = 0; number < size(); ++number)
+      index_.recall(hash_text(names[number]), [&] { return number; });
+  }
+
+  u32 find(TextView name) const {
+    const u32 number = index_.find(hash_text(name));
+    if (number == Memo::kAbsent) return kNone;
+    return (*this)[number] == name ? number : Names::find(name);
+  }
+
+ private:
+  Memo index_;
 };
 
 // All the words that are left in a section.

@@ -2,10 +2,14 @@
 #pragma once
 
 #include <bit>
+#include <deque>
 
 #include "headway/support/base.h"
 
 namespace headway {
+
+// For something that keeps its address for as long as the table lasts.
+inline u64 address_key(const void* address) { return reinterpret_cast<std::uintptr_t>(address); }
 
 class Memo {
  public:
@@ -34,6 +38,12 @@ class Memo {
     if (2 * kSlot * ++size_ > words_.size()) grow(2 * words_.size());
     put(key, value);
     return value;
+  }
+
+  // Gives a key that is there another value.
+  u32 replace(u64 key, u32 value) {
+    assert(find(key) != kAbsent && value != kAbsent);
+    return words_[locate(words_, key) + 2] = value;
   }
 
   void reserve(std::size_t count) {
@@ -79,6 +89,24 @@ class Memo {
 
   std::vector<u32> words_;
   std::size_t size_ = 0;
+};
+
+// The same for values of any type. They keep their addresses.
+template <class Value>
+class Cache {
+ public:
+  template <class Make>
+  const Value& recall(u64 key, Make make) {
+    return values_[index_.recall(key, [&] {
+      values_.push_back(make());
+      return size32(values_) - 1;
+    })];
+  }
+  std::size_t size() const { return values_.size(); }
+
+ private:
+  Memo index_;
+  std::deque<Value> values_;
 };
 
 }  // namespace headway

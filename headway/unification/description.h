@@ -13,6 +13,11 @@ enum class Described {
   kRoot,
 };
 
+// What one word of the code does, and to which type, feature or tag.
+inline std::pair<stored::DescriptionOp, u32> description_step(u32 word) {
+  return {static_cast<stored::DescriptionOp>(word & 3), word >> 2};
+}
+
 inline Ref top_value(Unifier& unifier, Ref top, Feature feature, Described kind) {
   const Type type = unifier.type(top);
   const Span<u32> own = unifier.types.features[type];
@@ -36,10 +41,10 @@ inline bool describe(Unifier& unifier, Ref root, Span<u32> code,
   stack.push_back({root, kNone});
   std::vector<Ref> tags;
   for (const u32 word : code) {
-    const u32 argument = word >> 2;
+    const auto [op, argument] = description_step(word);
     const Ref node = stack.back().node;
     bool fits = true;
-    switch (static_cast<stored::DescriptionOp>(word & 3)) {
+    switch (op) {
       case kType:
         fits = unifier.constrain(node, argument);
         break;

@@ -20,6 +20,13 @@ class Strings {
       if ((*this)[type] == text) return type;
     }
   }
+  // That of a number's digits.
+  Type numeral(int number) {
+    if (number < 0 || number >= kNumerals) return (*this)(decimal(number));
+    numerals_.resize(kNumerals, kNone);
+    Type& known = numerals_[static_cast<std::size_t>(number)];
+    return known != kNone ? known : known = (*this)(decimal(number));
+  }
   TextView operator[](Type string) const {
     return string < first_added_ ? types_.strings[string - types_.size()]
                                  : added_[string - first_added_];
@@ -33,11 +40,14 @@ class Strings {
     index_.clear();
     arena_.clear();
     added_.clear();
+    numerals_.clear();
   }
 
  private:
+  static constexpr int kNumerals = 1000;  // So many are remembered.
+
   Type add(TextView text) {
-    if (const u32 own = types_.strings.find(text); own != kNone) return types_.size() + own;
+    if (const u32 own = types_.indexed_strings.find(text); own != kNone) return types_.size() + own;
     added_.push_back(
         as_text(arena_.keep({reinterpret_cast<const u32*>(text.data()), text.size()})));
     return first_added_ + size32(added_) - 1;
@@ -48,6 +58,7 @@ class Strings {
   Memo index_;
   Arena arena_;
   std::vector<TextView> added_;
+  std::vector<Type> numerals_;
 };
 
 }  // namespace headway

@@ -42,6 +42,7 @@ struct Types : stored::Types {
   // The same for a root of the given type.
   Type type_at(Graph graph, Path path, Type type) const;
 
+  IndexedNames indexed_strings{strings};
   std::vector<Type> value_types;  // The most general value of each feature.
   std::vector<Graph> constraints;
 };

@@ -183,7 +183,9 @@ std::vector<Ref> Unifier::members(Ref list) {
     end = get(list, types.last);
     list = inner;
   }
+  constexpr std::size_t kUsualLength = 4;
   std::vector<Ref> found;
+  found.reserve(kUsualLength);
   // The bound ends the walk along a cyclic list.
   for (const u32 bound = size(); list != kNone && found.size() < bound;) {
     if (end != kNone && find(list) == find(end)) break;

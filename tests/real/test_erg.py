@@ -9,6 +9,9 @@ from headway.models.model import Model
 from headway.output.formats import FORMATS
 from headway.pipeline import strategies
 from headway.results import to_result
+from headway.store import layout
+from headway.store.file import Store
+from headway.store.packing import pack, unpack
 from headway.treebank.profiles import read_gold
 
 
@@ -52,6 +55,17 @@ def test_an_ungrammatical_sentence_is_answered_but_not_called_parsed(erg):
 
 def test_a_line_that_swamps_the_preprocessor_is_rejected(erg):
     assert headway.Parser(erg).parse("a-" * 2400).status == "rejected"
+
+
+def test_traces_leave_the_tokens_that_the_rules_do(erg, golds):
+    """A jump from the last rule changes nothing, but no rule before a jump is traced."""
+    mapping = unpack(layout.Mapping, erg.store.sections["token-mapping"])
+    mapping.rules[-1].jump = len(mapping.rules)
+    plain = Model(Store(erg.store.facts, erg.store.sections | {"token-mapping": pack(mapping)}))
+    texts = [gold.text for gold in golds] + ["0 1 2 3", "5% of 5-5 (5)", "A a A. 'S's", "x" * 40]
+    found = (headway.Parser(model).pipe(texts, trace=True) for model in (erg, plain))
+    for traced, wanted in zip(*found, strict=True):
+        assert (traced, traced.statistics.lattice) == (wanted, wanted.statistics.lattice)
 
 
 def test_results_depend_on_neither_threads_nor_caches(erg, golds):

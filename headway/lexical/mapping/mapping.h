@@ -1,9 +1,9 @@
 // Chart mapping (Adolphs et al. 2008): rewrites a lattice of feature structures, rule by rule.
 #pragma once
 
-#include "headway/lexical/mapping_cache.h"
+#include "headway/lexical/mapping/probes.h"
+#include "headway/lexical/mapping/traces.h"
 #include "headway/lexical/morphology.h"
-#include "headway/lexical/probes.h"
 #include "headway/lexical/regex.h"
 
 namespace headway {
@@ -20,15 +20,17 @@ struct LexicalSpace : Workspace {
   void forget_strings() {
     unifier.strings.forget();
     mapping_cache.forget_strings();
+    spellings = {};
   }
 
   Deadline deadline;  // Of the sentence in hand.
   Matcher matcher;
   MappingCache mapping_cache;
-  std::unordered_map<u64, std::vector<u32>> generics;  // The entries that each kind of token takes.
-  std::unordered_map<Text, Spellings> spellings;       // Of each form.
+  Traces traces;
+  Cache<std::vector<u32>> generics;  // The entries that each kind of token takes.
+  Cache<Spellings> spellings;        // Of each form, with any rules that it was given.
   // The slots of the lexical filters that each restricted sign may fill, by its address.
-  std::unordered_map<const u32*, std::vector<u32>> filter_slots;
+  Cache<std::vector<u32>> filter_slots;
   std::vector<std::vector<u32>> waiting;  // In a mapping: the edges that wait for each rule.
 };
 
@@ -83,11 +85,23 @@ class Mapping {
 
  private:
   class Application;
+  class Tester;
+
+  // The path that a slot's first pattern reads, and its number among those of all the rules.
+  struct FirstPattern {
+    u32 path = kNone, number = kNone;
+  };
+
+  u32 first_slot(u32 rule) const {
+    return rule < rules_.size() ? rules_[rule].first_slot : size32(slots_);
+  }
 
   const Characters& characters_;
   bool is_local_ = true;
   std::vector<MappingRule> rules_;
-  std::vector<SlotTests> slots_;  // Of all the rules.
+  std::vector<SlotTests> slots_;              // Of all the rules.
+  std::vector<FirstPattern> first_patterns_;  // For each of those.
+  u32 first_local_ = 0;  // From this rule on, each stays within one span, and none jumps.
   u32 pattern_count_ = 0;
   std::vector<std::vector<Feature>> paths_;  // All that the rules test.
 };

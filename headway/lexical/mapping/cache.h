@@ -28,20 +28,45 @@ struct Verdicts {
   } of_strings;
 };
 
+// Gives a free string its place among those that were met so far, counted from the first free type.
+// Any other type stands for itself.
+class Numbering {
+ public:
+  explicit Numbering(Type first_free) : first_free_(first_free) {}
+
+  Type number(Type string) {
+    if (string < first_free_) return string;
+    u32 at = 0;
+    while (at < strings.size() && strings[at] != string) ++at;
+    if (at == strings.size()) strings.push_back(string);
+    return first_free_ + at;
+  }
+  Type string(Type number) const {
+    return number < first_free_ ? number : strings[number - first_free_];
+  }
+  void clear() { strings.clear(); }
+
+  std::vector<Type> strings;
+
+ private:
+  Type first_free_;
+};
+
 class MappingCache {
  public:
   // Strings from `first_free` up are mentioned by no type and no rule.
-  explicit MappingCache(Type first_free) : first_free_(first_free) {}
+  explicit MappingCache(Type first_free) : first_free_(first_free), met_(first_free) {}
 
+  bool is_free(Type string) const { return string >= first_free_; }
   Shaped split(Graph graph, Arena& arena) {
     if (!graph) return {};
-    std::vector<Type> strings;
-    const Graph shape = retyped(graph, words_, [&](Type type) { return number(type, strings); });
+    Numbering met(first_free_);
+    const Graph shape = retyped(graph, words_, [&](Type type) { return met.number(type); });
     const ShapeId id = shape_index_.recall(shape.hash(), [&] {
       shapes_.push_back(keep(arena_, shape));
       return size32(shapes_) - 1;
     });
-    return {id, arena.keep(strings)};
+    return {id, arena.keep(met.strings)};
   }
   // The whole structure, kept in the arena.
   Graph join(const Shaped& value, Arena& arena) const {
@@ -61,23 +86,22 @@ class MappingCache {
   }
   Verdicts& verdicts(const void* rules) { return verdicts_[rules]; }
 
-  // Fills `outputs` with what a rule makes of some structures and strings, calling `fire` to do so
-  // if that is not known. False if the rule fails.
+  // Fills `outputs` with what the rule that has this key makes of some structures and strings,
+  // calling `fire` to do so if that is not known. False if the rule fails.
   template <class Fire>
-  bool recall(const void* rule, Span<Shaped> inputs, Span<Type> strings, Arena& arena,
+  bool recall(u64 key, Span<Shaped> inputs, Span<Type> strings, Arena& arena,
               std::vector<Shaped>& outputs, Fire fire) {
     outputs.clear();
-    u64 key = reinterpret_cast<std::uintptr_t>(rule);
     // The strings of one structure are all different, so those of the first need no numbering.
     Span<Type> met = inputs.empty() ? Span<Type>() : inputs[0].strings;
     for (const Shaped& input : inputs) key = mix(key, input.shape);
     if (inputs.size() > 1 || !strings.empty()) {
-      strings_.assign(met.begin(), met.end());
+      met_.strings.assign(met.begin(), met.end());
       for (const Shaped& input : inputs.subspan(!inputs.empty())) {
-        for (const Type string : input.strings) key = mix(key, number(string, strings_));
+        for (const Type string : input.strings) key = mix(key, met_.number(string));
       }
-      for (const Type string : strings) key = mix(key, number(string, strings_));
-      met = strings_;
+      for (const Type string : strings) key = mix(key, met_.number(string));
+      met = met_.strings;
     }
     const u32 at = index_.recall(key, [&] { return fire() ? remember(outputs, met) : kNone; });
     if (at == kNone) return false;
@@ -118,14 +142,6 @@ class MappingCache {
     return at;
   }
 
-  // A free string's number is its place among those that were met so far.
-  Type number(Type string, std::vector<Type>& met) const {
-    if (string < first_free_) return string;
-    const auto at = static_cast<u32>(std::ranges::find(met, string) - met.begin());
-    if (at == met.size()) met.push_back(string);
-    return first_free_ + at;
-  }
-
   Type first_free_;
   Arena arena_;
   std::vector<Graph> shapes_;
@@ -133,7 +149,7 @@ class MappingCache {
   // For each output: its shape, its count of strings, and the place of each among the inputs'.
   std::vector<u32> answers_;
   std::unordered_map<const void*, Verdicts> verdicts_;
-  std::vector<Type> strings_;
+  Numbering met_;
   std::vector<u32> words_;
 };
 

@@ -1,0 +1,1 @@
+"""Chart mapping, for tokens, lexical items and generated words."""
