@@ -11,6 +11,7 @@ void bind_models(nanobind::module_& module);
 void bind_generation(nanobind::module_& module);
 void bind_treebank(nanobind::module_& module);
 void bind_training(nanobind::module_& module);
+void bind_output(nanobind::module_& module);
 void bind_workbench(nanobind::module_& module);
 
 }  // namespace headway
@@ -26,5 +27,6 @@ NB_MODULE(_core, module) {
   headway::bind_generation(module);
   headway::bind_treebank(module);
   headway::bind_training(module);
+  headway::bind_output(module);
   headway::bind_workbench(module);
 }

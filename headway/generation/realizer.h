@@ -6,13 +6,15 @@
 
 #include "headway/generation/task.h"
 #include "headway/grammar/derivation.h"
+#include "headway/support/utf8.h"
 
 namespace headway {
 
 struct Realization {
   // In post-order: the entry or rule, its count of daughters, and its seed.
   std::vector<std::tuple<u32, u32, SeedId>> nodes;
-  Text root, mrs;
+  Text root;
+  Utf8 mrs;
   float cost = 0;  // The realizer sets that of the final mark, to which the tree's is added.
   bool has_properties = true;  // Its words express all those of the input.
 };

@@ -134,22 +134,23 @@ bool Skolems::has_properties(Ref node, VariableId variable) {
   if (std::ranges::all_of(meaning_.variables[variable].properties, is_there)) return true;
   const TextView sort = semantics_.vpm.sort(unifier_, node);
   const auto properties = [&] {
-    Text text;
+    Utf8 text;
     semantics_.vpm.add_properties(unifier_, node, sort, text);
-    return text + U' ';
+    return std::string((text << ' ').view());
   };
-  const Text before = properties();
+  const std::string before = properties();
   return unifier_.test([&] {
     if (!bind_properties(node, variable)) return false;
-    const Text after = properties();
+    const std::string after = properties();
     return std::ranges::all_of(
         meaning_.variables[variable].given, [&](const std::pair<Text, Text>& property) {
-          const Text name = U' ' + property.first + U": ";
-          const std::size_t at = after.find(name);
-          if (at == Text::npos || before.find(name + property.second + U' ') != Text::npos)
+          Utf8 name, whole;
+          whole << (name << ' ' << property.first << ": ") << property.second << ' ';
+          const std::size_t at = after.find(name.view());
+          if (at == std::string::npos || before.find(whole.view()) != std::string::npos)
             return true;
-          const std::size_t end = after.find(U' ', at + name.size());
-          return before.find(after.substr(at, end + 1 - at)) != Text::npos;
+          const std::size_t end = after.find(' ', at + name.size());
+          return before.find(after.substr(at, end + 1 - at)) != std::string::npos;
         });
   });
 }

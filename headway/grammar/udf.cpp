@@ -2,52 +2,54 @@
 
 namespace headway {
 
-void TokenTexts::append(Text& out, const Unifier& unifier, const Token& token) {
-  if (!token.value) return append_quoted(out, write_avm(unifier, token.graph));
-  Pieces& pieces = by_shape_[token.value.shape];
-  if (pieces.empty()) {
+void TokenTexts::append(Utf8& out, const Unifier& unifier, const Token& token) {
+  if (!token.value) {
+    out.quote(write_avm(unifier, token.graph));
+    return;
+  }
+  const Pieces& pieces = by_shape_.recall(token.value.shape, [&] {
+    Pieces made;
     std::vector<StringPlace> places;
     const Text whole = write_avm(unifier, token.graph, &places);
     places.push_back({kNone, size32(whole)});
     for (u32 start = 0; const auto [node, end] : places) {
-      append_escaped(pieces.emplace_back(Text(), node).first, whole.substr(start, end - start));
+      Text escaped;
+      append_escaped(escaped, whole.substr(start, end - start));
+      made.emplace_back((Utf8() << escaped).view(), node);
       start = end;
     }
-  }
-  out += U'"';
+    return made;
+  });
+  out << '"';
   for (const auto& [before, node] : pieces) {
-    out += before;
+    out << before;
     if (node == kNone) break;
     // The string is quoted inside the structure, which is quoted as a whole.
     const TextView string = unifier.name(token.graph.node(node).type);
-    if (string.find_first_of(U"\"\\") == TextView::npos) {
-      out.append(U"\\\"").append(string).append(U"\\\"");
+    if (needs_escapes(string)) {
+      Text once, twice;
+      append_quoted(once, string);
+      append_escaped(twice, once);
+      out << twice;
     } else {
-      Text quoted;
-      append_quoted(quoted, string);
-      append_escaped(out, quoted);
+      out << "\\\"" << string << "\\\"";
     }
   }
-  out += U'"';
+  out << '"';
 }
 
-void UdfWriter::open_root(TextView name) {
-  text += U'(';
-  text += name;
-}
+void UdfWriter::open_root(TextView name) { text << '(' << name; }
 
 void UdfWriter::open(TextView name, const Extent& extent) {
-  text.append(text.empty() ? U"(" : U" (").append(decimal(++node_count_)).append(U" ").append(name);
-  text.append(U" 0 ").append(decimal(extent.start)).append(U" ").append(decimal(extent.end));
+  if (!text.empty()) text << ' ';
+  text << '(' << ++node_count_ << ' ' << name << " 0 " << extent.start << ' ' << extent.end;
 }
 
 void UdfWriter::write_terminal(Span<TokenId> tokens) {
-  text += U" (";
-  append_quoted(text, spelling(lattice_, tokens));
+  (text << " (").quote(spelling(lattice_, tokens));
   for (const TokenId token : tokens) {
-    if (!lattice_.tokens[token].graph) continue;
-    text.append(U" ").append(decimal(token)).append(U" ");
-    tokens_.append(text, unifier_, lattice_.tokens[token]);
+    if (lattice_.tokens[token].graph)
+      tokens_.append(text << ' ' << token << ' ', unifier_, lattice_.tokens[token]);
   }
   close();
 }
@@ -61,7 +63,7 @@ void UdfWriter::write(const Tree& tree, const std::vector<Extent>& spans, StepId
     }
     open(grammar_.entry_names[item.entry], item);
     write_terminal(item.tokens);
-    text.append(item.rules.size(), U')');
+    for (std::size_t count = 0; count < item.rules.size(); ++count) close();
   } else {
     // The daughters of a partial phrase belong to the rule above it.
     const bool is_shown = !grammar_.rules[step.rule].builds_partial();

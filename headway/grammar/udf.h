@@ -2,6 +2,7 @@
 #pragma once
 
 #include "headway/grammar/derivation.h"
+#include "headway/support/utf8.h"
 #include "headway/unification/avm.h"
 
 namespace headway {
@@ -11,33 +12,35 @@ namespace headway {
 class TokenTexts {
  public:
   // Appends a token's structure, in quotes.
-  void append(Text& out, const Unifier& unifier, const Token& token);
+  void append(Utf8& out, const Unifier& unifier, const Token& token);
 
  private:
   // What comes before a string, escaped already; and the string's node, or kNone at the end.
-  using Pieces = std::vector<std::pair<Text, u32>>;
+  using Pieces = std::vector<std::pair<std::string, u32>>;
 
-  std::unordered_map<ShapeId, Pieces> by_shape_;
+  Cache<Pieces> by_shape_;
 };
 
 class UdfWriter {
  public:
   UdfWriter(const Grammar& grammar, const Unifier& unifier, const Lattice& lattice,
             TokenTexts& tokens)
-      : grammar_(grammar), unifier_(unifier), lattice_(lattice), tokens_(tokens) {
-    text.reserve(kUsualCharactersPerVertex * lattice.places.size());
-  }
+      : text(kUsualBytesPerVertex * lattice.places.size()),
+        grammar_(grammar),
+        unifier_(unifier),
+        lattice_(lattice),
+        tokens_(tokens) {}
 
   void open_root(TextView name);
   void open(TextView name, const Extent& extent);
-  void close() { text += U')'; }
+  void close() { text << ')'; }
   void write(const Tree& tree) { write(tree, extents(lattice_, tree), size32(tree) - 1); }
   void write_terminal(Span<TokenId> tokens);
 
-  Text text;
+  Utf8 text;
 
  private:
-  static constexpr std::size_t kUsualCharactersPerVertex = 600;
+  static constexpr std::size_t kUsualBytesPerVertex = 700;
 
   void write(const Tree& tree, const std::vector<Extent>& spans, StepId step);
 

@@ -13,7 +13,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from headway import _core
+from headway._core import json_line
 from headway.realizations import Generation
 from headway.results import Analysis, Result
 from headway.semantics.bilexical import Bilexical, Graph
@@ -21,44 +21,19 @@ from headway.semantics.relations import Predicate, Relation
 from headway.sentences import Sentence
 from headway.support.text import printable, unescape
 
-# JSON may hold these raw, but many programs take them for line ends.
+# Many programs take these for line ends.
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
-_ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
 def _jsonl(identifier: str, result: Result | Sentence | Generation) -> str:
-    return _json({"id": identifier, **result.to_dict()}) + "\n"
+    return json_line({"id": identifier, **result.to_dict()})
 
 
 def jsonl_without_derivations(identifier: str, result: Result) -> str:
     record = {"id": identifier, **result.to_dict()}
     for analysis in record["results"]:
         del analysis["derivation"]
-    return _json(record) + "\n"
-
-
-def json_line(value: object) -> str:
-    return _escaped(_ENCODER.encode(value)) + "\n"
-
-
-def _escaped(written: str) -> str:
-    if written.isascii():
-        return written
-    return _LINE_BREAKS.sub(lambda match: f"\\u{ord(match[0]):04x}", written)
-
-
-def _json(value: object) -> str:
-    """Write as `json.dumps` does, but leave the long strings of derivations to the core."""
-    if isinstance(value, dict):
-        members = ", ".join([f"{_json(name)}: {_json(member)}" for name, member in value.items()])
-        return f"{{{members}}}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_json, value))}]"
-    if not isinstance(value, str):
-        return json.dumps(value)
-    if (escaped := _core.plainly_escaped(value)) is not None:
-        return f'"{escaped}"'
-    return _escaped(_ENCODER.encode(value))
+    return json_line(record)
 
 
 def _relations(

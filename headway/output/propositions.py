@@ -8,7 +8,8 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
-from headway.output.formats import Format, json_line
+from headway._core import json_line
+from headway.output.formats import Format
 from headway.propositions.extraction import Proposition
 from headway.results import Result
 from headway.support.text import printable

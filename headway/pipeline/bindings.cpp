@@ -57,14 +57,6 @@ std::vector<Outcome> parse_requests(Worker& worker, const Options& options,
   return parse_together(worker, options, requests);
 }
 
-std::optional<std::string> plainly_escaped(const nb::str& text) {
-  Py_ssize_t size = 0;
-  const char* bytes = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
-  if (bytes) return plain_json({bytes, static_cast<std::size_t>(size)});
-  PyErr_Clear();  // It has a lone surrogate.
-  return std::nullopt;
-}
-
 // The C library keeps what is freed for later, unless it is asked to hand it back.
 void release_memory() {
 #ifdef __GLIBC__
@@ -253,7 +245,6 @@ void bind_pipeline(nb::module_& module) {
   module.attr("STAGES") =
       nb::cast(std::vector<std::string>(kStageNames.begin(), kStageNames.end()));
   module.def("release_memory", &release_memory, WithoutGil());
-  module.def("plainly_escaped", &plainly_escaped);
   nb::class_<Needles>(module, "Needles")
       .def(nb::init<std::vector<std::vector<std::string>>>())
       .def("found_in", [](const Needles& self, const nb::bytes& line) {

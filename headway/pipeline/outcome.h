@@ -4,6 +4,7 @@
 #include "headway/lexical/verbatim.h"
 #include "headway/pipeline/options.h"
 #include "headway/supertag/given_scores.h"
+#include "headway/support/utf8.h"
 
 namespace headway {
 
@@ -68,7 +69,8 @@ struct RepairRecord {
 };
 
 struct Analysis {
-  Text derivation, mrs, tree;
+  Utf8 derivation, mrs;
+  Text tree;
   float score = 0;
   std::optional<double> probability;
   std::vector<RepairRecord> repairs;

@@ -74,10 +74,10 @@ void Assembly::note_origins(Ref sign, Path rels, const Extent& extent) {
   }
 }
 
-std::unordered_map<Ref, Extent> Assembly::origins() const {
-  std::unordered_map<Ref, Extent> found;
-  for (const auto& [relation, extent] : origins_)
-    found.try_emplace(unifier_.find(relation), extent);
+RelationOrigins Assembly::origins() const {
+  RelationOrigins found = origins_;
+  for (auto& [relation, extent] : found) relation = unifier_.find(relation);
+  std::ranges::stable_sort(found, {}, &RelationOrigins::value_type::first);
   return found;
 }
 

@@ -17,6 +17,9 @@ struct Repair {
   Override lost;
 };
 
+// Sorted by their nodes.
+using RelationOrigins = std::vector<std::pair<Ref, Extent>>;
+
 class Assembly {
  public:
   // Takes over the scratch space: nothing else may reset it while the signs are in use.
@@ -28,7 +31,7 @@ class Assembly {
   // Records what keeps a sign from meeting the first root condition.
   void override_root(Ref sign, const Extent& extent);
   // The characters that each relation came from, by its node.
-  std::unordered_map<Ref, Extent> origins() const;
+  RelationOrigins origins() const;
 
   // Lets default unification mend any step. A restrictor hides some clashes from the chart, which
   // then does not mark the step as forced.
@@ -48,7 +51,7 @@ class Assembly {
   Unifier& unifier_;
   Copier& copier_;
   const Lattice& lattice_;
-  std::vector<std::pair<Ref, Extent>> origins_;
+  std::vector<std::pair<Ref, Extent>> origins_;  // As they were noted.
 };
 
 }  // namespace headway

@@ -1,5 +1,7 @@
 #include "headway/semantics/mrs.h"
 
+#include <unordered_set>
+
 namespace headway {
 namespace {
 
@@ -21,38 +23,54 @@ bool needs_quotes(TextView predicate) {
 
 }  // namespace
 
-// The first mention of a variable carries its properties.
-Text MrsWriter::variable(Ref node) {
-  if (node == kNone) return fresh(U"u");
-  const auto [entry, is_new] = names_.try_emplace(unifier_.find(node));
-  if (!is_new) return entry->second;
-  const TextView sort = semantics_.vpm.sort(unifier_, node);
-  const Text& name = entry->second = fresh(sort);
-  mention_.assign(name).append(U" [ ").append(sort);
-  const std::size_t size = mention_.size();
-  semantics_.vpm.add_properties(unifier_, node, sort, mention_);
-  return mention_.size() == size ? name : mention_.append(U" ]");
+MrsWriter::Mention MrsWriter::fresh(TextView sort) {
+  scratch_.clear();
+  return Mention((scratch_ << sort << variable_count_++).view());
 }
 
-Text MrsWriter::scope_over(const Text& label) {
-  const Text hole = fresh(U"h");
-  hcons_ += U' ' + hole + U" qeq " + label;
+MrsWriter::Mention MrsWriter::variable(Ref node) {
+  if (node == kNone) return fresh(U"u");
+  const std::string* added = nullptr;
+  const Mention& name = names_.recall(unifier_.find(node), [&] {
+    const TextView sort = semantics_.vpm.sort(unifier_, node);
+    added = &properties(node, sort);
+    return fresh(sort);
+  });
+  return added ? name + *added : name;
+}
+
+// Most variables are handles with nothing but a type, and those of one type share their text.
+const std::string& MrsWriter::properties(Ref node, TextView sort) {
+  const u64 key = unifier_.arcs(node).empty() ? unifier_.type(node) : ~u64{node};
+  return properties_.recall(key, [&] {
+    scratch_.clear();
+    const std::size_t opening = (scratch_ << " [ " << sort).size();
+    semantics_.vpm.add_properties(unifier_, node, sort, scratch_);
+    return std::string(scratch_.size() == opening ? "" : (scratch_ << " ]").view());
+  });
+}
+
+MrsWriter::Mention MrsWriter::scope_over(const Mention& label) {
+  const Mention hole = fresh(U"h");
+  hcons_ << ' ' << hole << " qeq " << label;
   return hole;
+}
+
+Extent MrsWriter::origin(Ref relation, const Extent& otherwise) const {
+  const Ref node = unifier_.find(relation);
+  const auto at = std::ranges::lower_bound(origins_, node, {}, &RelationOrigins::value_type::first);
+  return at != origins_.end() && at->first == node ? at->second : otherwise;
 }
 
 void MrsWriter::open_relation(TextView predicate, const Extent& extent) {
   if (predicate.ends_with(U"_rel")) predicate.remove_suffix(4);
-  rels_ += U" [ ";
+  rels_ << " [ ";
   if (needs_quotes(predicate)) {
-    append_quoted(rels_, predicate);
+    rels_.quote(predicate);
   } else {
-    rels_ += predicate;
+    rels_ << predicate;
   }
-  rels_.append(U"<")
-      .append(decimal(extent.from))
-      .append(U":")
-      .append(decimal(extent.to))
-      .append(U"> LBL: ");
+  rels_ << '<' << extent.from << ':' << extent.to << "> LBL: ";
 }
 
 void MrsWriter::write_relation(Ref relation, const Extent& whole) {
@@ -61,8 +79,7 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
   if (predicate == kNone) return;
   // A grammar that has features for offsets is trusted with them, as in ACE, even where it leaves
   // them out. Otherwise they are those of the edge that added the relation.
-  const auto origin = origins_.find(unifier_.find(relation));
-  Extent extent = origin == origins_.end() ? whole : origin->second;
+  Extent extent = origin(relation, whole);
   for (auto [feature, offset] :
        {std::pair{semantics_.cfrom, &extent.from}, std::pair{semantics_.cto, &extent.to}}) {
     const Ref value = unifier_.get(relation, feature);
@@ -70,40 +87,37 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
   }
   open_relation(unifier_.authored_name(unifier_.type(predicate)), extent);
   const Ref label = unifier_.get(relation, semantics_.label);
-  if (label != kNone) labels_.insert(unifier_.find(label));
-  rels_ += variable(label);
+  add(labels_, label);
+  rels_ << variable(label);
   for (const Feature role : types.features[unifier_.type(relation)]) {
     if (role == semantics_.pred || role == semantics_.label) continue;
     if (contains(semantics_.hidden_roles, role)) continue;
     const Ref value = unifier_.get(relation, role);
     if (semantics_.omits_unbound_roles && !types.is_string(unifier_.type(value)) &&
-        !bound_.contains(unifier_.find(value))) {
+        !has(bound_, value)) {
       continue;
     }
-    rels_.append(U" ").append(types.feature_names[role]).append(U": ");
+    rels_ << ' ' << types.feature_names[role] << ": ";
     if (types.feature_names[role] == U"CARG") {
-      append_quoted(rels_, unifier_.name(unifier_.type(value)));
+      rels_.quote(unifier_.name(unifier_.type(value)));
     } else {
-      rels_ += variable(value);
+      rels_ << variable(value);
     }
   }
-  rels_ += U" ]";
+  rels_ << " ]";
 }
 
-void MrsWriter::write_constraint(Text& out, Ref constraint, Feature left, Feature right) {
+void MrsWriter::write_constraint(Utf8& out, Ref constraint, Feature left, Feature right) {
   const Ref first = unifier_.get(constraint, left), second = unifier_.get(constraint, right);
   if (first == kNone || second == kNone) return;
-  out += U' ' + variable(first) + U' ';
-  out += unifier_.name(unifier_.type(constraint));
-  out += U' ' + variable(second);
+  out << ' ' << variable(first) << ' ' << unifier_.name(unifier_.type(constraint));
+  out << ' ' << variable(second);
 }
 
 void MrsWriter::write_sign(const Part& part) {
   const std::vector<Ref> relations = Semantics::members(unifier_, part.sign, semantics_.rels);
-  for (const Ref relation : semantics_.omits_unbound_roles ? Span<Ref>(relations) : Span<Ref>()) {
-    const Ref own = unifier_.get(relation, semantics_.intrinsic);
-    if (own != kNone) bound_.insert(unifier_.find(own));
-  }
+  for (const Ref relation : semantics_.omits_unbound_roles ? Span<Ref>(relations) : Span<Ref>())
+    add(bound_, unifier_.get(relation, semantics_.intrinsic));
   for (const Ref relation : relations) write_relation(relation, part.extent);
   for (const Ref constraint : Semantics::members(unifier_, part.sign, semantics_.hcons)) {
     if (is_licensed_ || is_label(unifier_.get(constraint, semantics_.larg)))
@@ -115,7 +129,7 @@ void MrsWriter::write_sign(const Part& part) {
 
 // Two relations are connected if one has the other's label or own variable, perhaps through a qeq.
 // The group with the node `top` among its labels is the main one, and others get the given `label`.
-void MrsWriter::link_loose_relations(const Part& part, Ref top, const Text& label) {
+void MrsWriter::link_loose_relations(const Part& part, Ref top, const Mention& label) {
   const auto at = [&](Ref node, Feature feature) {
     const Ref value = unifier_.get(node, feature);
     return value == kNone ? kNone : unifier_.find(value);
@@ -150,21 +164,18 @@ void MrsWriter::link_loose_relations(const Part& part, Ref top, const Text& labe
     linked.insert(leader(unifier_.find(top)));
   for (const Ref relation : relations) {
     if (!linked.insert(leader(at(relation, semantics_.label))).second) continue;
-    const auto origin = origins_.find(unifier_.find(relation));
-    const Text argument = variable(at(relation, semantics_.intrinsic));
-    open_relation(U"fragment", origin == origins_.end() ? part.extent : origin->second);
-    rels_ += label + U" ARG0: " + fresh(U"e") + U" ARG1: " + argument + U" ]";
+    const Mention argument = variable(at(relation, semantics_.intrinsic));
+    open_relation(U"fragment", origin(relation, part.extent));
+    rels_ << label << " ARG0: " << fresh(U"e") << " ARG1: " << argument << " ]";
   }
 }
 
 // Writes a fragment, and returns the argument by which it is linked to the others.
-Text MrsWriter::write_fragment(const Part& part) {
+MrsWriter::Mention MrsWriter::write_fragment(const Part& part) {
   if (part.sign == kNone) {
-    const Text label = fresh(U"h");
+    const Mention label = fresh(U"h");
     open_relation(U"unknown_word", part.extent);
-    rels_ += label + U" ARG0: " + fresh(U"e") + U" CARG: ";
-    append_quoted(rels_, part.word);
-    rels_ += U" ]";
+    (rels_ << label << " ARG0: " << fresh(U"e") << " CARG: ").quote(part.word) << " ]";
     return scope_over(label);
   }
   write_sign(part);
@@ -175,7 +186,7 @@ Text MrsWriter::write_fragment(const Part& part) {
   return is_label(top) && !is_nominal ? scope_over(variable(top)) : variable(index);
 }
 
-Text MrsWriter::finish(bool is_licensed) {
+Utf8 MrsWriter::finish(bool is_licensed) {
   is_licensed_ = is_licensed;
   // Signs that mean nothing, such as stray punctuation, have no label to link to.
   if (has_relations()) {
@@ -186,38 +197,40 @@ Text MrsWriter::finish(bool is_licensed) {
 
   const Part& first = parts_.front();
   const bool is_whole = parts_.size() == 1 && first.sign != kNone;
-  Text top = !is_whole || semantics_.invents_top ? fresh(U"h") : U"";
-  Text label = is_whole ? variable(unifier_.get(first.sign, semantics_.top)) : fresh(U"h");
+  Mention top = !is_whole || semantics_.invents_top ? fresh(U"h") : "";
+  Mention label = is_whole ? variable(unifier_.get(first.sign, semantics_.top)) : fresh(U"h");
   if (top.empty()) {
     top = label;
   } else if (!is_whole || semantics_.top_constraint == stored::TopConstraint::kQeq) {
-    hcons_ += U' ' + top + U" qeq " + label;
+    hcons_ << ' ' << top << " qeq " << label;
   } else if (semantics_.top_constraint == stored::TopConstraint::kLeq) {
-    hcons_ += U' ' + top + U" leq " + label;
+    hcons_ << ' ' << top << " leq " << label;
   }
-  const Text index = is_whole ? variable(unifier_.get(first.sign, semantics_.index)) : fresh(U"e");
+  const Mention index =
+      is_whole ? variable(unifier_.get(first.sign, semantics_.index)) : fresh(U"e");
 
   if (is_whole) {
     write_sign(first);
     if (!is_licensed) link_loose_relations(first, unifier_.get(first.sign, semantics_.top), label);
   } else {
-    Text event = index;
+    Mention event = index;
     for (const Part& part : parts_) {
-      const Text argument = write_fragment(part);
+      const Mention argument = write_fragment(part);
       open_relation(U"fragment", part.extent);
-      rels_ += label + U" ARG0: " + event + U" ARG1: " + argument;
+      rels_ << label << " ARG0: " << event << " ARG1: " << argument;
       if (&part != &parts_.back()) {
         label = fresh(U"h");
         event = fresh(U"e");
-        rels_ += U" ARG2: " + scope_over(label);
+        rels_ << " ARG2: " << scope_over(label);
       }
-      rels_ += U" ]";
+      rels_ << " ]";
     }
   }
-  Text out =
-      U"[ LTOP: " + top + U" INDEX: " + index + U" RELS: <" + rels_ + U" > HCONS: <" + hcons_;
-  if (!semantics_.icons.empty()) out += U" > ICONS: <" + icons_;
-  return out + U" > ]";
+  Utf8 out;
+  out << "[ LTOP: " << top << " INDEX: " << index << " RELS: <" << rels_ << " > HCONS: <" << hcons_;
+  if (!semantics_.icons.empty()) out << " > ICONS: <" << icons_;
+  out << " > ]";
+  return out;
 }
 
 }  // namespace headway

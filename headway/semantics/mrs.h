@@ -1,15 +1,13 @@
 // Reads the MRS off signs in scratch space, and writes it as SimpleMRS.
 #pragma once
 
-#include <unordered_set>
-
 #include "headway/semantics/assembly.h"
 
 namespace headway {
 
 class MrsWriter {
  public:
-  MrsWriter(const Semantics& semantics, Unifier& unifier, std::unordered_map<Ref, Extent> origins)
+  MrsWriter(const Semantics& semantics, Unifier& unifier, RelationOrigins origins)
       : semantics_(semantics), unifier_(unifier), origins_(std::move(origins)) {}
 
   // Parts are added left to right. Each is linked to the next by a `fragment` relation.
@@ -22,7 +20,7 @@ class MrsWriter {
   // What the grammar does not license may lack a clausal argument. Its handle constraint is
   // dropped, since one that leads to no relation would keep the MRS from scoping. Relations that an
   // override has cut off from the rest are linked to the top, by `fragment` relations.
-  Text finish(bool is_licensed);
+  Utf8 finish(bool is_licensed);
 
  private:
   struct Part {
@@ -34,27 +32,39 @@ class MrsWriter {
   bool is_empty(const Part& part) const {
     return part.sign != kNone && Semantics::members(unifier_, part.sign, semantics_.rels).empty();
   }
+  // The text of a variable. Its first mention has its properties too.
+  using Mention = std::string;
+
+  Extent origin(Ref relation, const Extent& otherwise) const;
   void write_sign(const Part& part);
-  void link_loose_relations(const Part& part, Ref top, const Text& label);
-  Text write_fragment(const Part& part);
+  void link_loose_relations(const Part& part, Ref top, const Mention& label);
+  Mention write_fragment(const Part& part);
   void write_relation(Ref relation, const Extent& whole);
-  void write_constraint(Text& out, Ref constraint, Feature left, Feature right);
-  bool is_label(Ref node) { return node != kNone && labels_.contains(unifier_.find(node)); }
+  void write_constraint(Utf8& out, Ref constraint, Feature left, Feature right);
+  bool has(const Memo& nodes, Ref node) const {
+    return node != kNone && nodes.find(unifier_.find(node)) != Memo::kAbsent;
+  }
+  void add(Memo& nodes, Ref node) const {
+    if (node != kNone) nodes.recall(unifier_.find(node), [] { return 0U; });
+  }
+  bool is_label(Ref node) const { return has(labels_, node); }
   void open_relation(TextView predicate, const Extent& extent);
-  Text variable(Ref node);
-  Text fresh(TextView sort) { return Text(sort) + decimal(variable_count_++); }
-  Text scope_over(const Text& label);
+  Mention variable(Ref node);
+  const std::string& properties(Ref node, TextView sort);
+  Mention fresh(TextView sort);
+  Mention scope_over(const Mention& label);
 
   const Semantics& semantics_;
   Unifier& unifier_;
-  std::unordered_map<Ref, Extent> origins_;
+  RelationOrigins origins_;
   std::vector<Part> parts_;
-  std::unordered_map<Ref, Text> names_;
-  std::unordered_set<Ref> bound_;  // The variables that some relation has as its own.
-  std::unordered_set<Ref> labels_;
+  Cache<Mention> names_;           // By their nodes.
+  Cache<std::string> properties_;  // See `properties`.
+  Memo bound_;                     // The variables that some relation has as its own.
+  Memo labels_;
   bool is_licensed_ = true;
   u32 variable_count_ = 0;
-  Text rels_, hcons_, icons_, mention_;
+  Utf8 rels_, hcons_, icons_, scratch_;
 };
 
 }  // namespace headway

@@ -1,6 +1,7 @@
 // The variable property mapping, in the direction from the grammar to the MRS.
 #pragma once
 
+#include "headway/support/utf8.h"
 #include "headway/unification/unifier.h"
 
 namespace headway {
@@ -19,7 +20,7 @@ class Vpm {
   }
 
   // Appends its properties, as in " PERS: 3 NUM: sg".
-  void add_properties(Unifier& unifier, Ref variable, TextView sort, Text& out) const {
+  void add_properties(Unifier& unifier, Ref variable, TextView sort, Utf8& out) const {
     std::vector<Type> values;
     values.reserve(kUsualPaths);
     for (const Block& block : blocks_) {
@@ -32,7 +33,7 @@ class Vpm {
           const Type copied = values[std::min(i, values.size() - 1)];
           value = copied == kNone ? U"!" : unifier.name(copied);
         }
-        if (value != U"!") out.append(U" ").append(block.names[i]).append(U": ").append(value);
+        if (value != U"!") out << ' ' << block.names[i] << ": " << value;
       }
     }
   }

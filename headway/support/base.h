@@ -80,6 +80,10 @@ inline int parse_offset(TextView digits) {
   return value;
 }
 
+inline bool needs_escapes(TextView text) {
+  return std::ranges::any_of(text, [](char32_t c) { return c == U'"' || c == U'\\'; });
+}
+
 // Appends `text`, escaped as UDF, SimpleMRS and TDL all expect inside double quotes.
 inline void append_escaped(Text& out, TextView text) {
   for (const char32_t c : text) {

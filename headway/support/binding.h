@@ -15,6 +15,16 @@
 
 namespace nanobind::detail {
 
+template <>
+struct type_caster<headway::Utf8> {
+  NB_TYPE_CASTER(headway::Utf8, const_name("str"))
+
+  static handle from_cpp(const headway::Utf8& text, rv_policy, cleanup_list*) noexcept {
+    return PyUnicode_DecodeUTF8(text.view().data(), static_cast<Py_ssize_t>(text.size()),
+                                "surrogatepass");
+  }
+};
+
 // Python's strings hold any code point, lone surrogates too. Only the stable ABI is used.
 template <>
 struct type_caster<headway::Text> {
@@ -28,10 +38,9 @@ struct type_caster<headway::Text> {
            nullptr;
   }
 
-  static handle from_cpp(const headway::Text& text, rv_policy, cleanup_list*) noexcept {
-    const std::string bytes = headway::to_utf8(text);
-    return PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()),
-                                "surrogatepass");
+  static handle from_cpp(const headway::Text& text, rv_policy policy,
+                         cleanup_list* cleanup) noexcept {
+    return type_caster<headway::Utf8>::from_cpp(headway::Utf8() << text, policy, cleanup);
   }
 };
 

@@ -101,12 +101,12 @@ LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
   return example;
 }
 
-Text gold_meaning(Worker& worker, std::vector<Word> words, const std::vector<GoldNode>& nodes) {
+Utf8 gold_meaning(Worker& worker, std::vector<Word> words, const std::vector<GoldNode>& nodes) {
   const auto [lattice, seen, tree] = Aligned(worker, words, nodes);
   Failure failure;
   const auto found =
       tree ? analyze(worker, lattice, *tree, Conditions::kRoot, {}, failure) : std::nullopt;
-  return found ? found->mrs : Text();
+  return found ? found->mrs : Utf8();
 }
 
 std::optional<TreeExample> tree_example(Worker& worker, const Options& options,

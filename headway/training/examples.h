@@ -48,7 +48,7 @@ struct GoldForest {
 LatticeExample lattice_example(Worker& worker, std::vector<Word> words,
                                const std::vector<GoldNode>& nodes, bool is_checked);
 // The MRS that the grammar gives a tree, or nothing if it cannot build that.
-Text gold_meaning(Worker& worker, std::vector<Word> words, const std::vector<GoldNode>& nodes);
+Utf8 gold_meaning(Worker& worker, std::vector<Word> words, const std::vector<GoldNode>& nodes);
 std::optional<TreeExample> tree_example(Worker& worker, const Options& options,
                                         std::vector<Word> words,
                                         const std::vector<GoldNode>& nodes);
