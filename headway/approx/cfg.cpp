@@ -49,7 +49,7 @@ Symbol Cfg::symbol(Ref sign) {
 
 Symbol Cfg::terminal(const Item& item) {
   if (!item.restricted) return symbol(item.sign);
-  const u64 key = reinterpret_cast<std::uintptr_t>(item.restricted.data());
+  const u64 key = address_key(item.restricted.data());
   const Symbol found = terminals_.recall(key, [&] { return symbol(item.restricted); });
   if (on_terminal) on_terminal(item, found);
   return found;
@@ -61,25 +61,15 @@ Symbol Cfg::symbol(Graph sign) {
 }
 
 const Type* Cfg::offers(Symbol symbol) {
-  facts_.resize(size());
-  const Type*& known = facts_[symbol].offers;
+  const Type*& known = facts(symbol).offers;
   if (known) return known;
   grammar.quick_check.offers(grammar.types, graph(symbol), scratch_);
   return known = arena_.keep(scratch_).data();
 }
 
-Cfg::Facts& Cfg::learn_facts(Symbol symbol) {
-  facts_.resize(size());
-  Facts& facts = facts_[symbol];
-  const std::size_t at = std::size_t{symbol} * slot_check_.words();
-  facts.slots =
-      at < stored_.slots.size() ? &stored_.slots[at] : slot_check_.passed(offers(symbol), arena_);
-  scratch_.clear();
-  for (const RuleId rule : grammar.unary_rules) {
-    if (SlotCheck::has(facts.slots, rule, 0)) scratch_.push_back(rule);
-  }
-  facts.unary_rules = arena_.keep(scratch_);
-  return facts;
+const u32* Cfg::check_slots(Symbol symbol) {
+  const u32* passed = slot_check_.passed(offers(symbol), arena_);
+  return facts(symbol).slots = passed;
 }
 
 // It uses the scratch space.
@@ -187,12 +177,10 @@ float Cfg::evident_overriding(RuleId rule, Symbol left, Symbol right) {
 }
 
 RootId Cfg::root(Symbol symbol) {
-  u32& known = facts(symbol).root;
-  if (known == Memo::kAbsent) {
+  return roots_.recall(symbol, [&] {
     unifier_.reset();
-    known = grammar.first_root(unifier_, unifier_.load(graph(symbol)));
-  }
-  return known;
+    return grammar.first_root(unifier_, unifier_.load(graph(symbol)));
+  });
 }
 
 bool Cfg::subsumes(Symbol general, Symbol specific) {
@@ -208,7 +196,8 @@ bool Cfg::subsumes(Symbol general, Symbol specific) {
 
 std::size_t Cfg::bytes() const {
   return arena_.bytes() + index_.bytes() + productions_.bytes() + demands_index_.bytes() +
-         demands_.size() * sizeof(Span<u32>) + facts_.size() * (sizeof(Facts) + sizeof(Graph));
+         demands_.size() * sizeof(Span<u32>) + facts_.size() * sizeof(Facts) +
+         graphs_.size() * sizeof(Graph);
 }
 
 void Cfg::forget() {
@@ -217,7 +206,7 @@ void Cfg::forget() {
   graphs_.clear();
   facts_.clear();
   demands_.clear();
-  for (Memo* memo : {&index_, &productions_, &terminals_, &demands_index_}) memo->clear();
+  for (Memo* memo : {&index_, &productions_, &terminals_, &demands_index_, &roots_}) memo->clear();
 }
 
 }  // namespace headway

@@ -63,11 +63,16 @@ class Cfg {
 
   // The quick check: false if a symbol cannot be that daughter of the rule.
   bool may_fill(Symbol symbol, RuleId rule, u32 daughter) {
-    return SlotCheck::has(facts(symbol).slots, rule, daughter);
+    return SlotCheck::has(slots(symbol).data(), rule, daughter);
   }
   SlotCheck& slot_check() { return slot_check_; }
-  // The unary phrase rules that pass it.
-  Span<RuleId> unary_rules(Symbol symbol) { return facts(symbol).unary_rules; }
+  // All the slots that pass it.
+  Span<u32> slots(Symbol symbol) {
+    const std::size_t words = slot_check_.words(), at = symbol * words;
+    if (at < stored_.slots.size()) return stored_.slots.subspan(at, words);
+    const u32* known = facts(symbol).slots;
+    return {known ? known : check_slots(symbol), words};
+  }
 
   Graph graph(Symbol symbol) const {
     assert(symbol < size());
@@ -78,7 +83,6 @@ class Cfg {
   // These two have only what is not stored.
   const Memo& index() const { return index_; }
   const Memo& productions() const { return productions_; }
-  Span<u32> slots(Symbol symbol) { return {facts(symbol).slots, slot_check_.words()}; }
   // The key of a production: its rule and its daughters.
   static u64 production(RuleId rule, Symbol left, Symbol right) {
     return u64{rule} << 52 | u64{left} << 26 | (right & kMaxSymbols);
@@ -96,14 +100,13 @@ class Cfg {
   struct Facts {
     const Type* offers = nullptr;
     const u32* slots = nullptr;  // Those that pass the quick check.
-    Span<RuleId> unary_rules;
-    RootId root = Memo::kAbsent;
   };
 
   Facts& facts(Symbol symbol) {
-    return symbol < facts_.size() && facts_[symbol].slots ? facts_[symbol] : learn_facts(symbol);
+    if (symbol >= facts_.size()) facts_.resize(size());
+    return facts_[symbol];
   }
-  Facts& learn_facts(Symbol symbol);
+  const u32* check_slots(Symbol symbol);
   const Type* offers(Symbol symbol);
   Symbol look_up(RuleId rule, Symbol left, Symbol right);
   Graph restricted_rule(RuleId rule);
@@ -122,7 +125,7 @@ class Cfg {
   std::vector<Graph> rules_;  // Restricted, once they have been needed.
   std::vector<Graph> graphs_;
   std::vector<Facts> facts_;
-  Memo index_, productions_;
+  Memo index_, productions_, roots_;
   Memo terminals_;  // By the addresses of restricted signs, so it must be cleared when they are
                     // freed.
   // What a rule, given its head daughter, demands of the other one.

@@ -1,5 +1,7 @@
 #include "headway/approx/chart.h"
 
+#include "headway/learning/vectors.h"
+
 namespace headway {
 namespace {
 
@@ -9,6 +11,8 @@ constexpr u64 kTriplesPerWork = 200;  // Of vertices, in the estimate.
 
 // Sums of costs in different orders differ by less than this.
 constexpr float kRounding = 1e-3F;
+
+constexpr float kBeforeAll = -1;  // The cost of the step that the cheapest one follows.
 
 constexpr u32 kVertexBits = 12;  // In the key of an edge.
 
@@ -20,21 +24,59 @@ Chart::Chart(Cfg& cfg, const Lattice& lattice, Span<Leaf> leaves, const RuleCost
       proposer_(cfg, costs, lattice.last_vertex()),
       lattice_(lattice),
       costs_(costs),
-      pruning_(pruning),
-      budget_(budget),
       last_(lattice.last_vertex()),
       cells_((last_ + 1) * (last_ + 1)) {
   if (last_ >> kVertexBits) throw LimitError("token mapping made too many tokens");
-  estimate_outside(leaves);
-  for (const Leaf& leaf : leaves)
-    push(ChartStep::leaf(leaf.item), costs.supertag_weight * leaf.cost);
+  widen(leaves, pruning, budget);
+}
+
+void Chart::widen(Span<Leaf> leaves, const Pruning& pruning, Budget& budget) {
+  pruning_ = pruning;
+  budget_ = &budget;
+  const float earlier_bracket = most_bracket_;
+  if (pruning.reach == kInfinity) {
+    most_bracket_ = std::max(most_bracket_, pruning.step);
+  } else {
+    most_bracket_ =
+        std::max(most_bracket_, std::min(pruning.step, pruning.reach * costs_.reach_weight));
+  }
+  for (; !agenda_.empty(); agenda_.pop()) held_tasks_.push_back(agenda_.top());
+  std::vector<u8> is_known(lattice_.items.size());
+  for (const Leaf& leaf : leaves_) is_known[leaf.item] = true;
+  for (const Leaf& leaf : leaves) {
+    if (is_known[leaf.item]) continue;
+    leaves_.push_back(leaf);
+    held_tasks_.push_back({ChartStep::leaf(leaf.item), costs_.supertag_weight * leaf.cost});
+  }
+  for (Cell& each : cells_)
+    std::tie(each.outside, each.earlier) = std::pair(kInfinity, size32(each.edges));
+  earlier_edges_ = size32(edges_);
+  estimate_outside();
+
+  const std::vector<Task> successors = std::exchange(held_successors_, {});
+  for (const Task& task : std::exchange(held_tasks_, {})) push(task);
+  for (const Task& last : successors) propose_next(last);
+  if (!edges_.empty()) propose_within_reach(earlier_bracket);
+}
+
+// Proposes the pairs of edges whose brackets have only now become likely enough.
+void Chart::propose_within_reach(float earlier_bracket) {
+  for (EdgeId left = 0; left < edges_.size(); ++left) {
+    const Vertex start = edges_[left].start, split = edges_[left].end;
+    for (Vertex end = split + 1; end <= last_; ++end) {
+      const float bracket = costs_.bracket(start, split, end);
+      if (bracket > earlier_bracket && bracket <= most_bracket_ &&
+          !costs_.constraints.requires_span(start, end))
+        propose_pairs({&left, 1}, cell(split, end).edges);
+    }
+  }
 }
 
 // The A* estimate: the outside cost of each span if any rule could join any two edges.
 //
 // Most joins cost more than a step may, and are left out. Those that lengthen a span from the start
 // of the sentence are kept at that cost, so that fragments are still built where there is no tree.
-void Chart::estimate_outside(Span<Leaf> leaves) {
+HEADWAY_VECTORIZED void Chart::estimate_outside() {
   // The inside cost of a span that nothing covers. It is finite, so that a lattice with gaps still
   // gets the edges that fragments are made of.
   constexpr float kUncovered = 1000;
@@ -45,25 +87,29 @@ void Chart::estimate_outside(Span<Leaf> leaves) {
   const u32 size = last_ + 1;
   std::vector<float> inside(cells_.size(), kUncovered);
   std::vector<Join> joins;
-  for (const Leaf& leaf : leaves) {
+  for (const Leaf& leaf : leaves_) {
     float& best = inside[lattice_.items[leaf.item].start * size + lattice_.items[leaf.item].end];
     best = std::min(best, costs_.supertag_weight * leaf.cost);
   }
   for (u32 width = 2; width < size; ++width) {
-    if (budget_.is_late()) return;
+    if (budget_->is_late()) return;
     for (Vertex start = 0, end = width; end < size; ++start, ++end) {
       if (!costs_.constraints.allows(start, end)) continue;
       const float most = std::min(step_limit(start, end), kUncovered);
       float& best = inside[start * size + end];
       for (Vertex split = start + 1; split < end; ++split) {
-        if (start > 0 && costs_.bracket(start, split, end) > most) continue;
-        const float cost = costs_.least_binary(start, split, end, most);
+        const bool is_likely = costs_.bracket(start, split, end) <= bracket_limit(start, end);
+        if (!is_likely && start > 0) continue;
+        const float below = inside[start * size + split] + inside[split * size + end];
+        const float cost = is_likely && below < kUncovered
+                               ? std::min(most, costs_.least_binary(start, split, end))
+                               : most;
         joins.push_back({u16(start), u16(split), u16(end), cost});
-        best = std::min(best, cost + inside[start * size + split] + inside[split * size + end]);
+        best = std::min(best, cost + below);
       }
     }
   }
-  budget_.spend(joins.size() / 2 + u64{size} * size * size / kTriplesPerWork);
+  budget_->spend(joins.size() / 2 + u64{size} * size * size / kTriplesPerWork);
   least_cost_ = inside[last_];
   cell(0, last_).outside = 0;
   for (auto join = joins.rbegin(); join != joins.rend(); ++join) {
@@ -113,67 +159,84 @@ float Chart::step_limit(Vertex start, Vertex end) const {
   return costs_.constraints.requires_span(start, end) ? kInfinity : pruning_.step;
 }
 
+float Chart::bracket_limit(Vertex start, Vertex end) const {
+  return costs_.constraints.requires_span(start, end) ? kInfinity : most_bracket_;
+}
+
 // The most that a step over a span may cost with its daughters, given the edges there already.
 float Chart::cell_limit(Vertex start, Vertex end) const {
   if (costs_.constraints.requires_span(start, end)) return kInfinity;
-  const std::vector<u32>& edges = cell(start, end).edges;
-  if (edges.size() >= pruning_.cell_edges) return -1;
-  return edges.empty() ? kInfinity : edges_[edges.front()].cost + pruning_.cell;
+  const Cell& own = cell(start, end);
+  return own.edges.size() - own.earlier >= pruning_.cell_edges ? -1 : own.least + pruning_.cell;
 }
 
-// The same for a step that is being proposed. It must also lie within `Pruning::step` of the task
-// in hand.
-float Chart::proposal_limit(Vertex start, Vertex end) const {
-  if (step_limit(start, end) == kInfinity) return cell_limit(start, end);
-  return std::min(cell_limit(start, end), frontier_ + pruning_.step - cell(start, end).outside);
-}
-
-void Chart::push(const ChartStep& step, float cost, Symbol mother, float evident) {
+// The most that the rule of a step may cost. It must add no more than `Pruning::step` to the
+// estimate of the costlier of its daughters.
+float Chart::proposal_limit(const ChartStep& step) const {
   const auto [start, end] = span(step);
-  const float inside = cost + daughters_cost(step);
-  if (step.rule != kAccept && inside > cell_limit(start, end)) return;
-  agenda_.push({inside + cell(start, end).outside, pushed_++, step, cost, mother, evident});
-  budget_.spend(kTaskWork);
+  const float most = step_limit(start, end);
+  if (most == kInfinity) return most;
+  const auto estimate = [&](EdgeId edge) {
+    return edge == kNone ? 0
+                         : edges_[edge].cost + cell(edges_[edge].start, edges_[edge].end).outside;
+  };
+  const float added = daughters_cost(step) + cell(start, end).outside -
+                      std::max(estimate(step.left), estimate(step.right));
+  return added > 0 ? most - added : most;
+}
+
+void Chart::push(Task task) {
+  const auto [start, end] = span(task.step);
+  const float inside = full_cost(task) + daughters_cost(task.step);
+  const bool is_barred = task.step.forced && pruning_.repair == kInfinity;
+  if (is_barred || (task.step.rule != kAccept && inside > cell_limit(start, end)))
+    return held_tasks_.push_back(task);
+  task.priority = inside + cell(start, end).outside;
+  task.order = pushed_++;
+  agenda_.push(task);
+  budget_->spend(kTaskWork);
 }
 
 bool Chart::parse(float margin, float most) {
-  while (!agenda_.empty() && !budget_.spent()) {
+  while (!agenda_.empty() && !budget_->spent()) {
     const Task task = agenda_.top();
     if (goal_ != kNone && (margin < 0 || task.priority > edges_[goal_].cost + margin + kRounding)) {
       break;
     }
-    if (goal_ == kNone && task.priority > most) break;
+    if (best_cost() >= most && task.priority > most) break;
     agenda_.pop();
-    frontier_ = task.priority;
-    perform(task);
+    if (perform(task) && task.has_successors) propose_next(task);
   }
   return goal_ != kNone;
 }
 
-// Tries a step. A rule that fails goes back on the agenda at the price of a repair.
-void Chart::perform(const Task& task) {
+// Tries a step, unless its cell has filled meanwhile. If its rule fails, it may still be forced.
+bool Chart::perform(const Task& task) {
   const ChartStep& step = task.step;
   const auto [start, end] = span(step);
   Symbol mother = task.mother;
   if (step.is_leaf()) {
     mother = cfg_.terminal(lattice_.items[step.item]);
   } else if (step.rule != kAccept) {
-    if (task.cost + daughters_cost(step) > cell_limit(start, end)) return;
+    if (full_cost(task) + daughters_cost(step) > cell_limit(start, end)) {
+      held_tasks_.push_back(task);
+      return false;
+    }
     const Symbol left = edges_[step.left].symbol;
     const Symbol right = step.right == kNone ? kNone : edges_[step.right].symbol;
     if (!step.forced) {
       mother = cfg_.mother(step.rule, left, right);
-      if (mother == kNone && right != kNone && pruning_.repair < kInfinity) {
-        push({step.rule, step.left, step.right, true}, task.cost + pruning_.repair);
-      }
+      if (mother == kNone && right != kNone)
+        push({{step.rule, step.left, step.right, true}, task.cost});
     } else if (mother == kNone) {
       price_repair(task, left, right);
     }
-    if (mother == kNone) return;
+    if (mother == kNone) return true;
   }
-  budget_.spend(kEdgeWork);
+  budget_->spend(kEdgeWork);
   const u32 next = size32(edges_);
-  if (add(mother, step, task.cost, false) == next && step.rule != kAccept) propose(next);
+  if (add(mother, step, full_cost(task), false) == next && step.rule != kAccept) propose(next);
+  return true;
 }
 
 // Default unification is slow, so a repair first goes back on the agenda with what the quick check
@@ -183,14 +246,17 @@ void Chart::price_repair(const Task& task, Symbol left, Symbol right) {
   const RuleId rule = task.step.rule;
   if (task.evident == 0) {
     const float evident = cfg_.evident_overriding(rule, left, right);
-    budget_.spend(kEdgeWork);
+    budget_->spend(kEdgeWork);
     if (evident == kInfinity) return;
-    if (evident > 0) return push(task.step, task.cost + evident, kNone, evident);
+    if (evident > 0)
+      return push({.step = task.step, .cost = task.cost + evident, .evident = evident});
   }
   const auto [mother, overriding] = cfg_.forced_mother(rule, left, right);
-  budget_.spend(kRepairWork);
+  budget_->spend(kRepairWork);
   if (mother != kNone)
-    push(task.step, task.cost + std::max(0.0F, overriding - task.evident), mother);
+    push({.step = task.step,
+          .cost = task.cost + std::max(0.0F, overriding - task.evident),
+          .mother = mother});
 }
 
 bool Chart::leads_to(EdgeId edge, EdgeId descendant) const {
@@ -212,20 +278,24 @@ Chart::EdgeId Chart::add(Symbol symbol, const ChartStep& step, float cost, bool 
   const u64 key = edge_key(*made, step);
   const BackPointerId pointer = size32(pointers_);
   EdgeId edge = edge_index_.find(key);
-  if (edge == Memo::kAbsent) {
-    edge = edge_index_.insert(key, size32(edges_));
+  const float inside = cost + daughters_cost(step);
+  // After a widening, a step may be cheaper than the edge that it builds. It then gets a new one.
+  const bool is_better = edge < earlier_edges_ && inside < edges_[edge].cost - kRounding;
+  if (edge == Memo::kAbsent || is_better) {
+    edge = is_better ? edge_index_.replace(key, size32(edges_))
+                     : edge_index_.insert(key, size32(edges_));
     float omissions = 0;
     if (step.is_leaf() || step.is_binary()) {
       omissions = costs_.omissions(start, end);
     } else if (step.rule != kAccept) {
       omissions = edges_[step.left].omissions - costs_.omission(step.rule, start, end);
     }
-    edges_.push_back({*made, cost + daughters_cost(step), pointer, pointer, head(step),
-                      std::max(0.0F, omissions)});
+    edges_.push_back({*made, inside, pointer, pointer, head(step), std::max(0.0F, omissions)});
     if (step.rule == kAccept) {
       goal_ = edge;
     } else {
       cell(start, end).edges.push_back(edge);
+      cell(start, end).least = std::min(cell(start, end).least, inside);
     }
   } else {
     if (step.is_unary() && leads_to(step.left, edge)) return kNone;
@@ -241,44 +311,59 @@ void Chart::propose(EdgeId edge) {
   if (proposer_.spans_sentence(start, end) && edges_[edge].partial == kNone &&
       proposer_.is_finished(edges_[edge])) {
     const RootId root = cfg_.root(edges_[edge].symbol);
-    const float cost = root == kNone ? pruning_.repair : costs_.roots[root];
     const ChartStep accept{kAccept, edge, kNone, root == kNone};
-    if (cost < kInfinity) push(accept, cost + joining_cost(accept));
+    push({accept, (root == kNone ? 0 : costs_.roots[root]) + joining_cost(accept)});
   }
-  const float limit = proposal_limit(start, end) - edges_[edge].cost;
-  proposer_.each_unary(edges_[edge], limit,
-                       [&](RuleId rule, float cost) { push({rule, edge}, cost); });
-  for (Vertex before = 0; before < start; ++before)
-    propose_pairs(cell(before, start).edges, {&edge, 1});
-  for (Vertex after = end + 1; after <= last_; ++after)
-    propose_pairs({&edge, 1}, cell(end, after).edges);
+  propose_next({{0, edge}, kBeforeAll});
+  for (Vertex before = 0; before < start; ++before) {
+    if (costs_.bracket(before, start, end) <= bracket_limit(before, end))
+      propose_pairs(cell(before, start).edges, {&edge, 1});
+  }
+  for (Vertex after = end + 1; after <= last_; ++after) {
+    if (costs_.bracket(start, end, after) <= bracket_limit(start, after))
+      propose_pairs({&edge, 1}, cell(end, after).edges);
+  }
 }
 
-void Chart::propose_pairs(Span<u32> lefts, Span<u32> rights) {
+void Chart::propose_pairs(Span<EdgeId> lefts, Span<EdgeId> rights) {
   if (lefts.empty() || rights.empty()) return;
-  const Edge &first_left = edges_[lefts[0]], &first_right = edges_[rights[0]];
-  const Vertex start = first_left.start, end = first_right.end;
-  if (!costs_.constraints.allows(start, end)) return;
-  const float allowed = proposal_limit(start, end);
-  const float limit =
-      std::min(step_limit(start, end), allowed - first_left.cost - first_right.cost);
-  if (costs_.bracket(start, first_left.end, end) > limit) {
-    budget_.spend(1);
-    return;
+  if (!costs_.constraints.allows(edges_[lefts[0]].start, edges_[rights[0]].end)) return;
+  for (const EdgeId left : lefts) {
+    for (const EdgeId right : rights) propose_next({{0, left, right}, kBeforeAll});
   }
-  const auto is_affordable = [&](float cost, EdgeId head, EdgeId other) {
-    return cost + edges_[head].cost + edges_[other].cost <= allowed;
+}
+
+// Adds the step that follows `last` among those with its daughters, by their costs and then rules.
+void Chart::propose_next(const Task& last) {
+  const ChartStep& step = last.step;
+  const auto [start, end] = span(step);
+  const float room = cell_limit(start, end) - daughters_cost(step), after = full_cost(last);
+  const float least = step.is_unary() ? 0 : costs_.bracket(start, edges_[step.left].end, end);
+  float limit = room < after ? -1 : std::min(proposal_limit(step), room), best = kInfinity;
+  Task next{{}, 0, true};
+  const auto offer = [&](const ChartStep& other, float cost) {
+    const float full = full_cost({other, cost});
+    if (std::pair(full, other.rule) <= std::pair(after, step.rule) || full >= best) return;
+    std::tie(next.step, next.cost, best) = std::tuple(other, cost, full);
+    limit = std::min(limit, best);
   };
-  const auto offer = [&](RuleId rule, float cost, EdgeId left, EdgeId right, bool fits) {
-    cost += joining_cost({rule, left, right});
-    if (fits) {
-      push({rule, left, right}, cost);
-    } else if (pruning_.repair < kInfinity) {
-      push({rule, left, right, true}, cost + pruning_.repair);
-    }
+  const auto offer_unary = [&](RuleId rule, float cost) { offer({rule, step.left}, cost); };
+  const auto offer_binary = [&](RuleId rule, float cost, bool fits) {
+    const ChartStep other{rule, step.left, step.right, !fits};
+    offer(other, cost + joining_cost(other));
   };
-  const u64 rules = proposer_.each_binary(edges_, lefts, rights, limit, is_affordable, offer);
-  budget_.spend(1 + rules * (1 + (lefts.size() + rights.size()) / 4));
+  budget_->spend(limit < least ? 1 : kTaskWork);
+  if (limit >= least && step.is_unary()) {
+    proposer_.each_unary(edges_[step.left], limit, offer_unary);
+  } else if (limit >= least) {
+    const bool may_force = pruning_.repair < kInfinity && least + pruning_.repair <= room;
+    proposer_.each_binary(edges_[step.left], edges_[step.right], limit, may_force, offer_binary);
+  }
+  if (best < kInfinity) {
+    push(next);
+  } else {
+    held_successors_.push_back(last);
+  }
 }
 
 // Returns the edge that a step builds, whether or not the chart had the step, or else kNone.
@@ -330,7 +415,7 @@ void Chart::insert(const Forest& coarse, Span<Leaf> leaves) {
       for (const EdgeId left : branch.is_leaf() ? no_daughter : built[branch.left]) {
         for (const EdgeId right : branch.is_binary() ? built[branch.right] : no_daughter) {
           const EdgeId edge = insert({branch.rule, left, right, false, branch.item}, leaves);
-          if (!budget_.spend(edge == kNone ? kTaskWork : kEdgeWork)) return;
+          if (!budget_->spend(edge == kNone ? kTaskWork : kEdgeWork)) return;
           if (edge != kNone && !contains(built[node], edge)) built[node].push_back(edge);
         }
       }

@@ -1,8 +1,10 @@
 // An A* chart parser for the CFG, over a lattice.
 //
 // The agenda holds steps, not edges: a step's cost is known before its rule is tried, so most steps
-// are never tried at all. An edge is a symbol over a span, with a back-pointer for each step that
-// built it. Where attachments have costs, edges with different head words are kept apart.
+// are never tried at all. For some daughters it holds only the cheapest rule that is left, and the
+// next takes its place when it is tried. An edge is a symbol over a span, with a back-pointer for
+// each step that built it. Where attachments have costs, edges with different head words are kept
+// apart.
 #pragma once
 
 #include <queue>
@@ -24,12 +26,19 @@ struct Pruning {
   float cell = kInfinity;    // How much more than the best edge of its span an edge may cost.
   u32 cell_edges = kNone;    // The most edges over one span.
   float repair = kInfinity;  // What it costs to apply a rule by default unification.
+  float reach = kInfinity;   // The most that the two ends of a phrase may lose in log probability.
 };
 
 class Chart {
  public:
   Chart(Cfg& cfg, const Lattice& lattice, Span<Leaf> leaves, const RuleCosts& costs,
         const Pruning& pruning, Budget& budget);
+
+  // Goes on under wider limits, with any of `leaves` that are new. All the edges are kept, and the
+  // steps that the old limits held back get their turn.
+  void widen(Span<Leaf> leaves, const Pruning& pruning, Budget& budget);
+  // All that it was given so far.
+  Span<Leaf> leaves() const { return leaves_; }
 
   // Parses until every tree that costs at most `margin` more than the best is in the chart.
   // A negative margin stops at the first. It can be called again. False if there is no tree.
@@ -69,20 +78,23 @@ class Chart {
 
   // A step on the agenda. Its priority is the estimated cost of the best whole tree that has it.
   struct Task {
-    float priority;
-    u32 order;
     ChartStep step;
-    float cost;
-    Symbol mother;  // Known only once default unification has been priced.
-    float evident;  // The part of the cost that is an estimate of what it will override.
+    float cost;                   // Without `Pruning::repair`.
+    bool has_successors = false;  // Whether the next rule for its daughters comes after it.
+    Symbol mother = kNone;        // Known only once default unification has been priced.
+    float evident = 0;  // The part of the cost that is an estimate of what it will override.
+    float priority = 0;
+    u32 order = 0;
 
     bool operator<(const Task& other) const {
       return priority != other.priority ? priority > other.priority : order > other.order;
     }
   };
   struct Cell {
-    std::vector<EdgeId> edges;  // Cheapest first.
+    std::vector<EdgeId> edges;
+    float least = kInfinity;    // The cost of the cheapest.
     float outside = kInfinity;  // No tree adds less than this to an edge over the span.
+    u32 earlier = 0;            // So many are from before the last widening. They use no quota.
   };
 
   Cell& cell(Vertex start, Vertex end) { return cells_[start * (last_ + 1) + end]; }
@@ -91,38 +103,48 @@ class Chart {
   Vertex head(const ChartStep& step) const;
   u64 edge_key(const Constituent& made, const ChartStep& step) const;
   float joining_cost(const ChartStep& step) const;
+  float full_cost(const Task& task) const {
+    return task.step.forced ? task.cost + pruning_.repair : task.cost;
+  }
   float daughters_cost(const ChartStep& step) const;
   float step_limit(Vertex start, Vertex end) const;
+  float bracket_limit(Vertex start, Vertex end) const;
   float cell_limit(Vertex start, Vertex end) const;
-  float proposal_limit(Vertex start, Vertex end) const;
 
-  void estimate_outside(Span<Leaf> leaves);
-  void push(const ChartStep& step, float cost, Symbol mother = kNone, float evident = 0);
-  void perform(const Task& task);
+  void estimate_outside();
+  void propose_within_reach(float earlier_bracket);
+  void push(Task task);
+  bool perform(const Task& task);
   void price_repair(const Task& task, Symbol left, Symbol right);
   EdgeId add(Symbol symbol, const ChartStep& step, float cost, bool inserted);
   EdgeId insert(const ChartStep& step, Span<Leaf> leaves);
   bool leads_to(EdgeId edge, EdgeId descendant) const;
   void propose(EdgeId edge);
   void propose_pairs(Span<EdgeId> lefts, Span<EdgeId> rights);
+  void propose_next(const Task& last);
+  float proposal_limit(const ChartStep& step) const;
 
   Cfg& cfg_;
   Proposer proposer_;
   const Lattice& lattice_;
   const RuleCosts& costs_;
   Pruning pruning_;
-  Budget& budget_;
+  Budget* budget_ = nullptr;
   Vertex last_;
+  float most_bracket_ = -1;
 
+  std::vector<Leaf> leaves_;
   std::vector<Cell> cells_;
   std::vector<Edge> edges_;
   std::vector<BackPointer> pointers_;
   Memo edge_index_;  // By symbol, span, head and progress.
   EdgeId goal_ = kNone;
+  u32 earlier_edges_ = 0;  // So many are from before the last widening.
   std::priority_queue<Task> agenda_;
+  // What the limits held back: tasks, and those whose next step has still to be proposed.
+  std::vector<Task> held_tasks_, held_successors_;
   u32 pushed_ = 0;
   float least_cost_ = 0;
-  float frontier_ = 0;  // The priority of the task in hand.
 };
 
 }  // namespace headway

@@ -25,6 +25,17 @@ PackedChart::PackedChart(Cfg& cfg, const Lattice& lattice, Span<Leaf> leaves,
   }
 }
 
+void PackedChart::join(EdgeId left, EdgeId right) {
+  // These are copies, since adding an edge may move the others.
+  const Constituent first = edges_[left], second = edges_[right];
+  budget_.spend(1);
+  proposer_.each_binary(first, second, kInfinity, false, [&](RuleId rule, float, bool) {
+    if (budget_.spend(kAttemptWork))
+      add(first.start, second.end, cfg_.mother(rule, first.symbol, second.symbol),
+          {rule, left, right});
+  });
+}
+
 void PackedChart::fill(Vertex start, Vertex end, Span<Leaf> leaves) {
   std::vector<EdgeId>& own = cell(start, end);
   const auto start_of = [&](const Leaf& leaf) { return lattice_.items[leaf.item].start; };
@@ -33,16 +44,11 @@ void PackedChart::fill(Vertex start, Vertex end, Span<Leaf> leaves) {
     if (lattice_.items[item].end == end)
       add(start, end, cfg_.terminal(lattice_.items[item]), Step::leaf(item));
   }
-  const auto is_affordable = [&](float, EdgeId, EdgeId) { return !budget_.spent(); };
-  const auto join = [&](RuleId rule, float, EdgeId left, EdgeId right, bool fits) {
-    if (!fits || !budget_.spend(kAttemptWork)) return;
-    const Symbol mother = cfg_.mother(rule, edges_[left].symbol, edges_[right].symbol);
-    add(start, end, mother, {rule, left, right});
-  };
   for (Vertex split = start + 1; split < end; ++split) {
-    const Span<EdgeId> lefts = cell(start, split), rights = cell(split, end);
-    if (!lefts.empty() && !rights.empty())
-      budget_.spend(proposer_.each_binary(edges_, lefts, rights, kInfinity, is_affordable, join));
+    for (const EdgeId left : cell(start, split)) {
+      for (const EdgeId right : budget_.spent() ? Span<EdgeId>() : cell(split, end))
+        join(left, right);
+    }
   }
 
   pack(own);

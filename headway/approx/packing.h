@@ -36,6 +36,7 @@ class PackedChart {
  private:
   std::vector<EdgeId>& cell(Vertex start, Vertex end) { return cells_[start * (last_ + 1) + end]; }
 
+  void join(EdgeId left, EdgeId right);
   void fill(Vertex start, Vertex end, Span<Leaf> leaves);
   void add(Vertex start, Vertex end, Symbol symbol, const Step& step);
   bool leads_to(EdgeId edge, EdgeId descendant) const;

@@ -25,11 +25,13 @@ class Proposer {
  public:
   // Without `has_symbols`, constituents have none, and every test of a sign passes.
   Proposer(Cfg& cfg, const RuleCosts& costs, Vertex last_vertex, bool has_symbols = true)
-      : cfg_(cfg),
+      : check_(cfg.slot_check()),
+        cfg_(cfg),
         grammar_(cfg.grammar),
         costs_(costs),
         last_vertex_(last_vertex),
-        has_symbols_(has_symbols) {}
+        has_symbols_(has_symbols),
+        every_slot_(has_symbols ? 0 : check_.words(), kNone) {}
 
   bool spans_sentence(Vertex start, Vertex end) const { return start == 0 && end == last_vertex_; }
   // Whether it has met the constraints on its span, and so may be part of a larger phrase.
@@ -59,70 +61,73 @@ class Proposer {
     return made;
   }
 
-  // Calls `visit(rule, cost)` for each unary rule that costs at most `limit`.
+  // Calls `visit(rule, cost)` for each unary rule that passes and costs at most `limit`.
   template <class Visit>
   void each_unary(const Constituent& daughter, float limit, Visit visit) {
     if (daughter.partial != kNone) return;
-    for (const RuleId rule :
-         has_symbols_ ? cfg_.unary_rules(daughter.symbol) : Span<RuleId>(grammar_.unary_rules)) {
-      const float cost = costs_.unary(rule, daughter.start, daughter.end);
-      if (cost <= limit && may_span(rule, daughter.start, daughter.end) &&
-          may_fill(daughter, rule, 0))
-        visit(rule, cost);
+    const auto cost_of = costs_.unary_at(daughter.start, daughter.end);
+    const Span<u32> slots = slots_of(daughter);
+    for (u32 word = 0; word < slots.size(); ++word) {
+      SlotCheck::each_rule(word, slots[word] & check_.unary[word], [&](RuleId rule) {
+        const float cost = cost_of(rule);
+        if (cost <= limit && may_span(rule, daughter.start, daughter.end) &&
+            feeds(daughter, rule, 0))
+          visit(rule, cost);
+      });
     }
   }
 
-  // Calls `visit(rule, cost, left, right, fits)` for each binary rule that costs at most `limit`,
-  // with each pair of `lefts` and `rights` whose head daughter passes. `fits` tells whether the
-  // other one passes too; if not, only default unification can join them.
-  //
-  // The lists hold numbers in `constituents`. Each is over one span, and cheapest first, so its
-  // rest is skipped once `is_affordable(cost, head, other)` fails. Returns how many rules it looked
-  // at.
-  template <class Constituents, class IsAffordable, class Visit>
-  u32 each_binary(const Constituents& constituents, Span<u32> lefts, Span<u32> rights, float limit,
-                  IsAffordable is_affordable, Visit visit) {
-    const Vertex start = constituents[lefts[0]].start, split = constituents[lefts[0]].end,
-                 end = constituents[rights[0]].end;
-    assert(split == constituents[rights[0]].start);
-    u32 count = 0;
-    costs_.each_binary(start, split, end, limit, [&](RuleId rule, float cost) {
-      if (!may_span(rule, start, end) || !costs_.constraints.after(0, rule, start, end)) return;
-      ++count;
-      const u32 place = grammar_.rules[rule].head;
-      for (const u32 head : place == 0 ? lefts : rights) {
-        if (constituents[head].partial != grammar_.partial_wanted(rule, place) ||
-            !may_fill(constituents[head], rule, place) || !is_finished(constituents[head]))
-          continue;
-        for (const u32 other : place == 0 ? rights : lefts) {
-          if (!is_affordable(cost, head, other)) break;
-          // Not even default unification may put a partial phrase in the wrong place.
-          if (constituents[other].partial != grammar_.partial_wanted(rule, 1 - place) ||
-              !is_finished(constituents[other]))
-            continue;
-          visit(rule, cost, place == 0 ? head : other, place == 0 ? other : head,
-                may_fill(constituents[other], rule, 1 - place));
-        }
-      }
-    });
-    return count;
+  // Calls `visit(rule, cost, fits)` for each binary rule that costs at most `limit`, and whose head
+  // daughter passes. `fits` tells whether the other one passes too. If not, only default
+  // unification can join them, and the rule is visited only if `misfits` are wanted. The visitor
+  // may lower `limit`.
+  template <class Visit>
+  void each_binary(const Constituent& left, const Constituent& right, const float& limit,
+                   bool misfits, Visit visit) {
+    assert(left.end == right.start);
+    if (!is_finished(left) || !is_finished(right) || right.partial != kNone) return;
+    const auto cost_of = costs_.binary_at(left.start, left.end, right.end);
+    const Span<u32> lefts = slots_of(left), rights = slots_of(right);
+    for (u32 word = 0; word < lefts.size(); ++word) {
+      const u32 first = lefts[word], second = rights[word] >> 1;
+      const u32 heads = (first & check_.left_headed[word]) | (second & check_.right_headed[word]);
+      SlotCheck::each_rule(word, misfits ? heads : heads & first & second, [&](RuleId rule) {
+        const float cost = cost_of(rule);
+        if (cost > limit || !may_join(rule, left, right)) return;
+        const bool is_left_head = grammar_.rules[rule].head == 0;
+        if (!feeds(is_left_head ? left : right, rule, !is_left_head)) return;
+        const bool fits = SlotCheck::has(lefts.data(), rule, 0) &&
+                          SlotCheck::has(rights.data(), rule, 1) &&
+                          feeds(is_left_head ? right : left, rule, is_left_head);
+        if (fits || misfits) visit(rule, cost, fits);
+      });
+    }
   }
 
  private:
+  Span<u32> slots_of(const Constituent& own) {
+    return has_symbols_ ? cfg_.slots(own.symbol) : every_slot_;
+  }
+  bool feeds(const Constituent& daughter, RuleId rule, u32 place) const {
+    return !has_symbols_ || grammar_.feeds(daughter.producer, rule, place);
+  }
   bool may_span(RuleId rule, Vertex start, Vertex end) const {
     return !grammar_.rules[rule].is_spanning_only || spans_sentence(start, end);
   }
-
-  bool may_fill(const Constituent& daughter, RuleId rule, u32 place) {
-    return !has_symbols_ || (grammar_.feeds(daughter.producer, rule, place) &&
-                             cfg_.may_fill(daughter.symbol, rule, place));
+  // Not even default unification may put a partial phrase in the wrong place.
+  bool may_join(RuleId rule, const Constituent& left, const Constituent& right) const {
+    return left.partial == grammar_.partial_wanted(rule, 0) &&
+           may_span(rule, left.start, right.end) &&
+           costs_.constraints.after(0, rule, left.start, right.end);
   }
 
+  const SlotCheck& check_;
   Cfg& cfg_;
   const Grammar& grammar_;
   const RuleCosts& costs_;
   Vertex last_vertex_;
   bool has_symbols_;
+  std::vector<u32> every_slot_;
 };
 
 }  // namespace headway

@@ -78,13 +78,12 @@ void UnguidedTransitions::propose_rules(ElementId stack, float limit, std::vecto
   const Element& second = elements_[top.below];
   if (top.below == kEmptyStack || second.end != top.start) return;
   const float paid = costs_.reach(top.start, second.start);
-  const auto offer = [&](RuleId rule, float cost, ElementId, ElementId, bool fits) {
+  const bool may_force = allowed_.check == Check::kDefaultUnification;
+  const auto offer = [&](RuleId rule, float cost, bool fits) {
     if (fits) out.push_back({rule, paid - cost});
-    if (allowed_.check == Check::kDefaultUnification)
-      out.push_back({rule | kForcedFlag, paid - cost - allowed_.repair});
+    if (may_force) out.push_back({rule | kForcedFlag, paid - cost - allowed_.repair});
   };
-  const auto any_pair = [](float, ElementId, ElementId) { return true; };
-  proposer_.each_binary(elements_, {&top.below, 1}, {&stack, 1}, limit + paid, any_pair, offer);
+  proposer_.each_binary(second, top, limit + paid, may_force, offer);
 }
 
 UnguidedTransitions::Element UnguidedTransitions::shifted(ElementId stack, LexemeId leaf) {

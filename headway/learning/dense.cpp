@@ -1,6 +1,5 @@
 #include "headway/learning/dense.h"
 
-#include <array>
 #include <cstring>
 
 #ifdef HEADWAY_X86
@@ -21,13 +20,17 @@ constexpr u32 kBandRows = 4 * kRows;
 // input of zero is stored as this value.
 constexpr u8 kZero = 64;
 
-// Rounds a row of inputs, and returns the real value of one integer step.
-float round_inputs(Span<float> values, u8* out) {
+constexpr float kLargestNarrowSum = 32767;
+
+// Rounds a row of inputs, after scaling it to a length of at most `longest`. Returns the real value
+// of one integer step.
+float round_inputs(Span<float> values, float longest, u8* out) {
   // The magnitudes of floats are in the same order as their bit patterns, and the compiler can
   // vectorize a maximum of integers.
   int most = std::bit_cast<int>(1e-9F);
   for (const float value : values) most = std::max(most, std::bit_cast<int>(value) & 0x7FFFFFFF);
-  const float steps = (kZero - 1) / std::bit_cast<float>(most);
+  float steps = (kZero - 1) / std::bit_cast<float>(most);
+  if (longest < kInfinity) steps = std::min(steps, longest / length_of(values));
   for (const float value : values)
     *out++ = static_cast<u8>(static_cast<int>(value * steps + (kZero + 0.5F)));
   return 1 / steps;
@@ -93,7 +96,7 @@ struct Kernels {
 #ifdef HEADWAY_X86
 
   // These keep several blocks of sums in registers, so that they share each load of the inputs.
-  template <u32 Count>
+  template <u32 Count, bool IsNarrow>
   [[gnu::target("avx2")]] static void avx2(Span<Block> band, const u8* inputs, u32 columns,
                                            int* sums) {
     constexpr u32 kHalves = 8 / Count;  // A register holds half a block.
@@ -108,18 +111,23 @@ struct Kernels {
           for (u32 half = 0; half < kHalves; ++half) {
             const auto* block = reinterpret_cast<const __m256i*>(first + half / 2 * across + at);
             const __m256i pairs = _mm256_maddubs_epi16(four, _mm256_load_si256(block + half % 2));
-            totals[n][half] = _mm256_add_epi32(totals[n][half], _mm256_madd_epi16(pairs, ones));
+            __m256i& total = totals[n][half];
+            total = IsNarrow ? _mm256_add_epi16(total, pairs)
+                             : _mm256_add_epi32(total, _mm256_madd_epi16(pairs, ones));
           }
         }
       }
-      for (u32 n = 0; n < Count * kHalves; ++n)
+#pragma GCC unroll 8
+      for (u32 n = 0; n < Count * kHalves; ++n) {
+        const __m256i total = totals[n / kHalves][n % kHalves];
         _mm256_storeu_si256(
             reinterpret_cast<__m256i*>(sums + n / kHalves * kBandRows + top) + n % kHalves,
-            totals[n / kHalves][n % kHalves]);
+            IsNarrow ? _mm256_madd_epi16(total, ones) : total);
+      }
     }
   }
 
-  template <u32 Count>
+  template <u32 Count, bool IsNarrow>
   [[gnu::target("avx512bw")]] static void avx512(Span<Block> band, const u8* inputs, u32 columns,
                                                  int* sums) {
     constexpr u32 kDown = kBandRows / kRows;
@@ -133,11 +141,14 @@ struct Kernels {
             _mm512_set1_epi32(four_bytes(inputs + (n / kDown * across + at) * kColumns));
         const __m512i pairs =
             _mm512_maddubs_epi16(four, _mm512_load_si512(&band[n % kDown * across + at]));
-        totals[n] = _mm512_add_epi32(totals[n], _mm512_madd_epi16(pairs, ones));
+        totals[n] = IsNarrow ? _mm512_add_epi16(totals[n], pairs)
+                             : _mm512_add_epi32(totals[n], _mm512_madd_epi16(pairs, ones));
       }
     }
 #pragma GCC unroll 16
-    for (u32 n = 0; n < Count * kDown; ++n) _mm512_storeu_si512(sums + n * kRows, totals[n]);
+    for (u32 n = 0; n < Count * kDown; ++n)
+      _mm512_storeu_si512(sums + n * kRows,
+                          IsNarrow ? _mm512_madd_epi16(totals[n], ones) : totals[n]);
   }
 
   // The same, with one instruction in the place of three.
@@ -162,10 +173,10 @@ struct Kernels {
 #endif
 
   template <u32 Count>
-  static Dense::Multiply choose([[maybe_unused]] Kernel kernel) {
+  static Dense::Multiply choose([[maybe_unused]] Kernel kernel, [[maybe_unused]] bool is_narrow) {
 #ifdef HEADWAY_X86
-    if (kernel == Kernel::kAvx2) return avx2<Count>;
-    if (kernel == Kernel::kAvx512) return avx512<Count>;
+    if (kernel == Kernel::kAvx2) return is_narrow ? avx2<Count, true> : avx2<Count, false>;
+    if (kernel == Kernel::kAvx512) return is_narrow ? avx512<Count, true> : avx512<Count, false>;
     if (kernel == Kernel::kVnni) return vnni<Count>;
 #elif defined(HEADWAY_NEON)
     if (kernel == Kernel::kNeon) return neon<Count>;
@@ -188,10 +199,11 @@ std::vector<Kernel> usable_kernels() {
 
 Dense::Dense(const stored::Dense& layer, Kernel kernel)
     : inputs_(layer.inputs),
+      is_narrow_(layer.is_narrow),
       scales_(layer.scales),
       biases_(layer.biases),
-      multiply_one_(Kernels::choose<1>(kernel)),
-      multiply_group_(Kernels::choose<kGroup>(kernel)),
+      multiply_one_(Kernels::choose<1>(kernel, is_narrow_)),
+      multiply_group_(Kernels::choose<kGroup>(kernel, is_narrow_)),
       zeros_((outputs() + kBandRows - 1) / kBandRows * kBandRows) {
   // Loads that straddle cache lines take twice as long, so the blocks are copied out of the model.
   const Span<std::int8_t> bytes = layer.blocks;
@@ -199,6 +211,20 @@ Dense::Dense(const stored::Dense& layer, Kernel kernel)
   std::ranges::copy(bytes, reinterpret_cast<std::int8_t*>(blocks_.data()));
   for (u32 top = 0; top < outputs(); top += kBandRows)
     multiply_one_(band(top), std::vector(inputs_, kZero).data(), inputs_, &zeros_[top]);
+  // Rounding moves each input by at most a half.
+  if (is_narrow_)
+    longest_input_ = kLargestNarrowSum / longest_row() - std::sqrt(static_cast<float>(inputs_)) / 2;
+}
+
+float Dense::longest_row() const {
+  std::vector<int> squares(zeros_.size() + 1, 1);
+  for (std::size_t at = 0; at < blocks_.size(); ++at) {
+    for (u32 row = 0; row < kRows; ++row) {
+      for (const int weight : blocks_[at].values[row])
+        squares.at(at / (inputs_ / kColumns) * kRows + row) += weight * weight;
+    }
+  }
+  return std::sqrt(static_cast<float>(std::ranges::max(squares)));
 }
 
 Span<Dense::Block> Dense::band(u32 top) const {
@@ -208,10 +234,13 @@ Span<Dense::Block> Dense::band(u32 top) const {
 
 HEADWAY_VECTORIZED void Dense::apply(Span<float> rows, std::span<float> out) const {
   const u32 count = size32(rows) / inputs_;
-  std::vector<u8> rounded(rows.size());
-  std::vector<float> steps(count);
+  const int unused_bits = is_narrow_ ? 16 : 0;  // At the top of a sum.
+  // One allocation has the steps, and then the rounded inputs.
+  const Scratch steps(count + rows.size() / sizeof(float));
+  u8* const rounded = reinterpret_cast<u8*>(steps.data() + count);
   for (u32 n = 0; n < count; ++n)
-    steps[n] = round_inputs(rows.subspan(n * inputs_, inputs_), &rounded[n * inputs_]);
+    steps[n] =
+        round_inputs(rows.subspan(n * inputs_, inputs_), longest_input_, &rounded[n * inputs_]);
   // A band of the matrix stays in the first-level cache while all the inputs pass by.
   for (u32 top = 0; top < outputs(); top += kBandRows) {
     const u32 filled = std::min(kBandRows, outputs() - top);
@@ -224,8 +253,10 @@ HEADWAY_VECTORIZED void Dense::apply(Span<float> rows, std::span<float> out) con
         float* __restrict results = &out[(first + n) * outputs() + top];
         const int *own = &sums[n * kBandRows], *zeros = &zeros_[top];
         const float step = steps[first + n], *scales = &scales_[top], *biases = &biases_[top];
-        for (std::size_t i = 0; i < filled; ++i)
-          results[i] = static_cast<float>(own[i] - zeros[i]) * step * scales[i] + biases[i];
+        for (std::size_t i = 0; i < filled; ++i) {
+          const int sum = (own[i] - zeros[i]) << unused_bits >> unused_bits;
+          results[i] = static_cast<float>(sum) * step * scales[i] + biases[i];
+        }
       }
     }
   }

@@ -1,25 +1,16 @@
 // A layer of a network, in eight-bit arithmetic.
 //
 // The products are exact integers, so every kernel gives the same result to the last bit.
+//
+// A narrow layer has short rows of weights, and scales its inputs so that the product of the two
+// lengths fits in sixteen bits. By the Cauchy–Schwarz inequality, so does every sum. A kernel may
+// then drop all higher bits on the way, which halves its work where there is no VNNI.
 #pragma once
 
 #include <memory>
 
+#include "headway/learning/vectors.h"
 #include "headway/store/sections.h"
-
-#if defined(__GNUC__) && defined(__x86_64__)
-#define HEADWAY_X86
-#elif defined(__aarch64__)
-#define HEADWAY_NEON
-#endif
-
-// Compiles a function's loops both plainly and for AVX2, where the loader can choose between them.
-// Both give the same bits. The sanitizers start too late for that choice.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && defined(NDEBUG)
-#define HEADWAY_VECTORIZED [[gnu::target_clones("avx2", "default"), gnu::flatten]]
-#else
-#define HEADWAY_VECTORIZED
-#endif
 
 namespace headway {
 
@@ -56,8 +47,11 @@ class Dense {
   using Multiply = void (*)(Span<Block> blocks, const u8* inputs, u32 columns, int* sums);
 
   Span<Block> band(u32 top) const;
+  float longest_row() const;
 
   u32 inputs_;
+  bool is_narrow_;
+  float longest_input_ = kInfinity;
   Span<float> scales_, biases_;
   std::vector<Block> blocks_;
   Multiply multiply_one_, multiply_group_;

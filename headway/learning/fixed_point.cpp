@@ -1,9 +1,6 @@
 #include "headway/learning/fixed_point.h"
 
-#include <array>
-#include <cmath>
 #include <cstring>
-#include <numeric>
 
 #include "headway/learning/dense.h"
 
@@ -24,15 +21,7 @@ constexpr float kRowLength = 32'000;
 
 // Rounds a row, and returns the real value of one integer step.
 HEADWAY_VECTORIZED float round_to_length(Span<float> values, std::int16_t* out) {
-  std::array<float, 32> lanes{};
-  const std::size_t whole = values.size() - values.size() % lanes.size();
-  for (std::size_t at = 0; at < whole; at += lanes.size()) {
-    for (std::size_t i = 0; i < lanes.size(); ++i) lanes[i] += values[at + i] * values[at + i];
-  }
-  for (const float value : values.subspan(whole)) lanes[0] += value * value;
-  // The least length stands for squares so small that they were lost.
-  const float length = std::sqrt(std::accumulate(lanes.begin(), lanes.end(), 1e-32F));
-  const float steps = kRowLength / length;
+  const float steps = kRowLength / length_of(values);
   for (const float value : values)
     *out++ = static_cast<std::int16_t>(value * steps + std::copysign(0.5F, value));
   return 1 / steps;

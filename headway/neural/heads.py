@@ -24,6 +24,7 @@ _HIDING = 2.0
 _RARE_ODDS = -4.0
 _FREQUENCY_GAIN = 10.0  # So that it learns fast enough at the rate of the other weights.
 _FIRST_MIXING = (0.35, 0.25, 0.08, 0.08, 0.08, 0.15, 0.25, 0.05, 0.3)
+_ATTACHMENTS = 3  # Their place among those.
 
 
 class Rows(NamedTuple):
@@ -135,6 +136,12 @@ class Heads(nn.Module):
                 )
                 found.append(scores)
         return found
+
+    def needed_outputs(self) -> Tensor:
+        """Mark the output layer's rows. Those for attachments are idle if these cost nothing."""
+        needed = torch.ones(sum(self._parts), dtype=torch.bool)
+        Rows(*needed.split(self._parts)).heads.fill_(bool(self.mixing[_ATTACHMENTS] > 0))
+        return needed
 
     def cost_weights(self) -> Floats:
         """Return the mixing in the chart's units."""

@@ -78,7 +78,8 @@ class RecurrentScorer(NeuralScorer):
         heads, known = self.heads, self.known
 
         def dense(matrix: Tensor, biases: Tensor) -> layout.Dense:
-            return quantize_layer(matrix.detach().cpu().numpy(), biases.detach().cpu().numpy())
+            weights, added = (part.detach().cpu().numpy() for part in (matrix, biases))
+            return quantize_layer(weights, added, is_narrow=True)
 
         def embedding(vocabulary: Vocabulary, rows: Tensor) -> layout.Embedding:
             vectors = rows.detach().cpu().numpy().reshape(len(vocabulary), -1)
@@ -86,8 +87,9 @@ class RecurrentScorer(NeuralScorer):
 
         recurrent = [dense(*layer) for layer in self._recurrent_layers()]
         directions = zip(recurrent[::2], recurrent[1::2], strict=True)
+        needed = heads.needed_outputs()
         span_heads = layout.SpanHeads(
-            attachment_size=heads.sizes.attachments,
+            attachment_size=heads.sizes.attachments if needed.all() else 0,
             span_output=dense(heads.span_output.weight, heads.span_output.bias),
             stems=embedding(known.stems, heads.stems),
             binary_rules=known.binary_rules.keys.tobytes(),
@@ -102,7 +104,7 @@ class RecurrentScorer(NeuralScorer):
             entries=embedding(known.lexemes, heads.lexeme_scores()),
             directions=[layout.LstmDirection(input=a, memory=b) for a, b in directions],
             hidden=dense(heads.hidden.weight, heads.hidden.bias),
-            output=dense(heads.output.weight, heads.output.bias),
+            output=dense(heads.output.weight[needed], heads.output.bias[needed]),
             heads=[span_heads],
         )
         return pack(network)

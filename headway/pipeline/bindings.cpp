@@ -145,13 +145,15 @@ void bind_options(nb::module_& module) {
   nb::class_<Pass>(module, "Pass")
       .def(
           "__init__",
-          [](Pass* self, float beta, float step, float cell, u32 cell_edges, float repair, u64 work,
-             u64 work_per_token) {
-            new (self) Pass{beta, {step, cell, cell_edges, repair}, work, work_per_token};
+          [](Pass* self, float beta, float step, float cell, u32 cell_edges, float repair,
+             float reach, u64 work, u64 work_per_token, u32 most_tokens) {
+            new (self) Pass{
+                beta, {step, cell, cell_edges, repair, reach}, work, work_per_token, most_tokens};
           },
           nb::kw_only(), nb::arg("beta") = kInfinity, nb::arg("step") = kInfinity,
           nb::arg("cell") = kInfinity, nb::arg("cell_edges") = kNone, nb::arg("repair") = kInfinity,
-          nb::arg("work"), nb::arg("work_per_token") = 0);
+          nb::arg("reach") = kInfinity, nb::arg("work"), nb::arg("work_per_token") = 0,
+          nb::arg("most_tokens") = kNone);
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
       .def("copy", [](const Options& self) { return self; })

@@ -122,13 +122,6 @@ Analysis* Disambiguator::add(const Tree& tree) {
   for (const ItemId item : fringe(tree)) {
     if (p_.lattice.items[item].replaces != kNone) build_substitute(p_, item);
   }
-  if (!p_.model.lexicon.admit(p_.worker.workspace, p_.lattice, fringe(tree))) {
-    for (std::size_t at = 0; at < tree.size(); ++at) {
-      if (tree[at].is_leaf() && p_.lattice.items[tree[at].item].refused)
-        p_.banned.insert(parts[at]);
-    }
-    return nullptr;
-  }
   Failure failure;
   auto analysis = analyze(p_.worker, p_.lattice, tree, conditions_, p_.options, failure);
   if (!analysis) {

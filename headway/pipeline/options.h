@@ -12,7 +12,8 @@ struct Pass {
   float beta = kInfinity;
   Pruning pruning;
   u64 work = 0;
-  u64 work_per_token = 0;  // Unless it is zero, a short sentence gets no more than this allows.
+  u64 work_per_token = 0;   // Unless it is zero, a short sentence gets no more than this allows.
+  u32 most_tokens = kNone;  // A longer sentence goes without this pass.
 };
 
 enum class Method { kGuided, kChart, kUnguided };

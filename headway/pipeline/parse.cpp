@@ -122,6 +122,7 @@ void parse_in_passes(Parsing& p) {
   bool is_hopeless = p.outcome.cause != Cause::kNothing, is_spent = false, is_cut_short = false;
   for (const Pass& pass : p.options.passes) {
     if (is_hopeless || is_spent || p.wanted() == 0) break;
+    if (p.lattice.last_vertex() > pass.most_tokens) continue;
     Budget budget = p.budget(pass);
     (is_chart ? parse_exhaustively : parse_guided)(p, pass, budget);
     is_spent = budget.is_late() || budget.used() == pass.work;

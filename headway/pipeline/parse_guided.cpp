@@ -8,6 +8,8 @@ namespace headway {
 namespace {
 
 constexpr float kWiderMargin = 15;
+// Where unification refuses all the trees of a forest, the margin grows by each of these in turn.
+constexpr std::array kFurtherMargins{0.0F, 3.0F, 8.0F};
 constexpr float kFragmentPenalty = 6;
 // A repair must be this much cheaper than what the grammar licenses.
 constexpr float kBenefitOfTheDoubt = 3;
@@ -37,23 +39,44 @@ void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta
   }
 }
 
+// One forest of all the likeliest sequences lets the parser choose among the supertags too. It has
+// only trees within `widest` of the best, and there is none unless that costs less than `most`.
+void parse_jointly(Parsing& p, Chart& chart, Disambiguator disambiguate, bool only_first,
+                   float widest = kInfinity, float most = kInfinity) {
+  for (const float further : kFurtherMargins) {
+    const float margin = std::min(p.margin() + further, widest);
+    if (!chart.parse(margin, most) || chart.best_cost() >= most) break;
+    p.lap(kEnumeration);
+    disambiguate(chart.forest(margin), chart.best_cost(), only_first);
+    if (!p.outcome.analyses.empty() || margin == widest || p.deadline.has_passed()) break;
+  }
+  p.lap(kEnumeration);
+}
+
 // Adds the analyses of a chart that allows repairs, if they cost less than `most`.
 void add_repaired(Parsing& p, Chart& chart, const Pass& pass, float most) {
   p.banned.clear();
   p.given.clear();
   // Keep the margin below the cost of a repair, so that all trees in the forest have equally
   // many. The perceptron has no features for repairs.
-  const float margin = std::min(p.margin(), pass.pruning.repair / 2);
-  if (chart.parse(margin, most) && chart.best_cost() < most)
-    Disambiguator(p, Conditions::kIdioms)(chart.forest(margin), chart.best_cost());
+  parse_jointly(p, chart, {p, Conditions::kIdioms}, false, pass.pruning.repair / 2, most);
 }
 
-Chart repairing_chart(Parsing& p, const Pass& pass, bool has_substitutes, Budget& budget) {
-  std::vector<Leaf> leaves = p.leaves(pass.beta);
-  std::erase_if(leaves,
-                [&](const Leaf& leaf) { return p.lattice.items[leaf.item].replaces != kNone; });
-  if (has_substitutes) offer_substitutes(p, p.options.substitution, leaves);
-  return Chart(p.worker.cfg, p.lattice, leaves, p.estimates->costs, pass.pruning, budget);
+// Returns the sentence's chart, made or widened for a pass.
+Chart& widened(Parsing& p, Span<Leaf> leaves, const Pass& pass, Budget& budget) {
+  if (p.shared_chart) {
+    p.shared_chart->widen(leaves, pass.pruning, budget);
+  } else {
+    p.shared_chart.emplace(p.worker.cfg, p.lattice, leaves, p.estimates->costs, pass.pruning,
+                           budget);
+  }
+  return *p.shared_chart;
+}
+
+Chart& repairing_chart(Parsing& p, Budget& budget) {
+  std::vector<Leaf> leaves = p.leaves(p.options.fallback.beta);
+  offer_substitutes(p, p.options.substitution, leaves);
+  return widened(p, leaves, p.options.fallback, budget);
 }
 
 }  // namespace
@@ -61,26 +84,26 @@ Chart repairing_chart(Parsing& p, const Pass& pass, bool has_substitutes, Budget
 void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   Disambiguator disambiguate(p, Conditions::kRootAndIdioms);
   std::vector<Analysis>& analyses = p.outcome.analyses;
-  // The lexical filters need real signs, so they wait until an item is in a chosen tree.
-  Chart chart(p.worker.cfg, p.lattice,
-              likely_leaves(p.lattice, p.seen, p.estimates->supertags, pass.beta),
-              p.estimates->costs, pass.pruning, budget);
+  Chart& chart = widened(p, p.leaves(pass.beta), pass, budget);
   p.least_cost = std::min(p.least_cost, chart.least_cost());
   if (p.outcome.cause == Cause::kNothing)
     p.outcome.set_error(Cause::kFilter, U"filter: the CFG accepts no likely supertag sequence");
   const bool hands_over = p.options.listing && &pass == &p.options.passes.front();
-  // One forest of all the likeliest sequences lets the parser choose among the supertags too.
-  if (p.options.joint && chart.parse(p.margin())) {
-    p.lap(kEnumeration);
-    ++p.outcome.sequences;
-    p.outcome.edges += chart.edge_count();
-    disambiguate(chart.forest(p.margin()), chart.best_cost(), hands_over);
+  if (p.options.joint) {
+    parse_jointly(p, chart, disambiguate, hands_over);
+    if (chart.best_cost() < kInfinity) {
+      ++p.outcome.sequences;
+      p.outcome.edges += chart.edge_count();
+    }
+    if (analyses.empty()) return;
+  } else if (analyses.empty()) {
+    return parse_each_sequence(p, chart, pass, p.options.theta, budget);
   }
-  if (analyses.empty()) return parse_each_sequence(p, chart, pass, p.options.theta, budget);
   // Probabilities are normalized over one forest, so no other may add to them.
   if (p.options.semantic || p.wanted() == 0) return;
   if (hands_over) {
     Budget own = p.budget(*p.options.listing);
+    p.shared_chart.reset();
     return parse_guided(p, *p.options.listing, own);
   }
   // More results need a wider margin than the perceptron was trained with, so its ranking is less
@@ -112,8 +135,7 @@ void doubt_analyses(Parsing& p) {
   p.start_falling_back();
   std::vector<Analysis> licensed = std::exchange(p.outcome.analyses, {});
   Budget budget = p.budget(p.options.fallback);
-  Chart chart = repairing_chart(p, p.options.fallback, true, budget);
-  add_repaired(p, chart, p.options.fallback, cost - kBenefitOfTheDoubt);
+  add_repaired(p, repairing_chart(p, budget), p.options.fallback, cost - kBenefitOfTheDoubt);
   if (p.outcome.analyses.empty() || p.outcome.analyses[0].repairs.empty())
     p.outcome.analyses = std::move(licensed);
   p.finish_parsed_or_repaired();
@@ -122,20 +144,22 @@ void doubt_analyses(Parsing& p) {
 
 void fall_back(Parsing& p, bool may_repair) {
   p.start_falling_back();
-  for (const Pass* pass : {&p.options.fallback, &p.options.last_resort}) {
-    const bool is_last = pass == &p.options.last_resort;
-    if (!is_last && (!may_repair || p.deadline.has_passed())) continue;
-    Budget budget = p.budget(*pass);
-    Chart chart = repairing_chart(p, *pass, !is_last, budget);
-    add_repaired(p, chart, *pass, kInfinity);
-    if (!p.outcome.analyses.empty()) {
-      p.finish_parsed_or_repaired();
-      break;
-    }
-    if (is_last || budget.is_late()) {
-      p.finish_with_fragments(chart.fragments(kFragmentPenalty));
-      break;
-    }
+  Budget budget = p.budget(p.options.fallback);
+  const bool is_repairing = may_repair && !p.deadline.has_passed();
+  if (is_repairing) add_repaired(p, repairing_chart(p, budget), p.options.fallback, kInfinity);
+  if (p.outcome.analyses.empty() && !(is_repairing && budget.is_late())) {
+    const Pass& last = p.options.last_resort;
+    std::vector<Leaf> leaves = p.leaves(last.beta);
+    std::erase_if(leaves,
+                  [&](const Leaf& leaf) { return p.lattice.items[leaf.item].replaces != kNone; });
+    budget = p.budget(last);
+    p.shared_chart.reset();
+    add_repaired(p, widened(p, leaves, last, budget), last, kInfinity);
+  }
+  if (p.outcome.analyses.empty()) {
+    p.finish_with_fragments(p.shared_chart->fragments(kFragmentPenalty));
+  } else {
+    p.finish_parsed_or_repaired();
   }
   p.lap(kFallback);
 }

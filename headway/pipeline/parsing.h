@@ -81,9 +81,10 @@ class Parsing {
   Observation seen;
   std::vector<float> states;  // The network's.
   std::optional<Estimates> estimates;
-  float least_cost = kInfinity;  // As the chart of the first pass estimated it.
-  float ambiguity = 0;           // Of the forest that gave the first analysis.
-  Deadline deadline;             // Of the search in hand.
+  std::optional<Chart> shared_chart;  // Each pass widens it, and so does the search for repairs.
+  float least_cost = kInfinity;       // As the chart of the first pass estimated it.
+  float ambiguity = 0;                // Of the forest that gave the first analysis.
+  Deadline deadline;                  // Of the search in hand.
   // Signatures: of the trees that were tried, and of the subtrees that unification refused.
   std::unordered_set<u64> given, banned;
 

@@ -70,6 +70,10 @@ class _Preset(NamedTuple):
     width: int
 
 
+def _work(millions: float, per_token: int) -> dict[str, Any]:
+    return {"work": int(millions * 1_000_000), "work_per_token": per_token}
+
+
 # Giving a known word a generic entry costs a little less than overriding a constraint.
 _SUBSTITUTION = 7
 # A repair is looked for if a short parse costs this much more than the network expected.
@@ -116,23 +120,23 @@ _SURE_ENOUGH = 0.8
 _SHORT_TOKENS = 10
 _NETWORK_PRESETS = {
     "fast": _Preset(
-        (Pass(beta=log(100), step=9, cell=4, cell_edges=4, work=2_000_000, work_per_token=5_000),),
-        _QUICK_FALLBACK,
+        (Pass(beta=log(100), step=7, cell=4, cell_edges=4, reach=6, **_work(2, 5_000)),),
+        Pass(beta=log(100), step=11, cell=6, cell_edges=2, reach=8, repair=8, **_work(3, 20_000)),
         margin=0.5,
         width=1,
     ),
     "balanced": _Preset(
         (
-            Pass(
-                beta=log(300), step=9, cell=5, cell_edges=8, work=4_000_000, work_per_token=15_000
-            ),
-            Pass(**_SECOND_TRY, work=1_500_000, work_per_token=5_000),
+            Pass(beta=log(300), step=9, cell=5, cell_edges=8, reach=8, **_work(4, 15_000)),
+            Pass(**_SECOND_TRY, reach=12, **_work(1.5, 5_000), most_tokens=_SHORT_TOKENS),
         ),
-        _FALLBACK,
+        Pass(beta=log(1000), step=14, cell=7, cell_edges=3, reach=10, repair=8, **_work(8, 60_000)),
         margin=2,
         width=4,
     ),
 }
+# With no perceptron, the trees near the best serve only to judge its confidence.
+_MARGIN_FOR_CONFIDENCE = 0.5
 
 # With no fallback to turn to, the search goes on widening for as long as it stays within its work.
 _WIDE: dict[str, Any] = {"beta": log(1e7), "step": 20, "cell": 20, "cell_edges": 80}
@@ -214,6 +218,8 @@ def options(
             chosen.weights, chosen.cost_weight = "reranker", _RERANKER_UNITS
         elif chosen.network and spans and parts.weights == "parser":
             chosen.weights = ""
+            if narrow:
+                chosen.margin, chosen.short_tokens = _MARGIN_FOR_CONFIDENCE, 0
         chosen.doubt = _DOUBT if chosen.network and preset != "fast" else inf
         usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
         chosen.width = int(width or usual)

@@ -53,9 +53,11 @@ void offer_substitutes(Parsing& p, float cost, std::vector<Leaf>& leaves) {
     for (const ItemId id : generics) {
       Item& item = p.lattice.items[id];
       // An item that is likely as it is, or that the user ruled out, is no substitute.
-      if (score_of(p, id) == kInfinity ||
-          std::ranges::find(cheapest, id, &Leaf::item) != cheapest.end())
-        continue;
+      const auto has = [&](Span<Leaf> own) {
+        return std::ranges::find(own, id, &Leaf::item) != own.end();
+      };
+      if (score_of(p, id) == kInfinity || has(cheapest)) continue;
+      if (p.shared_chart && has(p.shared_chart->leaves())) continue;
       item.replaces = own.item;
       item.refused = false;
       item.admitted = true;

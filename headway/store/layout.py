@@ -729,6 +729,8 @@ class Dense(Record):
     scales: Floats  # For each row of the matrix.
     biases: Floats
     blocks: Int8s  # Of BLOCK_ROWS by BLOCK_COLUMNS. The blocks of the first rows come first.
+    # Its rows are short enough for sums of sixteen bits; see `learning/dense.h`.
+    is_narrow: Annotated[bool, Since(2)] = False
 
 
 class LstmDirection(Record):
@@ -737,7 +739,7 @@ class LstmDirection(Record):
 
 
 class SpanHeads(Record):
-    attachment_size: int
+    attachment_size: int  # If it is 0, the output layer has no rows for attachments.
     span_output: Dense
     stems: Embedding
     binary_rules: Numbers  # The keys of those with labels of their own, sorted.

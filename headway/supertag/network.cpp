@@ -26,15 +26,6 @@ float rational_tanh(float x) {
 
 float sigmoid(float x) { return 0.5F + 0.5F * rational_tanh(0.5F * x); }
 
-// In eight lanes, so that it is vectorized without changing the order of the sum.
-float dot(const float* a, const float* b, u32 size) {
-  std::array<float, 8> lanes{};
-  for (const float* end = a + size; a < end; a += lanes.size(), b += lanes.size()) {
-    for (std::size_t lane = 0; lane < lanes.size(); ++lane) lanes[lane] += a[lane] * b[lane];
-  }
-  return std::accumulate(lanes.begin(), lanes.end(), 0.0F);
-}
-
 }  // namespace
 
 Network::Vectors::Vectors(const stored::Embedding& given)
@@ -150,7 +141,7 @@ std::vector<std::vector<float>> Network::read(Span<const Observation*> sentences
 }
 
 // A row for each vertex, with the parts of `Rows` in `heads.py`.
-Scratch Network::outputs(Span<float> states) const {
+HEADWAY_VECTORIZED Scratch Network::outputs(Span<float> states) const {
   const std::size_t width = hidden_.inputs() / 2, count = states.size() / width;
   // The hidden layer sees the states on both sides of a vertex.
   std::vector<float> pairs(2 * count * width + width);
@@ -158,7 +149,7 @@ Scratch Network::outputs(Span<float> states) const {
     std::copy_n(&states[at / 2 * width], width, &pairs[(at + 1) * width]);
   Scratch hidden(count * hidden_.outputs()), rows(count * output_.outputs());
   hidden_.apply(Span<float>(pairs).first(2 * count * width), hidden);
-  for (float& value : hidden) value = std::max(value, 0.0F);
+  for (float& value : hidden) value = positive_part(value);
   output_.apply(hidden, rows);
   return rows;
 }
@@ -230,6 +221,7 @@ HEADWAY_VECTORIZED std::vector<float> Network::boundaries(Span<float> rows) cons
 HEADWAY_VECTORIZED std::vector<float> Network::attachments(Span<float> rows) const {
   constexpr float kImpossible = -1e9F;
   const u32 width = output_.outputs(), count = size32(rows) / width, size = heads_->attachment_size;
+  if (size == 0) return {};
   const float* pointers = &rows[attachments_at()];
   std::vector<float> scores(count * count, kImpossible);
   for (Vertex dependent = 0; dependent + 1 < count; ++dependent) {
@@ -250,6 +242,8 @@ RuleCosts Network::costs(Span<float> rows, const RuleModel& rules) const {
   const Dense& span_output = heads_->span_output;
   const u32 size = span_output.inputs();
   std::vector<float> halves, splits;
+  halves.reserve(2 * size * count);
+  splits.reserve((width - spans_at() - 2 * size) * count);
   for (Vertex vertex = 0; vertex < count; ++vertex) {
     const auto own = rows.begin() + vertex * width;
     halves.insert(halves.end(), own + spans_at(), own + spans_at() + 2 * size);
@@ -258,7 +252,7 @@ RuleCosts Network::costs(Span<float> rows, const RuleModel& rules) const {
   auto spans = [&span_output, size, halves = std::move(halves), vector = std::vector<float>(size)](
                    Vertex start, Vertex end, std::span<float> row) mutable {
     const float *first = &halves[2 * start * size], *last = &halves[(2 * end + 1) * size];
-    for (u32 i = 0; i < size; ++i) vector[i] = std::max(first[i] + last[i], 0.0F);
+    for (std::size_t i = 0; i < size; ++i) vector[i] = positive_part(first[i] + last[i]);
     span_output.apply(vector, row);
   };
   return rules.costs(count, {splits, boundaries(rows), attachments(rows), std::move(spans)},
@@ -271,6 +265,7 @@ RuleCosts Network::costs_without_spans(Span<float> rows, const RuleModel& rules)
     return rows.subspan(vertex * width + first, width - first);
   });
   const std::vector<float> scores = boundaries(rows);
+  costs.reach_weight = kPointerWeight;
   for (Vertex split = 1; split + 1 < count; ++split) {
     const Span<float> own = Span<float>(scores).subspan(split * count, count);
     const float start = std::ranges::max(own.first(split));

@@ -73,7 +73,10 @@ class Network {
     return labels_.size + side * (2 * pointer_size_ + distances_);
   }
   u32 attachments_at() const { return boundaries_at(2); }
-  u32 spans_at() const { return attachments_at() + 2 * (heads_->attachment_size + distances_); }
+  u32 spans_at() const {
+    const u32 size = heads_->attachment_size;
+    return attachments_at() + (size == 0 ? 0 : 2 * (size + distances_));
+  }
 
   u32 pointer_size_, distances_;
   Vectors inputs_, labels_, entries_;

@@ -1,5 +1,7 @@
 #include "headway/supertag/rule_model.h"
 
+#include "headway/learning/vectors.h"
+
 namespace headway {
 namespace {
 
@@ -80,18 +82,17 @@ RuleCosts RuleModel::costs(const Observation& seen) const {
 
 RuleCosts RuleModel::costs(u32 vertices, CostWeights weights,
                            const std::function<Span<float>(u32)>& row_at) const {
-  const u32 count = names_.size();
-  RuleCosts costs(grammar_, vertices, labels_, count + 1);
-  costs.roots = root_costs_;
+  const u32 count = names_.size(), width = count + 1;
+  // Three rows for each vertex: a rule's cost for splitting, for beginning and for ending there.
+  std::vector<float> parts(std::size_t{3} * width * vertices);
   for (Vertex vertex = 0; vertex < vertices; ++vertex) {
     const Span<float> scores = row_at(vertex);
-    const float best = *std::max_element(scores.begin(), scores.begin() + count);
-    for (const auto part : {RuleCosts::kSplit, RuleCosts::kBegin, RuleCosts::kEnd}) {
-      const std::span<float> row = costs.row(vertex, part);
-      const bool is_split = part == RuleCosts::kSplit;
-      const float free = is_split ? best : 0, weight = is_split ? weights.split : weights.edge;
+    for (std::size_t part = 0; part < 3; ++part) {
+      float* const row = &parts[(3 * vertex + part) * width];
+      const float free = part == 0 ? greatest(scores.first(count)) : 0;
+      const float weight = part == 0 ? weights.split : weights.edge;
       for (std::size_t label = 0; label < count; ++label)
-        row[label] = weight * std::max(0.0F, free - scores[part * count + label]);
+        row[label] = weight * positive_part(free - scores[part * count + label]);
       row[0] += weight * rarity_;
       row[count] = kUnseenCost;
       for (std::size_t at = 0; at < twins_.size(); at += 2) {
@@ -100,7 +101,14 @@ RuleCosts RuleModel::costs(u32 vertices, CostWeights weights,
       }
     }
   }
-  costs.sort();
+  auto spans = [parts, width](Vertex start, Vertex end, std::span<float> row) {
+    const float *begins = &parts[(3 * start + 1) * width], *ends = &parts[(3 * end + 2) * width];
+    std::transform(begins, begins + width, ends, row.begin(), std::plus());
+  };
+  RuleCosts costs(grammar_, vertices, labels_, width, 0, std::move(spans));
+  costs.roots = root_costs_;
+  for (Vertex vertex = 0; vertex < vertices; ++vertex)
+    std::copy_n(&parts[3 * vertex * width], width, costs.split_row(vertex).begin());
   return costs;
 }
 

@@ -1,6 +1,6 @@
 #include "headway/supertag/scores.h"
 
-#include "headway/learning/dense.h"
+#include "headway/learning/vectors.h"
 
 namespace headway {
 namespace {
@@ -10,29 +10,29 @@ constexpr float kCertain = 3;
 
 // Close to the surprisal of an event with these log odds, but exact on every machine.
 float surprisal(float odds) {
-  const float doubt = std::min(std::max(kCertain - odds, 0.0F), 2 * kCertain);
-  return doubt * doubt * (1 / (4 * kCertain)) + std::max(-kCertain - odds, 0.0F);
+  const float beyond = positive_part(-kCertain - odds);
+  const float doubt = positive_part(kCertain - odds) - beyond;
+  return doubt * doubt * (1 / (4 * kCertain)) + beyond;
 }
 
 // The scores of one choice become what each option loses against the best.
-void price_choice(Span<float> scores, float weight, float added, float* costs) {
+HEADWAY_VECTORIZED void price_choice(Span<float> scores, float weight, float added,
+                                     float* __restrict costs) {
   if (scores.empty()) return;
-  const float best = std::ranges::max(scores);
+  const float best = greatest(scores);
   for (const float score : scores) *costs++ = weight * (best - score) + added;
 }
 
-HEADWAY_VECTORIZED void price_span(Span<float> scores, u32 binary, const Mixing& mixing,
+HEADWAY_VECTORIZED void price_span(Span<float> scores, u32 binary, const Mixing mixing,
                                    std::span<float> row) {
   const Span<float> odds = scores.subspan(1 + binary);
   price_choice(scores.subspan(1, binary), mixing.binary_rules,
                mixing.brackets * surprisal(scores[0]), row.data());
-  float *applied = &row[binary], *omitted = applied + odds.size(), total = 0;
-  for (std::size_t at = 0; at < odds.size(); ++at) {
-    applied[at] = mixing.unary_rules * surprisal(odds[at]);
+  float *applied = &row[binary], *omitted = applied + odds.size();
+  for (const float each : odds) *applied++ = mixing.unary_rules * surprisal(each);
+  for (std::size_t at = 0; at < odds.size(); ++at)
     omitted[at] = mixing.omissions * surprisal(-odds[at]);
-  }
-  for (std::size_t at = 0; at < odds.size(); ++at) total += omitted[at];
-  row.back() = total;
+  row.back() = sum_in_lanes(odds.size(), [&](std::size_t at) { return omitted[at]; });
 }
 
 void pair_twins(Span<RuleId> twins, Span<u32> labels, std::span<float> row) {
@@ -78,18 +78,19 @@ RuleCosts to_costs(const Grammar& grammar, u32 vertices, Scores scores, const Ru
   };
   RuleCosts costs(grammar, vertices, labels.of_rule, binary, labels.unary_count, std::move(spans));
   costs.supertag_weight = mixing.supertags;
+  costs.reach_weight = mixing.boundaries;
   for (RootId root = 0; root < roots.size(); ++root) costs.roots[root] = mixing.roots * roots[root];
   for (Vertex vertex = 0; vertex < vertices; ++vertex) {
-    const std::span<float> row = costs.row(vertex, RuleCosts::kSplit);
+    const std::span<float> row = costs.split_row(vertex);
     price_choice(scores.splits.subspan(vertex * binary, binary), mixing.splits, 0, row.data());
     pair_twins(twins, labels.of_rule, row);
     const Span<float> ends = scores.boundaries.subspan(vertex * vertices, vertices);
     price_choice(ends.first(vertex), mixing.boundaries, 0, &costs.reach(vertex, 0));
     price_choice(ends.subspan(vertex + 1), mixing.boundaries, 0, &costs.reach(vertex, vertex) + 1);
+    if (scores.attachments.empty()) continue;
     price_choice(scores.attachments.subspan(vertex * vertices, vertices), mixing.attachments, 0,
-                 &costs.attachment(vertex, 0));
+                 costs.attachment_row(vertex).data());
   }
-  costs.sort();
   return costs;
 }
 

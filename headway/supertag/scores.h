@@ -31,7 +31,8 @@ struct Scores {
   // Each of these has a row for each vertex.
   Span<float> splits;      // For each binary label, that its daughters meet at the vertex.
   Span<float> boundaries;  // For each vertex, that a phrase which splits here starts or ends there.
-  Span<float> attachments;  // For each vertex, that the word here depends on the word there.
+  // For each vertex, that the word here depends on the word there. It may be empty.
+  Span<float> attachments;
   // Fills the row of a span: the log odds that it is a phrase, a score for each binary label, and
   // the log odds of each unary one. It is called only for the spans that the chart comes to.
   RuleCosts::SpanRows spans;

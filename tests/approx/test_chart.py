@@ -9,6 +9,7 @@ from support import compiled, scrambled, sentences, small_grammar
 
 import headway
 from headway import _core
+from headway.models.model import Model
 from headway.treebank.udf import Node
 
 UNARY = ["bare-noun"]
@@ -66,6 +67,24 @@ def test_running_out_of_budget_keeps_the_readings_so_far(small_model):
         outcome = worker.parse(options, "Kim saw the dog" + " in the park" * 12)
     assert outcome.analyses
     assert "there may be more" in outcome.error
+
+
+@pytest.mark.parametrize("narrow", [{"step": 0.5}, {"cell": 0}, {"cell_edges": 1}])
+def test_a_widened_chart_has_the_trees_of_one_that_was_never_narrow(trained_file, narrow):
+    model = Model.open(trained_file)
+    options = model.options("guided")
+    options.weights, options.strict, options.results, options.margin = "", True, 0, 1e6
+
+    def trees(text, *passes):
+        options.passes = [_core.Pass(work=10**8, **limits) for limits in passes]
+        with model.worker() as worker:
+            return {a.derivation: a.score for a in worker.parse(options, text).analyses}
+
+    texts = [*sentences(60, seed=5), *scrambled(300, seed=6)]
+    too_narrow = [text for text in texts if not trees(text, narrow) and trees(text, {})]
+    assert too_narrow
+    for text in too_narrow:
+        assert trees(text, narrow, {}) == pytest.approx(trees(text, {}), abs=1e-3), text
 
 
 def test_a_spanning_only_rule_applies_to_nothing_smaller(tmp_path):

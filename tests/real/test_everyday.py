@@ -15,7 +15,6 @@ from headway.treebank.tokenized import from_tagged
 # These are still wrong. Mending one fails its test, as a reminder.
 WRONG = {
     "The report that the clerk tried to hide was leaked.",
-    "The bed was slept in by a guest.",
     "Open file.",
 }
 

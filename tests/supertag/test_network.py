@@ -17,19 +17,25 @@ from headway.training.stages import Plan, train
 from headway.treebank.udf import read_udf, shape
 
 
+@pytest.mark.parametrize("is_narrow", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-def test_every_kernel_gives_the_portable_result_to_the_last_bit(seed):
+def test_every_kernel_gives_the_portable_result_to_the_last_bit(seed, is_narrow):
     generator = np.random.default_rng(seed)
     rows, columns, count = generator.integers(1, 70), 4 * generator.integers(1, 70), 1 + seed % 7
     matrix, inputs = (generator.normal(size=(n, columns)).astype("f4") for n in (rows, count))
     if seed % 3 == 0:  # The largest products, where sums of sixteen bits would overflow first.
         matrix, inputs = np.sign(matrix), np.abs(np.sign(inputs))
+    if is_narrow:  # The largest sum.
+        inputs[0] = matrix[0]
     biases = generator.normal(size=rows).astype("f4")
-    layer, given = pack(quantize_layer(matrix, biases)), inputs.tobytes()
+    layer = pack(quantize_layer(matrix, biases, is_narrow))._replace(version=2)
+    given = inputs.tobytes()
     results = {_core.apply_dense(layer, kernel, given) for kernel in _core.usable_kernels()}
     assert results == {_core.apply_dense(layer, _core.Kernel.PORTABLE, given)}
     found = np.frombuffer(results.pop(), "f4").reshape(count, rows)
-    assert found == pytest.approx(inputs @ matrix.T + biases, abs=0.08 * columns**0.5)
+    # A narrow layer's steps grow with the root of its columns.
+    error = 0.08 * columns**0.5 + is_narrow * 0.04 * columns
+    assert found == pytest.approx(inputs @ matrix.T + biases, abs=error)
 
 
 def test_without_pytorch_the_error_says_what_to_install(monkeypatch):
