@@ -165,8 +165,8 @@ class Parser:
         options = self._options(**settings)
         if batch_size is None and isinstance(texts, Sized):
             batch_size = min(BATCH_SIZE, len(texts) // max(jobs, 1))
-        # A time limit is for one sentence alone, and the exhaustive parser's may each take long.
-        is_alone = options.seconds > 0 or options.method == _core.Method.CHART
+        # The exhaustive parser's sentences may each take long.
+        is_alone = options.method == _core.Method.CHART
         batches = batched(map(admitted, texts), 1 if is_alone else batch_size or 1)
         done = self._map(partial(self._parse_together, options), batches, jobs)
         return (result for results in done for result in results)

@@ -4,9 +4,8 @@ import json
 import os
 import re
 import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
 from typing import Any
@@ -17,6 +16,7 @@ import waitress
 import headway
 from headway.drawing.analyses import STYLE
 from headway.integrations import page_routes
+from headway.integrations.queue import Queue
 from headway.integrations.requests import (
     SECONDS,
     Parameters,
@@ -46,26 +46,6 @@ _FILES = {
 }
 
 
-class Queue:
-    """Lets some requests run, lets some more wait, and refuses the rest at once."""
-
-    def __init__(self, running: int, waiting: int) -> None:
-        self._running, self._admitted = (
-            threading.Semaphore(running),
-            threading.Semaphore(running + waiting),
-        )
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        if not self._admitted.acquire(blocking=False):
-            raise falcon.HTTPServiceUnavailable(description="the queue is full", retry_after=1)
-        try:
-            with self._running:
-                yield
-        finally:
-            self._admitted.release()
-
-
 class _Endpoint:
     """Takes its parameters from the address, or from a body that is a form or JSON."""
 
@@ -76,19 +56,50 @@ class _Endpoint:
 
     def on_post(self, request: falcon.Request, response: falcon.Response) -> None:
         try:
-            parameters = parameters_of(request)
-            with self._queue.turn():
-                response.media = self._answer(self._grammar.parser(), parameters)
+            response.media = self._respond(parameters_of(request))
         except headway.ModelError as error:
             raise falcon.HTTPNotImplemented(description=str(error)) from None
         except HeadwayError as error:
             raise falcon.HTTPBadRequest(description=str(error)) from None
+
+    def _respond(self, parameters: Parameters) -> dict[str, Any]:
+        with self._queue.turn():
+            return self._answer(self._grammar.parser(), parameters)
 
 
 class _Reading(_Endpoint):
     """One that changes nothing, and so may be asked for by a link."""
 
     on_get = on_head = _Endpoint.on_post
+
+
+class _Parsing(_Reading):
+    """Sentences that wait together are parsed together, unless they may each take long."""
+
+    def _respond(self, parameters: Parameters) -> dict[str, Any]:
+        if results_wanted(parameters) != 1 or not self._grammar.parser().info.is_trained:
+            return super()._respond(parameters)
+        wanted = web_api.Wanted.of(parameters)
+        work = _Parse.of(self._grammar.parser(), wanted, 1)
+        return web_api.parse_response(self._queue.together(work, sentence_of(parameters)), wanted)
+
+
+@dataclass(frozen=True)
+class _Parse:
+    parser: Parser
+    n: int
+    labels: bool
+    trace: bool
+
+    @classmethod
+    def of(cls, parser: Parser, wanted: web_api.Wanted, n: int) -> "_Parse":
+        return cls(parser, n, wanted.needs_labels, wanted.tokens is not None)
+
+    def __call__(self, sentences: list[Any]) -> list[headway.Result]:
+        results = self.parser.pipe(
+            sentences, n=self.n, timeout=SECONDS, labels=self.labels, trace=self.trace
+        )
+        return list(results)
 
 
 class _File:
@@ -138,7 +149,8 @@ def application(
         compiled = {"version": grammar.version, "error": grammar.error}
         return compiled | {"watches": grammar.is_watched, "treebanks": treebank is not None}
 
-    for answer in (_parse, _generate, state, *page_routes.READING):
+    app.add_route("/parse", _Parsing(queue, grammar, _parse))
+    for answer in (_generate, state, *page_routes.READING):
         app.add_route(f"/{answer.__name__.lstrip('_')}", _Reading(queue, grammar, answer))
     if treebank:
         app.add_middleware(_OwnPageOnly())
@@ -186,13 +198,7 @@ def serve(
 
 def _parse(parser: Parser, parameters: Parameters) -> dict[str, Any]:
     wanted = web_api.Wanted.of(parameters)
-    result = parser.parse(
-        sentence_of(parameters),
-        n=results_wanted(parameters),
-        timeout=SECONDS,
-        labels=wanted.needs_labels,
-        trace=wanted.tokens is not None,
-    )
+    (result,) = _Parse.of(parser, wanted, results_wanted(parameters))([sentence_of(parameters)])
     return web_api.parse_response(result, wanted)
 
 

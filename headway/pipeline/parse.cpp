@@ -180,8 +180,8 @@ void give_up(Parsing& p, const Request& request) {
 bool run(bool (*stage)(Parsing&, const Request&), Parsing& p, const Request& request) {
   Worker& worker = p.worker;
   worker.cfg.look_ups = worker.cfg.misses = 0;
-  worker.workspace.matcher.restart(worker.workspace.deadline);
   p.resume();
+  worker.workspace.matcher.restart(worker.workspace.deadline);
   bool goes_on = false;
   try {
     goes_on = stage(p, request);

@@ -1,6 +1,7 @@
 // One sentence on its way through the stages: what every strategy starts from and reports to.
 #pragma once
 
+#include <numeric>
 #include <unordered_set>
 
 #include "headway/pipeline/analysis.h"
@@ -11,10 +12,7 @@ class Parsing {
  public:
   Parsing(Worker& given_worker, const Options& given_options, Outcome& given_outcome)
       : worker(given_worker), model(worker.model), options(given_options), outcome(given_outcome) {
-    if (options.seconds > 0) {
-      worker.workspace.deadline = {lap_, options.seconds};
-      deadline = {lap_, options.seconds * (options.strict ? 1 : kSearchShare)};
-    }
+    resume();
   }
 
   // From now on the time is the fallbacks', which may use all that is left.
@@ -23,8 +21,14 @@ class Parsing {
     deadline = worker.workspace.deadline;
   }
 
-  // Goes on after other sentences had their turn.
-  void resume() { lap_ = Clock::now(); }
+  // Goes on after other sentences had their turn. Their time does not count against its limit.
+  void resume() {
+    lap_ = Clock::now();
+    if (options.seconds <= 0) return;
+    const double used = std::accumulate(outcome.seconds.begin(), outcome.seconds.end(), 0.0);
+    worker.workspace.deadline = {lap_, options.seconds - used};
+    deadline = {lap_, options.seconds * (options.strict ? 1 : kSearchShare) - used};
+  }
   // Charges the time since the last lap to a stage.
   void lap(Stage stage) {
     const Clock::time_point now = Clock::now();

@@ -1,6 +1,7 @@
 """The strategies and presets, as settings of the one engine.
 
-Costs and margins are in natural-log units. A million units of work take about 0.1 seconds.
+Each pass widens the chart of the one before, and may add `cell_edges` more to a span. Costs and
+margins are in natural-log units. A million units of work take about 0.1 seconds.
 """
 
 from math import inf, log
@@ -128,9 +129,12 @@ _NETWORK_PRESETS = {
     "balanced": _Preset(
         (
             Pass(beta=log(300), step=9, cell=5, cell_edges=8, reach=8, **_work(4, 15_000)),
+            Pass(beta=log(10_000), step=13, cell=8, cell_edges=3, reach=11, **_work(1.5, 5_000)),
             Pass(**_SECOND_TRY, reach=12, **_work(1.5, 5_000), most_tokens=_SHORT_TOKENS),
         ),
-        Pass(beta=log(1000), step=14, cell=7, cell_edges=3, reach=10, repair=8, **_work(8, 60_000)),
+        Pass(
+            beta=log(10_000), step=14, cell=10, cell_edges=2, reach=11, repair=8, **_work(8, 60_000)
+        ),
         margin=2,
         width=4,
     ),

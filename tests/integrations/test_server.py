@@ -1,4 +1,7 @@
 import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from urllib.parse import urlsplit
 
 import falcon.testing
@@ -130,6 +133,26 @@ def test_a_full_queue_answers_503(trained):
             200,
         ]
     assert api.simulate_get("/parse?input=Kim").status_code == 200
+
+
+def test_requests_that_wait_for_the_same_work_run_together():
+    queue, batches = server.Queue(1, 10), []
+
+    def work(sign, numbers):
+        batches.append(sorted(numbers))
+        return [sign / number for number in numbers]
+
+    plus, minus = partial(work, 1), partial(work, -1)
+    asked = [(plus, 1), (minus, 2), (plus, 4), (minus, 0), (plus, 8)]
+    with ThreadPoolExecutor(len(asked)) as pool:
+        with queue.turn():
+            answers = [pool.submit(queue.together, *each) for each in asked]
+            while len(queue._waiting) < len(asked):
+                time.sleep(0.01)
+        assert [answer.result() for answer in answers[::2]] == [1, 0.25, 0.125]
+        assert all(isinstance(a.exception(), ZeroDivisionError) for a in answers[1::2])
+    assert sorted(batches) == [[0, 2], [1, 4, 8]]
+    assert queue.together(minus, 2) == -0.5
 
 
 def test_stalled_and_oversized_requests_hold_up_nobody(url):
