@@ -9,7 +9,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 from headway import _core
 from headway._requests import SpanConstraint, admitted, refused, request_for, span_constraints
 from headway._rewriter import Rewriter
-from headway.generation.generator import Request
+from headway.generation.request import Request
 from headway.incremental import Decisions, IncrementalParse
 from headway.models.model import Model
 from headway.models.scoring import parse_requests

@@ -1,7 +1,6 @@
 """The stages of generating from one MRS, in order."""
 
 import math
-from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from headway import _core
@@ -11,6 +10,7 @@ from headway.generation.pieces import Piece, in_order
 from headway.generation.ranking import passes
 from headway.generation.ranking.language import LanguageModel
 from headway.generation.reading import read_mrs
+from headway.generation.request import Request
 from headway.generation.reverse_vpm import ReverseVpm
 from headway.generation.spelling import Node, Speller
 from headway.lexical.text_rules import TextRules
@@ -37,17 +37,6 @@ class Sentence(NamedTuple):
     simplemrs: str | None
     # How often it uses what the grammar does not offer for this meaning, such as a stutter.
     liberties: int = 0
-
-
-class Request(NamedTuple):
-    n: int = 1  # The most sentences. Zero asks for all.
-    strict: bool = False
-    seconds: float | None = None
-    # Otherwise it is enough that a sentence does not contradict the input's properties.
-    needs_properties: bool = True
-    # Gives further costs to the best few sentences.
-    judge: Callable[[Sequence[str]], list[float]] | None = None
-    persists: bool = False  # The ranked search is one far wider pass.
 
 
 class Answer(NamedTuple):

@@ -4,8 +4,6 @@ import re
 from importlib import import_module
 from typing import Any
 
-import networkx as nx
-
 from headway.support.text import quoted
 
 # PENMAN has only connected graphs. A link with this role ties a loose part to the top.
@@ -49,6 +47,7 @@ def _escaped(character: str) -> str:
 
 
 def _tie_together(graph: Any) -> None:
+    import networkx as nx
     from delphin.dmrs import Link
 
     ids = [node.id for node in graph.nodes]
@@ -67,6 +66,7 @@ def _with_scope(eds: Any) -> Any:
     An event that is reached from the top is a scopal argument, or else a conjunct. What is not
     reached modifies something that is, and so shares its label.
     """
+    import networkx as nx
     from delphin import dmrs
 
     nodes = {node.id: node for node in eds.nodes}

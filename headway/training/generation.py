@@ -13,8 +13,8 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from headway import _core
-from headway.generation.generator import Request
 from headway.generation.ranking.language import LanguageModel, estimate_language
+from headway.generation.request import Request
 from headway.models.model import Model
 from headway.store import layout
 from headway.store.file import Sections, Store

@@ -13,6 +13,14 @@ def test_standard_input_is_parsed_with_the_built_in_model():
     assert json.loads(done.stdout)["status"] == "parsed"
 
 
+def test_parsing_waits_for_no_large_library_to_load():
+    command = [sys.executable, "-X", "importtime", "-m", "headway", "parse"]
+    done = subprocess.run(command, input="Kim slept.\n", capture_output=True, check=True, text=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "headway.parser" in imported
+    assert not imported & {"numpy", "scipy", "networkx", "sklearn", "delphin", "joblib", "torch"}
+
+
 def test_a_terminal_gets_a_tree_with_its_relations(run, small_file, tmp_path, monkeypatch):
     (tmp_path / "in.txt").write_text("Kim \x1b slept")
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
