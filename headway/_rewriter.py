@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from headway.realizations import Generation, Realization, Status
@@ -30,22 +31,28 @@ class Rewriter(NamedTuple):
             meant = self.changes.apply(self.editor, given.mrs)
         except HeadwayError as error:
             return Generation("no_result", str(error))
-        # Each try goes on from one that found no sentence which is read as it was meant.
-        loose, wanted = without_fronting(meant, self.editor), outline(meant)
-        tries = [(meant, False), *[(loose, False)] * (loose is not meant), (loose, True)]
-        best: Generation | None = None
-        for mrs, persists in tries[: None if n else -1]:
-            found = self._sentences(given.text, mrs, n, persists)
-            first = next((s for s in found.results if self._is_read_as(s.text, wanted)), None)
-            if first:
+        return self._choose(given.text, meant, n)
+
+    def _choose(self, given: str, meant: Any, n: int) -> Generation:
+        """Put first a sentence that is read as it was meant. With none, keep the first answer."""
+        wanted, answers = outline(meant), []
+        is_read_rightly = cache(lambda text: self._is_read_as(text, wanted))
+        for found in self._attempts(given, meant, n):
+            if first := next((s for s in found.results if is_read_rightly(s.text)), None):
                 others = (sentence for sentence in found.results if sentence is not first)
                 return replace(found, results=(first, *others)[: n or None])
-            if best is None or (found.results and not best.results):
-                best = replace(found, results=found.results[: n or None])
-            if best.results and mrs is loose:
-                break
-        assert best
-        return best
+            answers.append(found)
+        best = next((answer for answer in answers if answer.results), answers[0])
+        return replace(best, results=best.results[: n or None])
+
+    def _attempts(self, given: str, meant: Any, n: int) -> Iterator[Generation]:
+        """Try the meaning, then with nothing fronted, and if neither had a sentence, far harder."""
+        loose, has_results = without_fronting(meant, self.editor), False
+        for mrs in [meant] if loose is meant else [meant, loose]:
+            yield (found := self._sentences(given, mrs, n, persists=False))
+            has_results |= bool(found.results)
+        if n and not has_results:
+            yield self._sentences(given, loose, n, persists=True)
 
     def _sentences(self, given: str, meant: Any, n: int, persists: bool) -> Generation:
         found = self.generate(meant, n and n + _SPARE_SENTENCES, persists)

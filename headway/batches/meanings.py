@@ -10,14 +10,16 @@ from headway.batches.inputs import Input, input_lines, read_line
 from headway.generation.reading import MAX_CHARACTERS, XML_MEANING
 from headway.sentences import Sentence
 from headway.support.files import Line
+from headway.support.text import STRING
 
 _RECORD = re.compile(r'\{"id": "([^"\\]*)"')  # How a line of `-f jsonl` starts.
 _PENMAN_ID = re.compile(r"# ::id (\S+)")
-_REMARK = re.compile(r"# ::|(SENT|NOTE|WARNING):")  # Those of PENMAN and of ACE.
-_START = re.compile(r"[\[{(#]|dmrs\b|(SENT|SKIP|NOTE|WARNING):")  # Of a line that continues none.
+ACE_REMARK = re.compile("(SENT|SKIP|NOTE|WARNING):")  # What ACE writes beside its results.
+# The remarks of PENMAN and of ACE that stand for no meaning. A skipped sentence has an empty one.
+_REMARK = re.compile(f"# ::|(?!SKIP){ACE_REMARK.pattern}")
+_START = re.compile(rf"[\[{{(#]|dmrs\b|{ACE_REMARK.pattern}")  # Of a line that continues none.
 _ARRAY = re.compile(r"\s*\[\s*(\{|\]?$)")
-_STRING = r'"(?:[^"\\]|\\.)*"'
-_DERIVATION = re.compile(rf"({_STRING})|(?<=\]) ;\s+\(.*")  # ACE writes it after the MRS.
+_DERIVATION = re.compile(rf"({STRING})|(?<=\]) ;\s+\(.*")  # ACE writes it after the MRS.
 
 
 def read_meanings(path: str, encoding: str | None) -> Iterator[Input]:
@@ -67,7 +69,7 @@ def whole_meanings(lines: Iterable[Line]) -> Iterator[Line]:
 
 def _depth(text: str) -> int:
     """Count the brackets that a line leaves open. Strings and predicates may have any."""
-    bare = re.sub(rf"{_STRING}|(?<![^\s(])_\S*_\w+", "", text)
+    bare = re.sub(rf"{STRING}|(?<![^\s(])_\S*_\w+", "", text)
     return sum(map(bare.count, "[{(")) - sum(map(bare.count, "]})"))
 
 

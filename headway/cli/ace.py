@@ -9,7 +9,7 @@ from itertools import tee
 
 import headway
 from headway.batches.inputs import input_lines, is_all_there, read_input
-from headway.batches.meanings import whole_meanings
+from headway.batches.meanings import ACE_REMARK, whole_meanings
 from headway.cli.ace_options import read_options
 from headway.cli.running import run
 from headway.output.ace_notes import RunNotes, generation_notes
@@ -86,7 +86,7 @@ def _generate(parser: headway.Parser, args: Namespace) -> None:
     lines = (line.text for line in whole_meanings(input_lines(args.file, args.encoding)))
     answers = parser.generate_each(
         # Like ACE, it passes over the rest of a parser's output.
-        (text for text in lines if not re.match(r"(SENT|SKIP|NOTE|WARNING):|\s*$", text)),
+        (text for text in lines if text.strip() and not ACE_REMARK.match(text)),
         n=_RANKED_RESULTS * parser.info.ranks_sentences if args.n is None else args.n,
         strict=_is_strict(),
         timeout=args.timeout or None,

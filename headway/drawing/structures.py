@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from headway.drawing.pages import escape
+from headway.support.text import STRING
 
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|#\d+=?|[\[\]]|[^\s\[\]]+')
+_TOKEN = re.compile(rf"{STRING}|#\d+=?|[\[\]]|[^\s\[\]]+")
 _OPEN_LEVELS = 2
 
 

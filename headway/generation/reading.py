@@ -7,6 +7,7 @@ from typing import Any
 
 from headway.semantics.graphs import read_graph
 from headway.support.errors import HeadwayError
+from headway.support.text import STRING
 
 MAX_CHARACTERS = 1_000_000
 MAX_WORD = 1000  # The characters of a predicate or a constant.
@@ -84,7 +85,7 @@ def _simple_mrss(text: str) -> list[Any]:
 def _split(text: str, brackets: str) -> Iterator[str]:
     """PyDelphin's readers stop without a word at the end of the first MRS, or in a later one."""
     text, depth, start = text.rstrip(), 0, 0
-    for mark in re.finditer(rf'"(?:[^"\\]|\\.)*"|({brackets})', text):
+    for mark in re.finditer(rf"{STRING}|({brackets})", text):
         depth += 0 if not mark[1] else 1 if mark[1] in "([{" else -1
         if mark[1] and depth == 0 and mark.end() < len(text):
             yield text[start : (start := mark.end())]

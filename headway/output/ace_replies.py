@@ -11,11 +11,11 @@ from headway.parser import ModelInfo
 from headway.realizations import Generation
 from headway.results import Analysis, Result
 from headway.sentences import Sentence
-from headway.support.text import quoted
+from headway.support.text import STRING, quoted
 from headway.support.version import VERSION
 
 # What starts a line of ACE's layout for an MRS. Strings are matched only to pass over them.
-_PARTS = re.compile(r'"(?:[^"\\]|\\.)*"| (?=(?:INDEX|RELS|HCONS|ICONS): )|(?<=\]) (?=\[ )')
+_PARTS = re.compile(rf"{STRING}| (?=(?:INDEX|RELS|HCONS|ICONS): )|(?<=\]) (?=\[ )")
 _BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 

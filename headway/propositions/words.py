@@ -9,18 +9,17 @@ from functools import cache, lru_cache, partial
 from typing import Any
 
 from headway.propositions.settings import Settings
-from headway.support.text import unescape
+from headway.support.text import STRING, unescape
 
-_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 # Quotation marks inside a string are escaped, so this can only begin a terminal, or end a form.
 _TERMINAL = re.compile(r' \("(?! \d+ ")')
 _FROM, _TO = (re.compile(rf'\+{name} (?:#\d+=)?\\"(\d+)') for name in ("FROM", "TO"))
 _TAG = re.compile(r'\+TAG(?:S \*cons\* \[ FIRST)? (?:#\d+=)?\\"([^\\]+)')
 _RELATION = re.compile(
-    rf"\[ ({_STRING}|[^\s<]++)<(-?\d+):(-?\d+)> LBL: (\w+)"
-    rf'((?:[^"[\]]++|{_STRING}|\[[^\]]*+\])*+)\]'
+    rf"\[ ({STRING}|[^\s<]++)<(-?\d+):(-?\d+)> LBL: (\w+)"
+    rf'((?:[^"[\]]++|{STRING}|\[[^\]]*+\])*+)\]'
 )
-_OWN, _CONSTANT = re.compile(r" ARG0: (\w+)"), re.compile(rf" CARG: ({_STRING})")
+_OWN, _CONSTANT = re.compile(r" ARG0: (\w+)"), re.compile(rf" CARG: ({STRING})")
 _ROLE = re.compile(r" (ARG[1-4]): (\w+)")
 _PROPERTIES = re.compile(r": (\w+) \[ \w ([^\]]*+)\]")
 _QEQ = re.compile(r"(h\d+) qeq (h\d+)")

@@ -3,10 +3,10 @@
 import re
 
 from headway import _core
-from headway.support.text import quoted
+from headway.support.text import STRING, quoted
 
 # A relation's start, or a string, which is matched only to pass over it.
-_PREDICATE = re.compile(r'\[ ("(?:[^"\\]|\\.)*"|\S+?)(?=(?:<[-\d:]+>)? LBL: )|"(?:[^"\\]|\\.)*"')
+_PREDICATE = re.compile(rf"\[ ({STRING}|\S+?)(?=(?:<[-\d:]+>)? LBL: )|{STRING}")
 
 
 def spelled_out(simplemrs: str, model: _core.Model) -> str:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 # White space, controls, and the marks that are only about layout.
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b\ufeff]")
+# The pattern of what `quoted` writes.
+STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 

@@ -102,8 +102,7 @@ def train(
     checkpoints = Checkpoints.beside(output, inputs, Progress(plan.progress))
     samples = partial(read_samples, checkpoints, "Reading profiles", profiles, jobs)
     held_out = partial(read_samples, checkpoints, "Reading dev profiles", dev, jobs)
-    training = Training(given.store, samples, held_out, checkpoints, jobs)
-    training.lines = [line for path in plan.texts for line in lines_of(path)]
+    training = Training(given.store, samples, held_out, checkpoints, jobs, texts=plan.texts)
     if plan.only_generator:
         _ = given.generator  # It says why, if the model cannot generate.
         trained = Store(given.store.facts, given.store.sections | training.train_generator())
@@ -124,11 +123,13 @@ class Training:
         checkpoints: Checkpoints,
         jobs: int,
         schedules: Schedules = FULL,
+        texts: Sequence[Path] = (),
     ) -> None:
+        """`texts` are for the generator's language model."""
         self.facts, self.grammar = model.facts, model.without_weights()
         self._samples, self._dev = cache(samples), cache(dev)
         self.checkpoints, self.jobs, self.schedules = checkpoints, jobs, schedules
-        self.lines: Sequence[str] = ()  # Raw text, for the generator's language model.
+        self._texts = texts
         self._jackknifed: Sections | None = None  # The forests, once they are made.
 
     def run(self, network: bool = False, start: Section | None = None) -> Store:
@@ -171,9 +172,8 @@ class Training:
         if "generation" not in self.grammar:
             return {}
         grammar, dev = Store(self.facts, self.grammar), self._dev()
-        return train_generator(
-            grammar, self._samples(), dev, self.lines, self.checkpoints, self.jobs
-        )
+        lines = [line for path in self._texts for line in lines_of(path)]
+        return train_generator(grammar, self._samples(), dev, lines, self.checkpoints, self.jobs)
 
     def add_scorers(self, trained: Store, names: Sequence[str]) -> Store:
         """Add the weights of other strategies to a trained model."""

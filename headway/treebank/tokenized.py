@@ -8,17 +8,16 @@ from itertools import pairwise
 
 from headway.sentences import Sentence, Token
 from headway.support.errors import HeadwayError
-from headway.support.text import quoted, unescape
+from headway.support.text import STRING, quoted, unescape
 
-_STRING = r'"(?:[^"\\]|\\.)*"'
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 # An identifier, two vertices, perhaps characters, paths, a form and perhaps its surface, the place
 # of inflection, rules, and perhaps tags.
 _YY_TOKEN = re.compile(
     rf"""\s*\(\s*-?\d+\s*,\s*(?P<first>\d{{1,9}})\s*,\s*(?P<last>\d{{1,9}})\s*,\s*
     (?:<\s*(?P<start>-?\d{{1,9}})\s*:\s*(?P<end>-?\d{{1,9}})\s*>\s*,\s*)?
-    -?\d+(?:\s+-?\d+)*\s*,\s*(?P<form>{_STRING})\s*(?P<surface>{_STRING})?\s*,\s*-?\d+\s*,
-    (?P<rules>(?:\s*{_STRING})+)\s*(?:,(?P<tags>(?:(?:\s*{_STRING})+\s*{_NUMBER})*)\s*)?\)\s*""",
+    -?\d+(?:\s+-?\d+)*\s*,\s*(?P<form>{STRING})\s*(?P<surface>{STRING})?\s*,\s*-?\d+\s*,
+    (?P<rules>(?:\s*{STRING})+)\s*(?:,(?P<tags>(?:(?:\s*{STRING})+\s*{_NUMBER})*)\s*)?\)\s*""",
     re.VERBOSE,
 )
 _NO_RULE = "null"
@@ -92,7 +91,7 @@ def to_yy(tokens: Sequence[Token]) -> str:
 
 
 def _strings(text: str) -> list[str]:
-    return [unescape(string[1:-1]) for string in re.findall(_STRING, text)]
+    return [unescape(string[1:-1]) for string in re.findall(STRING, text)]
 
 
 def _tags(text: str) -> tuple[tuple[str, float], ...]:
@@ -100,7 +99,7 @@ def _tags(text: str) -> tuple[tuple[str, float], ...]:
 
     A word with clitics may have several tags before one number. The first is the word's own.
     """
-    pairs = re.findall(rf"({_STRING})(?:\s*{_STRING})*\s*({_NUMBER})", text)
+    pairs = re.findall(rf"({STRING})(?:\s*{STRING})*\s*({_NUMBER})", text)
     weights = [min(float(number), 1e300) for _, number in pairs]
     total = sum(weights) if max(weights, default=0) > 1 else 1
     return tuple(

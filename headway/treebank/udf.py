@@ -6,15 +6,14 @@ PyDelphin's reader refuses some that real treebanks have, such as scores with de
 import re
 from typing import NamedTuple
 
-from headway.support.text import unescape
+from headway.support.text import STRING, unescape
 
 _MAX_VERTEX = 10_000
 _MAX_OFFSET = 2**31 - 1
-_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _PIECE = re.compile(
     rf"""\s*(?:
-      \(\s*-?\d+\s+(?P<name>{_STRING}|\S+)\s+[^\s()]+\s+(?P<start>-?\d+)\s+(?P<end>-?\d+)
-    | \(\s*(?P<form>{_STRING})(?P<tokens>(?:\s+(?:{_STRING}|-?\d+))*)\s*\)
+      \(\s*-?\d+\s+(?P<name>{STRING}|\S+)\s+[^\s()]+\s+(?P<start>-?\d+)\s+(?P<end>-?\d+)
+    | \(\s*(?P<form>{STRING})(?P<tokens>(?:\s+(?:{STRING}|-?\d+))*)\s*\)
     | \(\s*(?P<root>[^\s()"]+)
     | (?P<close>\))
     )""",
@@ -81,7 +80,7 @@ def _node(
     name = opening["name"].strip('"').removeprefix("^").lower()
     name = name.rpartition("@")[0] or name
     start, end = int(opening["start"]), int(opening["end"])
-    strings = (s for terminal in terminals for s in re.findall(_STRING, terminal["tokens"]))
+    strings = (s for terminal in terminals for s in re.findall(STRING, terminal["tokens"]))
     structures = [string[1:-1] for string in strings if _STRUCTURE.match(string)]
     first = structures and _OFFSET["FROM"].search(structures[0])
     last = structures and _OFFSET["TO"].search(structures[-1])
