@@ -6,7 +6,7 @@ namespace headway {
 namespace {
 
 // Work, in units of about the time it takes to put a task on the agenda.
-constexpr u64 kTaskWork = 4, kEdgeWork = 100, kRepairWork = 1000;
+constexpr u64 kTaskWork = 4, kFailureWork = 25, kEdgeWork = 100, kRepairWork = 1000;
 constexpr u64 kTriplesPerWork = 200;  // Of vertices, in the estimate.
 
 // Sums of costs in different orders differ by less than this.
@@ -34,28 +34,26 @@ void Chart::widen(Span<Leaf> leaves, const Pruning& pruning, Budget& budget) {
   pruning_ = pruning;
   budget_ = &budget;
   const float earlier_bracket = most_bracket_;
-  if (pruning.reach == kInfinity) {
-    most_bracket_ = std::max(most_bracket_, pruning.step);
-  } else {
-    most_bracket_ =
-        std::max(most_bracket_, std::min(pruning.step, pruning.reach * costs_.reach_weight));
-  }
+  const float reach = pruning.reach == kInfinity ? kInfinity : pruning.reach * costs_.reach_weight;
+  most_bracket_ = std::max(earlier_bracket, std::min(pruning.step, reach));
   for (; !agenda_.empty(); agenda_.pop()) held_tasks_.push_back(agenda_.top());
   std::vector<u8> is_known(lattice_.items.size());
   for (const Leaf& leaf : leaves_) is_known[leaf.item] = true;
   for (const Leaf& leaf : leaves) {
     if (is_known[leaf.item]) continue;
     leaves_.push_back(leaf);
-    held_tasks_.push_back({ChartStep::leaf(leaf.item), costs_.supertag_weight * leaf.cost});
+    held_tasks_.push_back({{ChartStep::leaf(leaf.item), costs_.supertag_weight * leaf.cost}});
   }
   for (Cell& each : cells_)
     std::tie(each.outside, each.earlier) = std::pair(kInfinity, size32(each.edges));
   earlier_edges_ = size32(edges_);
   estimate_outside();
 
-  const std::vector<Task> successors = std::exchange(held_successors_, {});
   for (const Task& task : std::exchange(held_tasks_, {})) push(task);
-  for (const Task& last : successors) propose_next(last);
+  for (std::size_t count = held_successors_.size(); count > 0; --count) {
+    propose_next(held_successors_.front());
+    held_successors_.pop_front();
+  }
   if (!edges_.empty()) propose_within_reach(earlier_bracket);
 }
 
@@ -226,8 +224,9 @@ bool Chart::perform(const Task& task) {
     const Symbol right = step.right == kNone ? kNone : edges_[step.right].symbol;
     if (!step.forced) {
       mother = cfg_.mother(step.rule, left, right);
+      if (mother == kNone) budget_->spend(kFailureWork);
       if (mother == kNone && right != kNone)
-        push({{step.rule, step.left, step.right, true}, task.cost});
+        push({{{step.rule, step.left, step.right, true}, task.cost}});
     } else if (mother == kNone) {
       price_repair(task, left, right);
     }
@@ -248,15 +247,12 @@ void Chart::price_repair(const Task& task, Symbol left, Symbol right) {
     const float evident = cfg_.evident_overriding(rule, left, right);
     budget_->spend(kEdgeWork);
     if (evident == kInfinity) return;
-    if (evident > 0)
-      return push({.step = task.step, .cost = task.cost + evident, .evident = evident});
+    if (evident > 0) return push({{task.step, task.cost + evident}, false, kNone, evident});
   }
   const auto [mother, overriding] = cfg_.forced_mother(rule, left, right);
   budget_->spend(kRepairWork);
   if (mother != kNone)
-    push({.step = task.step,
-          .cost = task.cost + std::max(0.0F, overriding - task.evident),
-          .mother = mother});
+    push({{task.step, task.cost + std::max(0.0F, overriding - task.evident)}, false, mother});
 }
 
 bool Chart::leads_to(EdgeId edge, EdgeId descendant) const {
@@ -312,7 +308,7 @@ void Chart::propose(EdgeId edge) {
       proposer_.is_finished(edges_[edge])) {
     const RootId root = cfg_.root(edges_[edge].symbol);
     const ChartStep accept{kAccept, edge, kNone, root == kNone};
-    push({accept, (root == kNone ? 0 : costs_.roots[root]) + joining_cost(accept)});
+    push({{accept, (root == kNone ? 0 : costs_.roots[root]) + joining_cost(accept)}});
   }
   propose_next({{0, edge}, kBeforeAll});
   for (Vertex before = 0; before < start; ++before) {
@@ -334,13 +330,13 @@ void Chart::propose_pairs(Span<EdgeId> lefts, Span<EdgeId> rights) {
 }
 
 // Adds the step that follows `last` among those with its daughters, by their costs and then rules.
-void Chart::propose_next(const Task& last) {
+void Chart::propose_next(const PricedStep& last) {
   const ChartStep& step = last.step;
   const auto [start, end] = span(step);
   const float room = cell_limit(start, end) - daughters_cost(step), after = full_cost(last);
   const float least = step.is_unary() ? 0 : costs_.bracket(start, edges_[step.left].end, end);
   float limit = room < after ? -1 : std::min(proposal_limit(step), room), best = kInfinity;
-  Task next{{}, 0, true};
+  Task next{{}, true};
   const auto offer = [&](const ChartStep& other, float cost) {
     const float full = full_cost({other, cost});
     if (std::pair(full, other.rule) <= std::pair(after, step.rule) || full >= best) return;
@@ -352,7 +348,7 @@ void Chart::propose_next(const Task& last) {
     const ChartStep other{rule, step.left, step.right, !fits};
     offer(other, cost + joining_cost(other));
   };
-  budget_->spend(limit < least ? 1 : kTaskWork);
+  budget_->spend(limit < least ? kTaskWork / 2 : kTaskWork);
   if (limit >= least && step.is_unary()) {
     proposer_.each_unary(edges_[step.left], limit, offer_unary);
   } else if (limit >= least) {

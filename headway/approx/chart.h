@@ -7,6 +7,7 @@
 // apart.
 #pragma once
 
+#include <deque>
 #include <queue>
 
 #include "headway/approx/forest.h"
@@ -24,7 +25,7 @@ struct Leaf {
 struct Pruning {
   float step = kInfinity;    // The most that one rule may add to the estimated cost of a parse.
   float cell = kInfinity;    // How much more than the best edge of its span an edge may cost.
-  u32 cell_edges = kNone;    // The most edges over one span.
+  u32 cell_edges = kNone;    // The most edges that a span may gain.
   float repair = kInfinity;  // What it costs to apply a rule by default unification.
   float reach = kInfinity;   // The most that the two ends of a phrase may lose in log probability.
 };
@@ -76,10 +77,12 @@ class Chart {
     bool inserted = false;       // It is part of a tree from `insert`, so it is never pruned.
   };
 
-  // A step on the agenda. Its priority is the estimated cost of the best whole tree that has it.
-  struct Task {
+  struct PricedStep {
     ChartStep step;
-    float cost;                   // Without `Pruning::repair`.
+    float cost;  // Without `Pruning::repair`.
+  };
+  // A step on the agenda. Its priority is the estimated cost of the best whole tree that has it.
+  struct Task : PricedStep {
     bool has_successors = false;  // Whether the next rule for its daughters comes after it.
     Symbol mother = kNone;        // Known only once default unification has been priced.
     float evident = 0;  // The part of the cost that is an estimate of what it will override.
@@ -103,8 +106,8 @@ class Chart {
   Vertex head(const ChartStep& step) const;
   u64 edge_key(const Constituent& made, const ChartStep& step) const;
   float joining_cost(const ChartStep& step) const;
-  float full_cost(const Task& task) const {
-    return task.step.forced ? task.cost + pruning_.repair : task.cost;
+  float full_cost(const PricedStep& own) const {
+    return own.step.forced ? own.cost + pruning_.repair : own.cost;
   }
   float daughters_cost(const ChartStep& step) const;
   float step_limit(Vertex start, Vertex end) const;
@@ -121,7 +124,7 @@ class Chart {
   bool leads_to(EdgeId edge, EdgeId descendant) const;
   void propose(EdgeId edge);
   void propose_pairs(Span<EdgeId> lefts, Span<EdgeId> rights);
-  void propose_next(const Task& last);
+  void propose_next(const PricedStep& last);
   float proposal_limit(const ChartStep& step) const;
 
   Cfg& cfg_;
@@ -131,7 +134,7 @@ class Chart {
   Pruning pruning_;
   Budget* budget_ = nullptr;
   Vertex last_;
-  float most_bracket_ = -1;
+  float most_bracket_ = -1;  // `Pruning::reach` as a cost, or `Pruning::step` if that is less.
 
   std::vector<Leaf> leaves_;
   std::vector<Cell> cells_;
@@ -141,8 +144,9 @@ class Chart {
   EdgeId goal_ = kNone;
   u32 earlier_edges_ = 0;  // So many are from before the last widening.
   std::priority_queue<Task> agenda_;
-  // What the limits held back: tasks, and those whose next step has still to be proposed.
-  std::vector<Task> held_tasks_, held_successors_;
+  // What the limits held back: tasks, and the steps whose successors have still to be proposed.
+  std::vector<Task> held_tasks_;
+  std::deque<PricedStep> held_successors_;
   u32 pushed_ = 0;
   float least_cost_ = 0;
 };

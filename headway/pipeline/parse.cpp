@@ -162,6 +162,9 @@ bool search(Parsing& p, const Request& request) {
   } else {
     parse_in_passes(p);
   }
+  // The rest of the batch has still to be searched, and may need the memory.
+  p.shared_chart.reset();
+  p.estimates.reset();
   return false;
 }
 

@@ -119,10 +119,12 @@ _SURE_ENOUGH = 0.8
 # perceptron only the trees that are close to the best. Short sentences and lists of results keep
 # the usual margin.
 _SHORT_TOKENS = 10
+# The clauses of a very long sentence may join only by steps that the network finds most unlikely.
+_FAR_STEPS: dict[str, Any] = {"step": 25, "cell_edges": 2, "repair": 8}
 _NETWORK_PRESETS = {
     "fast": _Preset(
         (Pass(beta=log(100), step=7, cell=4, cell_edges=4, reach=6, **_work(2, 5_000)),),
-        Pass(beta=log(100), step=11, cell=6, cell_edges=2, reach=8, repair=8, **_work(3, 20_000)),
+        Pass(**_FAR_STEPS, beta=log(100), cell=6, reach=8, **_work(3, 20_000)),
         margin=0.5,
         width=1,
     ),
@@ -132,9 +134,7 @@ _NETWORK_PRESETS = {
             Pass(beta=log(10_000), step=13, cell=8, cell_edges=3, reach=11, **_work(1.5, 5_000)),
             Pass(**_SECOND_TRY, reach=12, **_work(1.5, 5_000), most_tokens=_SHORT_TOKENS),
         ),
-        Pass(
-            beta=log(10_000), step=14, cell=10, cell_edges=2, reach=11, repair=8, **_work(8, 60_000)
-        ),
+        Pass(**_FAR_STEPS, beta=log(10_000), cell=10, reach=11, **_work(12, 100_000)),
         margin=2,
         width=4,
     ),
