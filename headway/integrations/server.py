@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -46,13 +47,11 @@ _FILES = {
 }
 
 
-class _Endpoint:
+class _Route(ABC):
     """Takes its parameters from the address, or from a body that is a form or JSON."""
 
-    def __init__(
-        self, queue: Queue, grammar: Grammar, answer: Callable[..., dict[str, Any]]
-    ) -> None:
-        self._queue, self._grammar, self._answer = queue, grammar, answer
+    def __init__(self, queue: Queue, grammar: Grammar) -> None:
+        self._queue, self._grammar = queue, grammar
 
     def on_post(self, request: falcon.Request, response: falcon.Response) -> None:
         try:
@@ -61,6 +60,19 @@ class _Endpoint:
             raise falcon.HTTPNotImplemented(description=str(error)) from None
         except HeadwayError as error:
             raise falcon.HTTPBadRequest(description=str(error)) from None
+
+    @abstractmethod
+    def _respond(self, parameters: Parameters) -> dict[str, Any]: ...
+
+
+class _Endpoint(_Route):
+    """Each request has a turn of its own."""
+
+    def __init__(
+        self, queue: Queue, grammar: Grammar, answer: Callable[..., dict[str, Any]]
+    ) -> None:
+        super().__init__(queue, grammar)
+        self._answer = answer
 
     def _respond(self, parameters: Parameters) -> dict[str, Any]:
         with self._queue.turn():
@@ -73,15 +85,19 @@ class _Reading(_Endpoint):
     on_get = on_head = _Endpoint.on_post
 
 
-class _Parsing(_Reading):
+class _Parsing(_Route):
     """Sentences that wait together are parsed together, unless they may each take long."""
 
+    on_get = on_head = _Route.on_post
+
     def _respond(self, parameters: Parameters) -> dict[str, Any]:
-        if results_wanted(parameters) != 1 or not self._grammar.parser().info.is_trained:
-            return super()._respond(parameters)
-        wanted = web_api.Wanted.of(parameters)
-        work = _Parse.of(self._grammar.parser(), wanted, 1)
-        return web_api.parse_response(self._queue.together(work, sentence_of(parameters)), wanted)
+        wanted, sentence = web_api.Wanted.of(parameters), sentence_of(parameters)
+        parser, n = self._grammar.parser(), results_wanted(parameters)
+        parse = _Parse(parser, n, wanted.needs_labels, wanted.tokens is not None)
+        if n == 1 and parser.info.is_trained:
+            return web_api.parse_response(self._queue.together(parse, sentence), wanted)
+        with self._queue.turn():
+            return web_api.parse_response(parse([sentence])[0], wanted)
 
 
 @dataclass(frozen=True)
@@ -90,10 +106,6 @@ class _Parse:
     n: int
     labels: bool
     trace: bool
-
-    @classmethod
-    def of(cls, parser: Parser, wanted: web_api.Wanted, n: int) -> "_Parse":
-        return cls(parser, n, wanted.needs_labels, wanted.tokens is not None)
 
     def __call__(self, sentences: list[Any]) -> list[headway.Result]:
         results = self.parser.pipe(
@@ -149,7 +161,7 @@ def application(
         compiled = {"version": grammar.version, "error": grammar.error}
         return compiled | {"watches": grammar.is_watched, "treebanks": treebank is not None}
 
-    app.add_route("/parse", _Parsing(queue, grammar, _parse))
+    app.add_route("/parse", _Parsing(queue, grammar))
     for answer in (_generate, state, *page_routes.READING):
         app.add_route(f"/{answer.__name__.lstrip('_')}", _Reading(queue, grammar, answer))
     if treebank:
@@ -194,12 +206,6 @@ def serve(
         flush=True,
     )
     server.run()
-
-
-def _parse(parser: Parser, parameters: Parameters) -> dict[str, Any]:
-    wanted = web_api.Wanted.of(parameters)
-    (result,) = _Parse.of(parser, wanted, results_wanted(parameters))([sentence_of(parameters)])
-    return web_api.parse_response(result, wanted)
 
 
 def _generate(parser: Parser, parameters: Parameters) -> dict[str, Any]:

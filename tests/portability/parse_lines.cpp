@@ -35,7 +35,7 @@ int main() {
     for (const Analysis& best : parse(worker, options, {ascii(line), {}, {}, {}, {}}).analyses) {
       for (const float value : {best.score, best.evidence[0], best.evidence[1]})
         std::cout << std::bit_cast<u32>(value) << ' ';
-      for (const char32_t c : best.mrs) std::cout << static_cast<char>(c);
+      std::cout << best.mrs.view();
     }
     std::cout << '\n';
   }

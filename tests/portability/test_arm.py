@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[2]
 COMPILER, EMULATOR = "aarch64-linux-gnu-g++", "qemu-aarch64"
 # Those that parsing needs.
 FOLDERS = [
+    "support",
     "unification",
     "grammar",
     "semantics",
@@ -29,7 +30,7 @@ FOLDERS = [
 def built(folder):
     header = folder / "headway/store/layout.h"
     subprocess.run([sys.executable, "-P", ROOT / "headway/store/cpp_header.py", header], check=True)
-    sources = [p for name in FOLDERS for p in sorted((ROOT / "headway" / name).glob("*.cpp"))]
+    sources = [p for name in FOLDERS for p in sorted((ROOT / "headway" / name).rglob("*.cpp"))]
     sources = [p for p in sources if not p.stem.endswith("bindings")]
     sources.append(Path(__file__).with_name("parse_lines.cpp"))
     (folder / "all.cpp").write_text("".join(f'#include "{path}"\n' for path in sources))

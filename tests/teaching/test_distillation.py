@@ -159,8 +159,8 @@ def test_best_needs_its_weights(trained):
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("teacher.rnak = 8", "no setting teacher.rnak; there are encoder, rank"),
-        ("teacher.rank = 1.5", "teacher.rank is 1.5, not something like 64"),
+        ("teacher.rnak = 8", "no setting teacher.rnak; there are encoder, layers, rank"),
+        ("teacher.rank = 1.5", "teacher.rank is 1.5, not something like 32"),
         ("teacher.epochs = -1", "teacher.epochs is -1"),
         ("teacher = 3", r"teacher must be a table"),
         ("student.memory = 20", "student.memory must be a multiple of 8"),
