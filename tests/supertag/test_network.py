@@ -33,9 +33,9 @@ def test_every_kernel_gives_the_portable_result_to_the_last_bit(seed, is_narrow)
     results = {_core.apply_dense(layer, kernel, given) for kernel in _core.usable_kernels()}
     assert results == {_core.apply_dense(layer, _core.Kernel.PORTABLE, given)}
     found = np.frombuffer(results.pop(), "f4").reshape(count, rows)
-    # A narrow layer's steps grow with the root of its columns.
+    # A narrow layer's steps grow with the root of its columns. Equal inputs all round one way.
     error = 0.08 * columns**0.5 + is_narrow * 0.04 * columns
-    assert found == pytest.approx(inputs @ matrix.T + biases, abs=error)
+    assert found == pytest.approx(inputs @ matrix.T + biases, abs=error, rel=0.1 * is_narrow)
 
 
 def test_without_pytorch_the_error_says_what_to_install(monkeypatch):
