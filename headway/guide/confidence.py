@@ -3,7 +3,6 @@
 import math
 from array import array
 from collections.abc import Sequence
-from operator import mul
 
 from headway import _core
 from headway.store import layout
@@ -37,7 +36,7 @@ class Confidence:
         def of(analysis: _core.Analysis) -> float:
             if not analysis.evidence or analysis.repairs:
                 return 0.0
-            odds = sum(map(mul, self._coefficients, features(analysis, analyses[0])))
-            return round(0.5 + 0.5 * math.tanh(odds / 2), 3)
+            pairs = zip(self._coefficients, features(analysis, analyses[0]), strict=True)
+            return round(0.5 + 0.5 * math.tanh(sum(a * b for a, b in pairs) / 2), 3)
 
         return [of(analysis) if self._coefficients else None for analysis in analyses]
