@@ -16,16 +16,21 @@ nb::bytes apply_dense(const SectionArray& section, Kernel kernel, const nb::byte
 template <class T>
 using Rows = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
-void make_fixed_point(FixedPointMatrix* made, const Rows<const float>& weights) {
+void make_fixed_point(FixedPointMatrix* made, const Rows<const float>& weights, Kernel kernel) {
   if (weights.size() == 0) throw std::invalid_argument("the matrix is empty");
-  new (made) FixedPointMatrix({weights.data(), weights.size()}, static_cast<u32>(weights.shape(1)));
+  const auto inputs = static_cast<u32>(weights.shape(1));
+  new (made) FixedPointMatrix({weights.data(), weights.size()}, inputs, kernel);
 }
 
-void apply_fixed_point(const FixedPointMatrix& matrix, const Rows<const float>& rows,
-                       const Rows<float>& out) {
-  if (rows.shape(1) != matrix.inputs() || out.size() != rows.shape(0) * matrix.outputs())
+template <class Value>
+void apply_fixed_point(const FixedPointMatrix& matrix, const Rows<const Value>& rows,
+                       const nb::ndarray<const float, nb::c_contig, nb::device::cpu>& biases,
+                       const Rows<Value>& out) {
+  if (rows.shape(1) != matrix.inputs() || biases.size() != matrix.outputs() ||
+      out.size() != rows.shape(0) * matrix.outputs())
     throw std::invalid_argument("the rows do not fit the matrix");
-  matrix.apply({rows.data(), rows.size()}, {out.data(), out.size()});
+  matrix.apply(Span<Value>(rows.data(), rows.size()), {biases.data(), biases.size()},
+               {out.data(), out.size()});
 }
 
 }  // namespace
@@ -41,9 +46,10 @@ void bind_learning(nb::module_& module) {
   module.def("apply_dense", &apply_dense);
   nb::class_<FixedPointMatrix>(module, "FixedPointMatrix")
       .def("__init__", &make_fixed_point, WithoutGil())
-      .def_static("is_usable", &FixedPointMatrix::is_usable)
+      .def_static("kernels", &FixedPointMatrix::kernels)
       .def_prop_ro("outputs", &FixedPointMatrix::outputs)
-      .def("apply", &apply_fixed_point, WithoutGil());
+      .def("apply", &apply_fixed_point<float>, WithoutGil())
+      .def("apply", &apply_fixed_point<Bfloat16>, WithoutGil());
 }
 
 }  // namespace headway

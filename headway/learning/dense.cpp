@@ -25,11 +25,7 @@ constexpr float kLargestNarrowSum = 32767;
 // Rounds a row of inputs, after scaling it to a length of at most `longest`. Returns the real value
 // of one integer step.
 float round_inputs(Span<float> values, float longest, u8* out) {
-  // The magnitudes of floats are in the same order as their bit patterns, and the compiler can
-  // vectorize a maximum of integers.
-  int most = std::bit_cast<int>(1e-9F);
-  for (const float value : values) most = std::max(most, std::bit_cast<int>(value) & 0x7FFFFFFF);
-  float steps = (kZero - 1) / std::bit_cast<float>(most);
+  float steps = (kZero - 1) / greatest_magnitude(values, 1e-9F);
   if (longest < kInfinity) steps = std::min(steps, longest / length_of(values));
   for (const float value : values)
     *out++ = static_cast<u8>(static_cast<int>(value * steps + (kZero + 0.5F)));

@@ -4,7 +4,7 @@
 //
 // A narrow layer has short rows of weights, and scales its inputs so that the product of the two
 // lengths fits in sixteen bits. By the Cauchy–Schwarz inequality, so does every sum. A kernel may
-// then drop all higher bits on the way, which halves its work where there is no VNNI.
+// then drop all higher bits on the way, which saves an instruction in three where there is no VNNI.
 #pragma once
 
 #include <memory>

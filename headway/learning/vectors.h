@@ -53,6 +53,13 @@ inline float greatest(Span<float> values) {
   return std::bit_cast<float>(flipped(most));
 }
 
+// Floats that are not negative are in the same order as their bit patterns.
+inline float greatest_magnitude(Span<float> values, float at_least) {
+  int most = std::bit_cast<int>(at_least);
+  for (const float value : values) most = std::max(most, std::bit_cast<int>(value) & 0x7FFFFFFF);
+  return std::bit_cast<float>(most);
+}
+
 // The greater of a value and zero, without a branch.
 inline float positive_part(float value) {
   return std::bit_cast<float>(std::max(std::bit_cast<int>(value), 0));

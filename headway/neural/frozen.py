@@ -1,39 +1,50 @@
 """The linear layers of a pretrained encoder, which never change, and low-rank updates to them.
 
-Nearly all of the encoder's time goes on their products. Where PyTorch would need 32 bits for those,
-the core does them in 16.
+Most of the encoder's time goes on their products. The core does those in integers, where that is
+faster than PyTorch's floating point.
 """
 
 from functools import cached_property
 from typing import Any
 
 import torch
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from headway._core import FixedPointMatrix
+from headway._core import FixedPointMatrix, Kernel
 
 
 class Frozen(nn.Module):
     def __init__(self, weight: Tensor, bias: Tensor) -> None:
         super().__init__()
-        self.weight, self.bias = weight.detach(), bias.detach()
-        is_slow = weight.is_cpu and weight.dtype == torch.float32
-        self._is_fixed_point = is_slow and FixedPointMatrix.is_usable()
+        self.weight, self.bias = weight.detach(), bias.detach().float()
+        self._kernel = fastest_kernel(weight)
 
     def forward(self, states: Tensor) -> Tensor:
-        mapped = self.product(states.flatten(0, -2)).add_(self.bias)
-        return mapped.unflatten(0, states.shape[:-1])
+        """This gives no gradient."""
+        return self.product(states.flatten(0, -2), self.bias).unflatten(0, states.shape[:-1])
 
-    def product(self, rows: Tensor) -> Tensor:
-        return _FixedPoint.apply(rows, self) if self._is_fixed_point else rows @ self.weight.T
+    def product(self, rows: Tensor, bias: Tensor) -> Tensor:
+        if self._kernel is None:
+            return torch.addmm(bias.to(rows.dtype), rows, self.weight.T)
+        return _apply(self._matrix, rows, bias)
+
+    def transposed_product(self, rows: Tensor) -> Tensor:
+        if self._kernel is None:
+            return rows @ self.weight
+        return _apply(self._transposed, rows, torch.zeros(self._transposed.outputs))
 
     @cached_property
-    def matrix(self) -> FixedPointMatrix:
-        return FixedPointMatrix(self.weight.contiguous().numpy())
+    def _matrix(self) -> FixedPointMatrix:
+        return self._rounded(self.weight)
 
     @cached_property
-    def transposed(self) -> FixedPointMatrix:
-        return FixedPointMatrix(self.weight.T.contiguous().numpy())
+    def _transposed(self) -> FixedPointMatrix:
+        return self._rounded(self.weight.T)
+
+    def _rounded(self, matrix: Tensor) -> FixedPointMatrix:
+        assert self._kernel is not None
+        return FixedPointMatrix(matrix.float().contiguous().numpy(), self._kernel)
 
 
 class Adapted(nn.Module):
@@ -49,30 +60,53 @@ class Adapted(nn.Module):
         self.shift = nn.Parameter(torch.zeros(layer.out_features))
 
     def forward(self, states: Tensor) -> Tensor:
-        rows, precision = states.flatten(0, -2), states.dtype
-        mapped = self.frozen.product(rows).add_((self.frozen.bias + self.shift).to(precision))
-        mapped.addmm_(rows @ self.down.to(precision).T, self.up.to(precision).T)
+        down, up = self.down.to(states.dtype), self.up.to(states.dtype)
+        bias = self.frozen.bias + self.shift
+        mapped = _AdaptedProduct.apply(states.flatten(0, -2), down, up, bias, self.frozen)
         return mapped.unflatten(0, states.shape[:-1])
 
     def merged(self) -> Frozen:
         """Return one plain layer that does the same."""
-        weight, bias = self.frozen.weight, self.frozen.bias
+        weight = self.frozen.weight
         weight.copy_(weight + (self.up @ self.down).detach())
-        return Frozen(weight, (bias + self.shift).to(weight.dtype))
+        return Frozen(weight, self.frozen.bias + self.shift)
 
 
-class _FixedPoint(torch.autograd.Function):
+def fastest_kernel(weight: Tensor) -> Kernel | None:
+    """Return the core's kernel for a matrix, or None if PyTorch is as fast."""
+    kernels = FixedPointMatrix.kernels()
+    if not kernels or not weight.is_cpu:
+        return None
+    if weight.dtype == torch.bfloat16 and torch.cpu._is_amx_tile_supported():
+        return None
+    return kernels[-1]
+
+
+class _AdaptedProduct(torch.autograd.Function):
     @staticmethod
-    def forward(context: Any, rows: Tensor, layer: Frozen) -> Tensor:
-        context.layer = layer
-        return _apply(layer.matrix, rows)
+    def forward(
+        context: Any, rows: Tensor, down: Tensor, up: Tensor, bias: Tensor, frozen: Frozen
+    ) -> Tensor:
+        thin = rows @ down.T
+        context.frozen = frozen
+        context.save_for_backward(rows, down, up, thin)
+        return frozen.product(rows, bias).addmm_(thin, up.T)
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None]:
-        return _apply(context.layer.transposed, gradient), None
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
+        rows, down, up, thin = context.saved_tensors
+        of_thin = gradient @ up
+        of_rows = context.frozen.transposed_product(gradient).addmm_(of_thin, down)
+        return of_rows, of_thin.T @ rows, gradient.T @ thin, gradient.sum(0), None
 
 
-def _apply(matrix: FixedPointMatrix, rows: Tensor) -> Tensor:
-    out = torch.empty(len(rows), matrix.outputs)
-    matrix.apply(rows.detach().contiguous().numpy(), out.numpy())
+def _apply(matrix: FixedPointMatrix, rows: Tensor, bias: Tensor) -> Tensor:
+    out = rows.new_empty(len(rows), matrix.outputs)
+    matrix.apply(_array(rows), _array(bias), _array(out))
     return out
+
+
+def _array(values: Tensor) -> NDArray[Any]:
+    """NumPy has no `bfloat16`, so those go as their bits."""
+    values = values.detach().contiguous()
+    return (values.view(torch.uint16) if values.dtype == torch.bfloat16 else values).numpy()
