@@ -4,14 +4,15 @@
 
 It takes the gold items of up to 15 words that have the status `parsed`. A change fits one if its
 MRS can be edited so. Two MRSs are the same if they have the same predicates and the same arguments,
-and the second shows the change. Unfilled roles and other properties are not compared.
+and the second shows the change. Unfilled roles and other properties are not compared, and a modal
+such as "could" counts as the past of "can".
 """
 
 import argparse
 from pathlib import Path
 
 import headway
-from headway.rewriting.changes import Changes, outline
+from headway.rewriting.changes import Changes, Goal
 from headway.treebank.profiles import Profile, read_gold
 
 MOST_WORDS = 15
@@ -39,14 +40,11 @@ def main() -> None:
         changes, fits, generated, right = Changes(**asked), 0, 0, 0
         for result in results:
             try:
-                meant = changes.apply(parser.editor, result.mrs)
+                goal = Goal(changes, parser.editor, result.mrs)
             except headway.HeadwayError:
                 continue
             found = parser.rewrite(result.text, **asked)
-            mrs = parser.parse(found.text).mrs if found.text else None
-            is_right = (
-                bool(mrs) and outline(mrs) == outline(meant) and changes.hold(parser.editor, mrs)
-            )
+            is_right = bool(found.text) and goal.is_met_by(parser.parse(found.text).mrs)
             fits, generated, right = fits + 1, generated + bool(found.text), right + is_right
             if args.show and not is_right:
                 print(f"{name}: {result.text} -> {found.text or found.error}")

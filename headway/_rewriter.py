@@ -1,24 +1,33 @@
 """Parses a sentence, changes its MRS, and chooses among the sentences that it then generates."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from math import inf
 from typing import Any, NamedTuple
 
+from headway.generation.request import Request
 from headway.realizations import Generation, Realization, Status
 from headway.results import Result
-from headway.rewriting.changes import Changes, outline, wording
-from headway.rewriting.editor import MrsEditor, without_fronting
+from headway.rewriting.changes import Changes, Goal
+from headway.rewriting.editor import MrsEditor
+from headway.rewriting.variants import variants, without_fronting
+from headway.rewriting.wording import Wording, words_of
 from headway.sentences import Sentence
 from headway.support.errors import HeadwayError
 
 # So many more are generated than are wanted, since some will not do.
 _SPARE_SENTENCES = 8
+# What each departure from the given wording takes from a sentence's score.
+_DEPARTURE = 2.0
+# So much of a score is given up for a sentence that the parser reads rightly. The parser errs too,
+# and a worse sentence that happens to suit it serves no reader.
+_FOR_THE_RIGHT_READING = 5.0
 
 
 class Rewriter(NamedTuple):
     parse: Callable[[str | Sentence], Result]
-    generate: Callable[[Any, int, bool], Generation]  # With True, it searches far more widely.
+    generate: Callable[[Any, Request], Generation]
     editor: MrsEditor
     changes: Changes
 
@@ -28,62 +37,73 @@ class Rewriter(NamedTuple):
             status: Status = "rejected" if given.status == "rejected" else "no_result"
             return Generation(status, given.error or "the sentence parses only in fragments")
         try:
-            meant = self.changes.apply(self.editor, given.mrs)
+            goal = Goal(self.changes, self.editor, given.mrs)
         except HeadwayError as error:
             return Generation("no_result", str(error))
-        return self._choose(given.text, meant, n)
+        return self._choose(given, goal, n)
 
-    def _choose(self, given: str, meant: Any, n: int) -> Generation:
-        """Put first a sentence that is read as it was meant. With none, keep the first answer."""
-        wanted, answers = outline(meant), []
-        is_read_rightly = cache(lambda text: self._is_read_as(text, wanted))
-        for found in self._attempts(given, meant, n):
-            if first := next((s for s in found.results if is_read_rightly(s.text)), None):
+    def _choose(self, given: Result, goal: Goal, n: int) -> Generation:
+        """Put first a good sentence that is read as it was meant. With none, put the best first."""
+        is_read_rightly, answers = cache(lambda text: goal.is_met_by(self.parse(text).mrs)), []
+        for found in self._attempts(given, goal, n):
+            answers.append(found)
+            least = max(map(_best_score, answers)) - _FOR_THE_RIGHT_READING
+            good = (sentence for sentence in found.results if sentence.score >= least)
+            if first := next((s for s in good if is_read_rightly(s.text)), None):
                 others = (sentence for sentence in found.results if sentence is not first)
                 return replace(found, results=(first, *others)[: n or None])
-            answers.append(found)
-        best = next((answer for answer in answers if answer.results), answers[0])
+        best = max(answers, key=_best_score)
         return replace(best, results=best.results[: n or None])
 
-    def _attempts(self, given: str, meant: Any, n: int) -> Iterator[Generation]:
-        """Try the meaning, then with nothing fronted, and if neither had a sentence, far harder."""
-        loose, has_results = without_fronting(meant, self.editor), False
-        for mrs in [meant] if loose is meant else [meant, loose]:
-            yield (found := self._sentences(given, mrs, n, persists=False))
-            has_results |= bool(found.results)
-        if n and not has_results:
-            yield self._sentences(given, loose, n, persists=True)
+    def _attempts(self, given: Result, goal: Goal, n: int) -> Iterator[Generation]:
+        """Try each variant of the meaning. If none had a sentence, ask less, and then try harder.
 
-    def _sentences(self, given: str, meant: Any, n: int, persists: bool) -> Generation:
-        found = self.generate(meant, n and n + _SPARE_SENTENCES, persists)
-        if found.status != "generated":
-            return _failed(found, f"the grammar has no sentence for that meaning: {found.error}")
-        if fitting := tuple(self._fitting(found.results, given, meant)):
-            return replace(found, results=fitting)
-        return _failed(found, "the grammar has no other wording that shows it")
-
-    def _fitting(
-        self, found: Iterable[Realization], given: str, meant: Any
-    ) -> Iterator[Realization]:
-        """Yield each wording once. A paraphrase must have other words, and a change no others.
-
-        The generator may add individual constraints, and so make a clause passive unasked.
+        The given wording may have fixed a property that no other can show, such as the gender of
+        the speaker in "It rains, said Kim".
         """
-        from delphin.codecs import simplemrs
+        wording, has_results = Wording(given.text, given.mrs, goal.changing), False
+        usual = Request(n and n + _SPARE_SENTENCES)
 
-        is_paraphrase = self.changes == Changes()
-        seen = {wording(given)} if is_paraphrase else set()
-        for sentence in found:
-            mrs = simplemrs.decode(sentence.simplemrs)
-            is_as_asked = len(mrs.icons) <= len(meant.icons) and self.changes.hold(self.editor, mrs)
-            if wording(sentence.text) not in seen and (is_paraphrase or is_as_asked):
-                seen.add(wording(sentence.text))
-                yield sentence
+        def attempt(mrs: Any, request: Request) -> Generation:
+            found = self.generate(mrs, request)
+            if found.status != "generated":
+                why = f"the grammar has no sentence for that meaning: {found.error}"
+            elif fitting := list(_fitting(found, given, goal)):
+                results = _closest_first(fitting, wording) if goal.changing else fitting
+                return replace(found, results=tuple(results))
+            else:
+                why = "the grammar has no other wording that shows it"
+            return replace(found, status="no_result", error=why, results=())
 
-    def _is_read_as(self, text: str, wanted: object) -> bool:
-        mrs = self.parse(text).mrs
-        return bool(mrs and outline(mrs) == wanted and self.changes.hold(self.editor, mrs))
+        for mrs in variants(goal.mrs, goal.settings, moves_properties=bool(goal.changing)):
+            yield (found := attempt(mrs, usual))
+            has_results |= bool(found.results)
+        lenient = usual._replace(needs_properties=not goal.changing)
+        for request in (lenient, lenient._replace(persists=True)) * bool(n):
+            if not has_results:
+                yield (found := attempt(without_fronting(goal.mrs, goal.settings), request))
+                has_results = bool(found.results)
 
 
-def _failed(found: Generation, why: str) -> Generation:
-    return replace(found, status="no_result", error=why, results=())
+def _fitting(found: Generation, given: Result, goal: Goal) -> Iterator[Realization]:
+    """Yield each wording once. A paraphrase must have other words, and a change no other effect."""
+    from delphin.codecs import simplemrs
+
+    seen = set() if goal.changing else {words_of(given.text)}
+    for sentence in found.results:
+        is_as_asked = not goal.changing or goal.allows(simplemrs.decode(sentence.simplemrs))
+        if is_as_asked and words_of(sentence.text) not in seen:
+            seen.add(words_of(sentence.text))
+            yield sentence
+
+
+def _closest_first(found: list[Realization], wording: Wording) -> list[Realization]:
+    def compared(own: Realization) -> Realization:
+        score = round(own.score - _DEPARTURE * wording.departures(own.text), 4)
+        return replace(own, text=wording.restored(own.text), score=score)
+
+    return sorted(map(compared, found), key=lambda own: -own.score)
+
+
+def _best_score(found: Generation) -> float:
+    return found.results[0].score if found.results else -inf

@@ -296,6 +296,7 @@ class Parser:
             raise HeadwayError(
                 f"there is no preset {preset}; choose from {', '.join(GENERATION_PRESETS)}"
             )
+        _check_limits(n, timeout)
         judge = self._model.fluency.costs if preset == "best" else None
         return self._generate_each(
             meanings, Request(n, strict, timeout, needs_properties, judge), jobs
@@ -304,7 +305,6 @@ class Parser:
     def _generate_each(
         self, meanings: Iterable[Any], request: Request, jobs: int
     ) -> Iterator[Generation]:
-        _check_limits(request.n, request.seconds)
         generator = self._model.generator
 
         def generate(mrs: Any) -> Generation:
@@ -352,9 +352,8 @@ class Parser:
         _check_limits(n, timeout)
         parse = partial(self.parse, timeout=timeout)
 
-        def generate(mrs: Any, n: int, persists: bool) -> Generation:
-            request = Request(n, seconds=timeout, persists=persists)
-            return next(self._generate_each([mrs], request, jobs=1))
+        def generate(mrs: Any, request: Request) -> Generation:
+            return next(self._generate_each([mrs], request._replace(seconds=timeout), jobs=1))
 
         return Rewriter(parse, generate, self.editor, changes).rewrite(text, n)
 

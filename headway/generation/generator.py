@@ -143,8 +143,8 @@ class Generator:
             is_whole &= len(spellings) <= most
             for node in spellings[: n or most]:
                 text = self._text(worker, node, is_ranked)
-                # A short list has no room for sentences that differ only in their punctuation.
-                key = "".join(filter(str.isalnum, text)) if is_ranked else text
+                # A short list has no room for sentences that differ only in case or punctuation.
+                key = "".join(filter(str.isalnum, text.lower())) if is_ranked else text
                 if key not in sentences:
                     udf = f"({tree.root} {node.udf()})"
                     used = (seeds[seed] for _, _, seed in tree.nodes if seed < len(seeds))
@@ -246,7 +246,8 @@ class Generator:
             if daughters == 0:
                 # The seeds past the given ones are punctuation marks.
                 words = seeds[seed].words if seed < len(seeds) else self._marks[number]
-                stack.append([Node(self.core.entry_name(number), [], words)])
+                is_copied = seed < len(seeds) and seeds[seed].is_generic
+                stack.append([Node(self.core.entry_name(number), [], words, is_copied)])
             else:
                 ways = speller.trees(self._rule_names[number], number, stack[-daughters:], most)
                 stack[-daughters:] = [ways or (stack[-1] if is_lenient else [])]

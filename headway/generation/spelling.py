@@ -17,6 +17,7 @@ class Node(NamedTuple):
     name: str
     daughters: list["Node"]
     words: list[str]
+    is_copied: bool = False  # Its word is the input's own, and so may have its affix already.
 
     def items(self) -> list[list[str]]:
         """Return the words of each entry, left to right."""
@@ -47,6 +48,7 @@ class Speller:
     """It gives every form that the grammar allows, or with `is_usual` those that people write."""
 
     def __init__(self, stored: layout.Realization, is_usual: bool) -> None:
+        self._is_usual = is_usual
         self._affixes: dict[int, tuple[bool, dict[str, list[str]]]] = {}
         for affix in stored.affixes:
             _, patterns = self._affixes[affix.rule] = affix.is_prefix, {}
@@ -74,7 +76,20 @@ class Speller:
         nodes = (Node(name, list(chosen), []) for chosen in islice(product(*daughters), most))
         if rule not in self._spelling_rules:
             return list(nodes)
-        return [node.respelled(w) for node in nodes for w in self.apply(node.items()[0][-1], rule)]
+        return [node.respelled(word) for node in nodes for word in self._forms(node, rule)]
+
+    def _forms(self, node: Node, rule: int) -> list[str]:
+        while node.daughters:
+            node = node.daughters[0]
+        word = node.words[-1]
+        if node.is_copied and self._is_usual and self._has_affix(word.lower(), rule):
+            return [word]
+        return self.apply(word, rule)
+
+    def _has_affix(self, word: str, rule: int) -> bool:
+        is_prefix, patterns = self._affixes.get(rule, (False, {}))
+        affixes = tuple(affix for own in patterns.values() for affix in own if affix)
+        return word.startswith(affixes) if is_prefix else word.endswith(affixes)
 
     def _regular(self, word: str, rule: int) -> Iterator[list[str]]:
         """Yield the forms of each pattern that matches, the longest first."""

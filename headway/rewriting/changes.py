@@ -1,14 +1,14 @@
 """What `rewrite` is asked to change, and the test that a sentence has that change."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from headway.rewriting.editor import AlreadySo, MrsEditor
+from headway.rewriting.graph import Graph
 from headway.rewriting.settings import MOODS, TENSES, VOICES
 from headway.semantics.relations import dependencies
 from headway.support.errors import HeadwayError
@@ -67,15 +67,58 @@ class Changes:
             yield partial(editor.mood, mood=self.mood)
 
 
-def outline(mrs: Any) -> Counter[object]:
+class Goal:
+    """What a rewritten sentence should mean."""
+
+    def __init__(self, changes: Changes, editor: MrsEditor, given: Any) -> None:
+        self._changes, self._editor, self.settings = changes, editor, editor._settings
+        self.mrs = changes.apply(editor, given)
+        # The main clauses' verbs and negations, or none for a paraphrase.
+        graph = Graph(given, self.settings)
+        clauses = [] if changes == Changes() else graph.clauses(None)
+        self.changing = [clause.head for clause in clauses]
+        self.changing += (
+            own for each in clauses for own in each.above if graph.governs_a_verb(own)
+        )
+        self._outline = outline(self.mrs, self.settings.past_modals)
+
+    def allows(self, mrs: Any) -> bool:
+        """Tell whether a generated sentence's MRS shows the changes, and no others.
+
+        The generator may add individual constraints, and so make a clause passive unasked.
+        """
+        if len(mrs.icons) > len(self.mrs.icons) or not self._changes.hold(self._editor, mrs):
+            return False
+        return self._mood(mrs) == self._mood(self.mrs) and not self._inflections(
+            self.mrs
+        ) - self._inflections(mrs)
+
+    def is_met_by(self, mrs: Any) -> bool:
+        """Tell whether a parsed sentence has the changes, and the right relations."""
+        is_alike = mrs and outline(mrs, self.settings.past_modals) == self._outline
+        return bool(is_alike) and self._changes.hold(self._editor, mrs)
+
+    def _mood(self, mrs: Any) -> str | None:
+        mood = mrs.variables.get(mrs.index, {}).get(self.settings.mood)
+        return mood if mood in self.settings.moods.values() else self.settings.moods["statement"]
+
+    def _inflections(self, mrs: Any) -> Counter[object]:
+        """Count the tenses with their aspects, wherever in a main clause's group they stand."""
+        graph, tense = Graph(mrs, self.settings), self.settings.tense
+        groups = graph.finite_groups()
+        grouped = {relation.iv for group in groups for relation in group}
+        verbs = (own for own in graph.relations if graph.is_a("verbs", own))
+        found = Counter[object]()
+        for group in groups + [[verb] for verb in verbs if verb.iv not in grouped]:
+            tenses = {graph.properties[own.iv][tense] for own in filter(graph.has_tense, group)}
+            found.update((own, frozenset(graph.aspects(group))) for own in tenses)
+        return found
+
+
+def outline(mrs: Any, synonyms: Mapping[str, str]) -> Counter[object]:
     """Return what two MRSs share if they have the same predicates with the same arguments."""
     if (graph := dependencies(mrs)) is None:
         return Counter()
-    names = {node.id: (node.predicate, node.carg) for node in graph.nodes}
+    names = {n.id: (synonyms.get(n.predicate, n.predicate), n.carg) for n in graph.nodes}
     edges = ((names[head], role, names.get(argument)) for head, role, argument in graph.edges)
     return Counter([*names.values(), *edges])
-
-
-def wording(text: str) -> tuple[str, ...]:
-    """Return what two sentences share if they differ only in case and punctuation."""
-    return tuple(re.findall(r"\w+", text.casefold()))

@@ -29,14 +29,17 @@ class MrsEditor:
         value, clauses = _value("tense", tense, settings.tenses), graph.clauses(at)
         if self._is_command(graph, clauses):
             raise HeadwayError("a command has no tense")
-        events = [r.iv for c in clauses for r in (*c.above, c.head) if graph.is_tensed(r)]
-        if not events:
-            raise HeadwayError("the clause has no tense")
         for relation in (r for clause in clauses for r in clause.above if graph.is_tensed(r)):
+            if relation.predicate in settings.past_modals:
+                relation.predicate = settings.past_modals[relation.predicate]
+                graph.properties[relation.iv][settings.tense] = settings.tenses["past"]
             if relation.predicate in settings.modals_without_past:
                 raise HeadwayError(f"{relation.predicate} has no other tense")
             if tense == "future" and graph.is_a("modal_auxiliaries", relation):
                 raise HeadwayError(f"{relation.predicate} has no future")
+        events = [event for clause in clauses for event in _bearers_of_tense(graph, clause)]
+        if not events:
+            raise HeadwayError("the clause has no tense")
         _set(graph, events, settings.tense, value, f"it is in the {tense} already")
         return graph.to_mrs()
 
@@ -49,12 +52,10 @@ class MrsEditor:
         ]
         if not positive:
             raise AlreadySo("it is negative already")
-        for clause in positive:
-            verbs = [*(r for r in clause.above if graph.is_a("modals", r)), clause.head]
-            under = next(r for r in verbs if r.predicate not in self._settings.modals_over_negation)
-            # Conjuncts may share a modal, which is negated once.
-            if not any(_negations(graph, own) for own in graph.clauses(clause.head.iv)):
-                _put_negation_over(graph, under)
+        # Conjuncts may share a modal, which is negated once.
+        targets = (self._to_negate(graph, clause) for clause in positive)
+        for relation in {relation.iv: relation for relation in targets}.values():
+            _put_negation_over(graph, relation)
         return graph.to_mrs()
 
     def affirm(self, mrs: Any, at: str | None = None) -> Any:
@@ -138,6 +139,12 @@ class MrsEditor:
         relation.predicate = predicate
         return graph.to_mrs()
 
+    def _to_negate(self, graph: Graph, clause: Clause) -> Relation:
+        """Return the first verb, or what that takes if it is a modal such as "must"."""
+        chain = [*clause.above, clause.head]
+        at = next((at for at, own in enumerate(chain) if graph.is_a("modals", own)), -1)
+        return chain[at + (chain[at].predicate in self._settings.modals_over_negation and at >= 0)]
+
     def _is_command(self, graph: Graph, clauses: list[Clause]) -> bool:
         events = (r.iv for clause in clauses for r in (*clause.above, clause.head))
         moods = (graph.properties.get(event, {}).get(self._settings.mood) for event in events)
@@ -155,6 +162,8 @@ class MrsEditor:
             raise HeadwayError("only an active clause with a subject can be a command")
         if any(graph.is_a("modals", relation) for relation in clause.above):
             raise HeadwayError("a command cannot have a modal verb")
+        if clause.head.predicate in settings.verbs_without_command:
+            raise HeadwayError(f"{clause.head.predicate} cannot be a command")
         graph.drop_noun(subject)
         graph.add(settings.pronoun, label := graph.fresh("h"), ARG0=subject)
         roles = {"ARG0": subject, "RSTR": graph.hole_over(label), "BODY": graph.fresh("h")}
@@ -164,13 +173,9 @@ class MrsEditor:
         for relation in (r for r in (*clause.above, clause.head) if graph.is_tensed(r)):
             own = settings.tenses["present"] if is_spoken else settings.command_tense
             graph.properties[relation.iv][settings.tense] = own
-
-
-def without_fronting(mrs: Any, editor: MrsEditor) -> Any:
-    """Drop the constraints on word order, but for the passive. With none, return the same MRS."""
-    graph = Graph(mrs, editor._settings)
-    graph.constraints = [own for own in graph.constraints if own[1] == graph.settings.passive]
-    return graph.to_mrs() if len(graph.constraints) < len(mrs.icons) else mrs
+        for relation in () if is_spoken else (*clause.above, clause.head):
+            aspects = dict.fromkeys(graph.aspects([relation]), settings.absent)
+            graph.properties[relation.iv] |= aspects
 
 
 def _value(kind: str, name: str, values: Mapping[str, str]) -> str:
@@ -186,6 +191,12 @@ def _set(graph: Graph, variables: list[str], feature: str, value: str, already: 
         graph.properties[name][feature] = value
 
 
+def _bearers_of_tense(graph: Graph, clause: Clause) -> list[str]:
+    """An adverb or a conjunction may only say that its clause is finite, and is then left alone."""
+    finite = [relation for relation in (*clause.above, clause.head) if graph.is_tensed(relation)]
+    return [own.iv for own in finite if graph.has_tense(own) or own is finite[-1]]
+
+
 def _negations(graph: Graph, clause: Clause) -> list[Relation]:
     return list(filter(graph.is_negation, [*clause.above, *graph.modifiers(clause.head)]))
 
@@ -196,21 +207,21 @@ def _has_negative_argument(graph: Graph, clause: Clause) -> bool:
 
 
 def _put_negation_over(graph: Graph, verb: Relation) -> None:
-    """The negation takes the verb's place: its label, and its role in any conjunction."""
+    """The negation takes the verb's label. Any conjunction keeps the verb's own event."""
     outer, inner, event = verb.label, graph.fresh("h"), graph.fresh("e")
     settings, own = graph.settings, graph.properties[verb.iv]
     if own.get(settings.mood) == settings.moods.get("command"):
         own[settings.tense] = settings.tenses["present"]
     else:
         graph.properties[event] = {key: own[key] for key in own if key != settings.mood}
+    modifiers = [] if graph.is_a("auxiliaries", verb) else graph.modifiers(verb)
+    sharing = [relation for relation in graph.relations if relation.label == outer]
     # An apposition has the label of the clause that its noun phrase is in.
-    beside = (r for r in graph.relations if r.label == outer and r.predicate == settings.apposition)
-    for relation in (verb, *graph.modifiers(verb), *beside):
+    beside = [relation for relation in sharing if relation.predicate == settings.apposition]
+    for relation in sharing if graph.is_a("conjunctions", verb) else (verb, *modifiers, *beside):
         if relation.predicate != settings.politeness:
             relation.label = inner
-    for relation in (r for r in graph.relations if graph.is_a("conjunctions", r)):
-        _replace(relation, verb.iv, event)
-    graph.add(graph.settings.negation, outer, ARG0=event, ARG1=graph.hole_over(inner))
+    graph.add(settings.negation, outer, ARG0=event, ARG1=graph.hole_over(inner))
 
 
 def _take_out(graph: Graph, negation: Relation) -> None:

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from headway.rewriting.settings import Settings
@@ -100,41 +100,84 @@ class Graph:
         tense = self.properties.get(relation.iv, {}).get(self.settings.tense)
         return tense not in (None, self.settings.untensed)
 
+    def has_tense(self, relation: Relation) -> bool:
+        """Tell whether it is past, present or future, and not just finite."""
+        tense = self.properties.get(relation.iv, {}).get(self.settings.tense)
+        return tense in self.settings.tenses.values()
+
+    def aspects(self, relations: Iterable[Relation]) -> set[str]:
+        """Return the properties, such as PROG, that any of some relations have."""
+        pairs = (pair for each in relations for pair in self.properties.get(each.iv, {}).items())
+        return {name for name, value in pairs if value == self.settings.present}
+
+    def finite_groups(self) -> list[list[Relation]]:
+        """Return each main clause's first verb, after the negations and adverbs just above it."""
+        groups: dict[str, list[Relation]] = {}
+        for clause in self.clauses(None):
+            group: list[Relation] = []
+            for relation in (*clause.above, clause.head):
+                group = [] if self._joins_clauses(relation) else [*group, relation]
+                if self.is_a("modals", relation):
+                    break
+            groups[group[-1].iv if group else ""] = group
+        return list(groups.values())
+
+    def _joins_clauses(self, relation: Relation) -> bool:
+        is_subordinator = self._is_operator(relation) and len(_arguments(relation)) > 1
+        return is_subordinator or self.is_a("conjunctions", relation)
+
+    def _is_operator(self, relation: Relation) -> bool:
+        """An adjective that takes a clause, as in "is likely to", has a tense of its own."""
+        arguments = _arguments(relation)
+        if not self.is_a("operators", relation) or any(own[0] != "h" for own in arguments):
+            return False
+        return len(arguments) > 1 or self.is_a("adverbs", relation) or not self.has_tense(relation)
+
     def clauses(self, at: str | None) -> list[Clause]:
         """Return the main clause, or each of its conjuncts. Or else return the one `at` a verb."""
         if at is None:
             found = list(self._below(self.head_of(self.top) or self.owner(self.index), []))
         else:
-            above, head = list[Relation](), self.find(at)
-            while outer := next(
-                (
-                    r
-                    for r in self.relations
-                    if (self.is_negation(r) or self.is_a("modals", r))
-                    and self.head_of(r.args.get("ARG1")) is [*above, head][0]
-                    and not any(r is other for other in (*above, head))
-                ),
-                None,
-            ):
-                above.insert(0, outer)
-            found = [Clause(above, head)]
+            head = self.find(at)
+            found = [Clause(self._over(head, self.governs_a_verb), head)]
         # A phrase that stands alone has no tense, and no subject.
-        if not found or any(
-            not (self.is_a("verbs", c.head) or "ARG1" in c.head.args) for c in found
-        ):
+        if not found or not all(self._is_predicate(clause.head) for clause in found):
             raise HeadwayError("there is no clause to change")
         return found
+
+    def _over(self, head: Relation, is_wanted: Callable[[Relation], bool]) -> list[Relation]:
+        """Return the relations of some kind that lead down to one, the outermost first."""
+        chain = [head]
+        while outer := next(
+            (
+                each
+                for each in filter(is_wanted, self.relations)
+                if self.head_of(each.args.get("ARG1")) is chain[0]
+                and not any(each is other for other in chain)
+            ),
+            None,
+        ):
+            chain.insert(0, outer)
+        return chain[:-1]
+
+    def governs_a_verb(self, relation: Relation) -> bool:
+        return self.is_negation(relation) or self.is_a("modals", relation)
+
+    def _is_predicate(self, relation: Relation) -> bool:
+        is_predicate = self.is_a("verbs", relation) or "ARG1" in relation.args
+        return is_predicate and relation.predicate not in self.settings.unchangeable
 
     def _below(self, head: Relation | None, above: list[Relation]) -> Iterator[Clause]:
         if head is None or any(head is other for other in above):
             return
         inner = self.head_of(head.args.get("ARG1"))
-        is_operator = self.is_a("operators", head) and not self.is_tensed(head)
         if self.is_a("conjunctions", head):
             for role in ("ARG1", "ARG2"):
                 conjunct = self.head_of(head.args.get(role)) or self.owner(head.args.get(role))
-                yield from self._below(conjunct, [*above, head])
-        elif inner and (is_operator or self.is_negation(head) or self.is_a("modals", head)):
+                # A conjunction may take the event of a verb that is under a negation.
+                negations = self._over(conjunct, self.is_negation) if conjunct else []
+                yield from self._below([*negations, conjunct][0], [*above, head])
+        elif inner and (self._is_operator(head) or self.governs_a_verb(head)):
             yield from self._below(inner, [*above, head])
         else:
             yield Clause(above, head)
@@ -150,7 +193,9 @@ class Graph:
         def rank(each: Relation) -> tuple[bool, ...]:
             modifies = each.args.get("ARG1") in own and not self.is_a("conjunctions", each)
             is_scopal = str(each.args.get("ARG1")).startswith("h")
-            return each.iv in joined, modifies, not (self.is_tensed(each) or is_scopal)
+            inner = self.holes.get(each.args.get("ARG1"))
+            is_joined = any(r.iv in joined for r in self.relations if r is each or r.label == inner)
+            return is_joined, modifies, not (self.is_tensed(each) or is_scopal)
 
         return min(sharing, key=rank, default=None)
 

@@ -28,6 +28,8 @@ class Settings:
     command_tense: str = "pres"
     mood: str = "SF"
     moods: Mapping[str, str] = _table(MOODS, "prop", "ques", "comm")
+    present: str = "+"  # The value of an aspect that a clause has, and of one that it lacks.
+    absent: str = "-"
     number: str = "NUM"
     numbers: Mapping[str, str] = _table(NUMBERS, "sg", "pl")
 
@@ -38,6 +40,10 @@ class Settings:
     conjunctions: str = field(default="^_[^_]+_c(_|$)", metadata=PATTERNS)
     # Adverbs and subordinating conjunctions, whose first argument is the main clause.
     operators: str = field(default="^_[^_]+_[ax](_|$)", metadata=PATTERNS)
+    # Those of the operators that may take over their verb's tense. Others are then adjectives.
+    adverbs: str = field(default="_x(_|$)", metadata=PATTERNS)
+    # Verbs that take the negation themselves, so that their modifiers are outside it.
+    auxiliaries: str = field(default="_v_modal$", metadata=PATTERNS)
 
     negation: str = "neg"
     apposition: str = "appos"
@@ -47,7 +53,10 @@ class Settings:
     question_quantifiers: frozenset[str] = frozenset()
     modals_over_negation: frozenset[str] = frozenset()  # As in "must not", and unlike "cannot".
     modals_without_past: frozenset[str] = frozenset()
+    past_modals: Mapping[str, str] = field(default_factory=dict)  # Each with its present.
     verbs_without_passive: frozenset[str] = frozenset()
+    verbs_without_command: frozenset[str] = frozenset()
+    unchangeable: frozenset[str] = frozenset()  # Such as the verb that a colon stands for.
 
     # The individual constraint that makes an argument the subject. With none, there is no passive.
     passive: str = ""

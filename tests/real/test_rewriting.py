@@ -22,8 +22,8 @@ import headway
         ),
         ("Close the door.", {"mood": "statement", "tense": "past"}, "You closed the door."),
         ("Close the door.", {"negated": True}, "Don’t close the door."),
-        ("Kim isn't happy.", {"tense": "past"}, "Kim wasn’t happy."),
-        ("Kim isn't happy.", {"mood": "question"}, "Isn’t Kim happy?"),
+        ("Kim isn't happy.", {"tense": "past"}, "Kim wasn't happy."),
+        ("Kim isn't happy.", {"mood": "question"}, "Isn't Kim happy?"),
         ("Kim must go.", {"negated": True}, "Kim must not go."),
         ("Kim must not go.", {"negated": False}, "Kim must go."),
         ("Kim has never seen it.", {"negated": False}, "Kim has seen it."),
@@ -32,6 +32,21 @@ import headway
         ("Please close the door.", {"mood": "statement"}, "You close the door."),
         ("In 1923, Kim built it.", {"mood": "question"}, "Did Kim build it in 1923?"),
         ("Kim met Lee, a doctor.", {"negated": True}, "Kim did not meet Lee, a doctor."),
+        ("Can you replace it?", {"negated": True}, "Can’t you replace it?"),
+        ("Kim can swim.", {"tense": "past"}, "Kim could swim."),
+        ("Kim could swim.", {"tense": "present"}, "Kim can swim."),
+        ("We also recommend it.", {"mood": "question"}, "Do we also recommend it?"),
+        ("You haven’t seen it yet.", {"tense": "future"}, "You won’t have seen it yet."),
+        ("Kim is holding the rope.", {"mood": "command"}, "Hold the rope."),
+        ("Kim lives here and does not work.", {"negated": False}, "Kim lives here and works."),
+        ("Kim may sing and dance.", {"negated": True}, "Kim may not sing and dance."),
+        ("Kim left while it rained.", {"mood": "question"}, "Did Kim leave while it rained?"),
+        ("What’s your price?", {"tense": "past"}, "What was your price?"),
+        (
+            "Kim's aunt sells twenty iPads (or similar devices) a day.",
+            {"tense": "past"},
+            "Kim's aunt sold twenty iPads (or similar devices) a day.",
+        ),
         ("Kim left because it rained.", {}, "Because it rained, Kim left."),
     ],
 )
@@ -49,12 +64,20 @@ def test_the_main_clause_is_changed(erg, given, asked, expected):
         ("Nobody came.", {"negated": False}, "in a noun phrase"),
         ("Who left?", {"mood": "statement"}, "question word"),
         ("Kim closed the door.", {}, "no other wording"),
+        ("There was a fire.", {"mood": "command"}, "cannot be a command"),
         ("A red car", {"tense": "past"}, "no clause"),
     ],
 )
 def test_what_cannot_be_changed_says_why(erg, given, asked, reason):
     found = headway.Parser(erg).rewrite(given, **asked)
     assert (found.status, reason in found.error) == ("no_result", True)
+
+
+def test_a_name_with_its_affix_gets_no_second(erg):
+    parser = headway.Parser(erg)
+    assert parser.generate(parser.parse("Two Zorps left.").mrs).text == "Two Zorps left."
+    several = parser.editor.number(parser.parse("The Zorp left.").mrs, "plural")
+    assert parser.generate(several).text == "The Zorps left."
 
 
 def test_an_embedded_clause_is_changed_where_it_is_named(erg):

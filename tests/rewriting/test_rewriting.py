@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import pytest
 from delphin.codecs import simplemrs
@@ -7,6 +8,7 @@ from support import sentences
 import headway
 from headway.cli.main import main
 from headway.rewriting.changes import outline
+from headway.rewriting.wording import Wording
 
 
 def test_an_edit_leaves_its_input_alone_and_its_opposite_undoes_it(small):
@@ -16,7 +18,7 @@ def test_an_edit_leaves_its_input_alone_and_its_opposite_undoes_it(small):
         negated = editor.negate(result.mrs)
         assert simplemrs.encode(result.mrs) == before
         assert sum(each.predicate == "neg" for each in negated.rels) >= 1
-        assert outline(editor.affirm(negated)) == outline(result.mrs), result.text
+        assert outline(editor.affirm(negated), {}) == outline(result.mrs, {}), result.text
         checked += 1
     assert checked == 60
 
@@ -49,6 +51,24 @@ def test_a_change_that_is_not_made_has_a_reason_and_no_sentence(small, asked, re
 
 def test_a_paraphrase_is_never_the_sentence_itself(small):
     assert small.rewrite("Kim slept").text == "Kim had slept"
+
+
+@pytest.mark.parametrize(
+    ("given", "generated", "restored"),
+    [
+        ("I sold my ThinkPad.", "Did I sell my thinkpad?", "Did I sell my ThinkPad?"),
+        ("The dog bit Kim.", "Kim was bitten by the dog.", "Kim was bitten by the dog."),
+        ("Kim, a vet, left.", "Did Kim, a vet leave?", "Did Kim, a vet, leave?"),
+        ("Kim, a vet, saw us.", "We were seen by Kim, a vet.", "We were seen by Kim, a vet."),
+        ("We use tea (or milk).", "We used tea or milk.", "We used tea (or milk)."),
+        ("(Tea) prices rise.", "Tea prices rose.", "(Tea) prices rose."),
+        ("We use [tea or milk] now.", "We used milk or tea now.", "We used milk or tea now."),
+        ("Lee also was late.", "Also, was Lee late?", "Also, was Lee late?"),
+        ("Kim's dog barks.", "Kim’s dog doesn’t bark.", "Kim's dog doesn't bark."),
+    ],
+)
+def test_words_that_stay_together_keep_their_capitals_and_marks(given, generated, restored):
+    assert Wording(given, SimpleNamespace(rels=[]), []).restored(generated) == restored
 
 
 def test_the_command_answers_every_line(small_file, tmp_path, capsys):
