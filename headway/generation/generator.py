@@ -1,6 +1,7 @@
 """The stages of generating from one MRS, in order."""
 
 import math
+import re
 from typing import Any, Literal, NamedTuple
 
 from headway import _core
@@ -15,7 +16,7 @@ from headway.generation.reverse_vpm import ReverseVpm
 from headway.generation.spelling import Node, Speller
 from headway.lexical.text_rules import TextRules
 from headway.store import layout
-from headway.store.file import Sections
+from headway.store.file import Store
 from headway.store.packing import unpack
 from headway.support.errors import HeadwayError
 
@@ -24,6 +25,8 @@ Status = Literal["generated", "approximate", "no_result", "rejected"]
 # The language model chooses among so many trees, of those that cost at most this above the best.
 _RERANKED, _MARGIN = 8, 2.0
 _JUDGED, _JUDGES_MARGIN = 5, 4.0  # The same for a pretrained one, in sentences.
+# What a wording costs that the grammar's settings avoid, and how many are then asked for.
+_AVOIDED_COST, _INSTEAD_OF_AVOIDED = 8.0, 3
 # Several trees may have one sentence, so this many are asked for for each result after the first.
 _TREES_FOR_A_RESULT = 4
 _MOST_TREES = 100_000  # And the most sentences.
@@ -50,7 +53,9 @@ class Answer(NamedTuple):
 class Generator:
     """Threads may share one. Each call is given a worker of its own."""
 
-    def __init__(self, sections: Sections, model: _core.Model, worker: _core.Worker) -> None:
+    def __init__(self, store: Store, model: _core.Model, worker: _core.Worker) -> None:
+        sections = store.sections
+        self._avoided = list(map(re.compile, store.facts.get("avoided wordings", [])))
         stored = unpack(layout.Realization, sections["realization"])
         self.core = _core.Generator(model)
         self._semantics = unpack(layout.Semantics, sections["semantics"])
@@ -74,7 +79,11 @@ class Generator:
 
     def generate(self, worker: _core.Worker, given: Any, request: Request) -> Answer:
         answer = self.candidates(worker, given, request)
+        if request.n == 1 and any(self._is_avoided(own) for own in answer.sentences):
+            answer = self.candidates(worker, given, request._replace(n=_INSTEAD_OF_AVOIDED))
         sentences = list(answer.sentences)
+        if request.n > 0 and any(avoided := list(map(self._is_avoided, sentences))):
+            sentences = _reranked(sentences, [_AVOIDED_COST * own for own in avoided])
         if self._language and request.n > 0 and len(sentences) > 1:
             sentences = _reranked(sentences, [self._language.cost(own.text) for own in sentences])
         if request.judge and request.n > 0 and len(sentences) > 1:
@@ -85,6 +94,9 @@ class Generator:
         # The treebank has taught which liberties are needed. No list is filled up with more.
         sentences = [own for own in sentences if own.liberties <= sentences[0].liberties]
         return answer._replace(sentences=tuple(sentences[: request.n or None]))
+
+    def _is_avoided(self, sentence: Sentence) -> bool:
+        return any(pattern.search(sentence.text) for pattern in self._avoided)
 
     def candidates(self, worker: _core.Worker, given: Any, request: Request) -> Answer:
         """Return the sentences that the language model chooses among, by their trees' costs.

@@ -105,6 +105,8 @@ def compile_grammar(
             facts["glosses"] = dict(gloss.partition(" ")[::2] for gloss in glosses)
         if language_model := config.value("generation-language-model"):
             facts["language model"] = language_model
+        if avoided := config.patterns("generation-avoided-wordings"):
+            facts["avoided wordings"] = avoided
         if examples := config.values("example-sentences"):
             facts["examples"] = examples
         if named := config.file("dm-settings"):

@@ -179,7 +179,7 @@ class Model:
                 "grammar again; the built-in model and other acquired ones only parse"
             )
         with self.worker() as worker:
-            return Generator(self.store.sections, self.core, worker)
+            return Generator(self.store, self.core, worker)
 
     def has(self, weights: str) -> bool:
         return f"weights/{weights}" in self.store.sections

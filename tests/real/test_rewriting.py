@@ -73,6 +73,15 @@ def test_what_cannot_be_changed_says_why(erg, given, asked, reason):
     assert (found.status, reason in found.error) == ("no_result", True)
 
 
+@pytest.mark.parametrize(
+    "text", ["Neither Kim nor Lee came.", "Give it to me.", "He will not have seen it."]
+)
+def test_a_wording_that_the_treebank_seldom_has_comes_back(erg, text):
+    parser = headway.Parser(erg)
+    found = parser.generate(parser.parse(text).mrs)
+    assert (found.status, found.text) == ("generated", text)
+
+
 def test_a_name_with_its_affix_gets_no_second(erg):
     parser = headway.Parser(erg)
     assert parser.generate(parser.parse("Two Zorps left.").mrs).text == "Two Zorps left."

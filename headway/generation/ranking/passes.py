@@ -10,12 +10,17 @@ _COLUMNS = "priority daughter cell cell_signs wordings tries open_variables spar
 EXHAUSTIVE = (Pass(work=150_000_000),)
 
 # Where it is affordable, the last resort is to prune nothing.
-_UNPRUNED = Pass(work=20_000_000, most_parts=12)
+_SHORT = 12  # Relations.
+_UNPRUNED = Pass(work=20_000_000, most_parts=_SHORT)
 
 
-def _passes(*rows: tuple[int, ...]) -> tuple[Pass, ...]:
-    return tuple(Pass(**dict(zip(_COLUMNS, row, strict=True))) for row in rows)
+def _passes(*rows: tuple[int, ...], **more: int) -> tuple[Pass, ...]:
+    return tuple(Pass(**dict(zip(_COLUMNS, row, strict=True)), **more) for row in rows)
 
+
+# For a meaning that may be unlike any in a treebank. It takes up to a second.
+_WIDEST = (30, 25, 25, 40, 1, 400, 8, 14, 30_000_000)
+PERSISTENT = _passes(_WIDEST)
 
 WITH_NETWORK = (
     *_passes(
@@ -23,6 +28,7 @@ WITH_NETWORK = (
         (10, 9, 9, 10, 1, 40, 6, 9, 1_500_000),
         (16, 13, 14, 24, 1, 120, 6, 12, 2_000_000),
     ),
+    *_passes(_WIDEST, most_parts=_SHORT),
     _UNPRUNED,
 )
 # For the weights of model format 2, which are only counts.
@@ -30,5 +36,3 @@ WITH_COUNTS = (
     *_passes((13, 10, 12, 10, 2, 80, 4, 0, 2_000_000), (20, 13, 18, 24, 1, 300, 6, 9, 4_500_000)),
     _UNPRUNED,
 )
-# For a meaning that was edited, and may be unlike any in a treebank. It takes up to a second.
-PERSISTENT = _passes((30, 25, 25, 40, 1, 400, 8, 14, 30_000_000))

@@ -47,6 +47,16 @@ class Config:
             raise GrammarError(f"the setting {key} is missing; add it", Place(self.path))
         return self.values(key)
 
+    def patterns(self, key: str) -> list[str]:
+        """Return values that are regular expressions."""
+        for pattern in self.values(key):
+            try:
+                re.compile(pattern)
+            except re.error as error:
+                message = f"{key} has a bad regular expression, {pattern}: {error}"
+                raise GrammarError(message, self.place(key)) from None
+        return self.values(key)
+
     def enabled(self, key: str, default: str = "no") -> bool:
         return self.value(key, default).lower() in ("enabled", "yes", "true", "t", "on", "1")
 
