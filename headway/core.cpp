@@ -7,6 +7,7 @@ void bind_unification(nanobind::module_& module);
 void bind_approx(nanobind::module_& module);
 void bind_learning(nanobind::module_& module);
 void bind_pipeline(nanobind::module_& module);
+void bind_propositions(nanobind::module_& module);
 void bind_models(nanobind::module_& module);
 void bind_generation(nanobind::module_& module);
 void bind_treebank(nanobind::module_& module);
@@ -23,6 +24,7 @@ NB_MODULE(_core, module) {
   headway::bind_approx(module);
   headway::bind_learning(module);
   headway::bind_pipeline(module);
+  headway::bind_propositions(module);
   headway::bind_models(module);
   headway::bind_generation(module);
   headway::bind_treebank(module);

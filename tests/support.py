@@ -222,6 +222,8 @@ def check_propositions(parser, result):
         reader = parser._model.extractor._reader
         words = reader.read(result.text, analysis.udf, analysis.simplemrs)
         leaves = [node for node in read_udf(analysis.udf)[1] if not node.daughters]
-        assert [word.rules[0].strip('"') for word in words] == [leaf.name for leaf in leaves]
+        assert [word.rules.split()[0].strip('"') for word in words] == [
+            leaf.name for leaf in leaves
+        ]
         for word, leaf in zip(words, leaves, strict=True):
             assert leaf.cfrom < 0 or (word.start, word.end) == (leaf.cfrom, leaf.cto)

@@ -95,12 +95,16 @@ def extract(args: Namespace) -> None:
     job = Job(args.model, Settings(preset=args.preset, timeout=args.timeout))
 
     def results(sentences: Iterator[Sentence]) -> Iterator[Result | Sentence]:
-        # The table has no row for a sentence with no analysis, so that is said here.
+        unseen = dict.fromkeys(args.keep)
         for result in _results(args, args.paths, parser, job, sentences):
+            unseen = {name: None for name in unseen if name not in (result.columns or ())}
+            # The table has no row for a sentence with no analysis, so that is said here.
             if result.error:
                 place = f"{result.source}:{result.line}: " * (result.start is not None)
                 print(f"headway: {printable(place + result.error)}", file=sys.stderr)
             yield result
+        if unseen:
+            print(f"headway: no row has the column {', '.join(unseen)} to keep", file=sys.stderr)
 
     inputs = _documents(args, args.paths)
     identity = [("extract", parser.info.checksum, job.settings, name, args.keep)]

@@ -1,4 +1,4 @@
-// Writes records as `json.dumps` does. Python would spend as long on one as a tenth of its parse.
+// Writes records as `json.dumps` does, in less time.
 #include <cmath>
 
 #include "headway/support/binding.h"

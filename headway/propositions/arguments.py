@@ -1,6 +1,7 @@
 """Sorts what goes with a predicate into its subject, its object, its particles and the rest."""
 
 import re
+from operator import attrgetter
 
 from headway.propositions.clauses import Clause, Clauses
 from headway.propositions.phrases import Phrase, is_mark
@@ -24,13 +25,10 @@ class Arguments:
         else:
             self._of_predicative()
 
-    def others(self) -> list[Phrase]:
-        phrases, head = self._clauses.phrases, self._head
-        found = [
-            phrases.around(each, head) if isinstance(each, Word) else each for each in self._further
-        ]
-        found += (phrases.around(word, head) for word in self.other_words())
-        return sorted(found, key=lambda phrase: phrase.start)
+    def others(self, other_words: list[Word]) -> tuple[Phrase, ...]:
+        phrases, parts = self._clauses.phrases, (*self._further, *other_words)
+        found = [phrases.around(own, self._head) if isinstance(own, Word) else own for own in parts]
+        return tuple(sorted(found, key=attrgetter("start")))
 
     def other_words(self) -> list[Word]:
         return [word for word in self.clause.dependents if self._is_other(word)]
@@ -125,9 +123,9 @@ class Arguments:
             while word.conjuncts:
                 word = word.conjuncts[0]
             role = "ARG2" if word.kind == "verb" and _is_passive(word, self._clauses) else "ARG1"
-            if role not in word.arguments:
+            if not (argument := word.arguments.get(role)):
                 return None
-            word, is_clause = word.arguments[role]
+            word, is_clause = argument
             if not inner.covers(word):
                 return None if is_clause else word
             if not is_clause:
@@ -159,9 +157,10 @@ class Arguments:
         return subject if is_own and not is_clause and adjunct.link != "subject" else None
 
     def _is_particle(self, word: Word) -> bool:
+        if word.kind or word.link != "complement" or word.is_negative:
+            return False
         is_bare = all(each.link == "punctuation" for each in word.dependents)
-        is_empty = not (word.kind or word.is_negative or word.form in self._settings.expletives)
-        return word.link == "complement" and is_bare and is_empty and not is_mark(word.form)
+        return is_bare and word.form not in self._settings.expletives and not is_mark(word.form)
 
     def _is_other(self, word: Word) -> bool:
         settings, words = self._settings, self._clauses.words
@@ -187,7 +186,7 @@ class Arguments:
 
 
 def _is_passive(verb: Word, clauses: Clauses) -> bool:
-    if re.search(clauses.settings.passive, " ".join((verb.predicate, *verb.rules))):
+    if re.search(clauses.settings.passive, verb.predicate + verb.rules):
         return True
     agent = verb.arguments.get("ARG1")
     marker = agent and agent[0].parent

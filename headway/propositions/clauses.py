@@ -1,7 +1,6 @@
 """A predicate with its auxiliaries: its tense, mood and negation, and whether it is asserted."""
 
 import re
-from functools import cached_property
 from itertools import pairwise
 
 from headway.propositions.phrases import Phrases, is_mark
@@ -33,7 +32,10 @@ class Clauses:
         settings, inner = self.settings, word.complement
         if inner and inner.form in settings.infinitive_markers and inner.kind != "preposition":
             lemma = word.lemma.removesuffix(f" {inner.form}")
-            return f"{lemma} {inner.form}" if lemma in settings.modals_with_marker else None
+            # With an object, as in "used a key to open it", the verb has its full meaning.
+            has_object = any(w.link == "complement" and w.kind == "noun" for w in word.dependents)
+            is_modal = lemma in settings.modals_with_marker and not has_object
+            return f"{lemma} {inner.form}" if is_modal else None
         is_verbal = inner and (inner.kind in ("verb", "") and not inner.is_negative)
         return word.lemma if is_verbal and word.lemma in settings.modals else None
 
@@ -41,12 +43,13 @@ class Clauses:
         settings, words = self.settings, self.words
         if word.last - word.first > 2:
             return False
-        forms = [w.form for w in words[word.first : word.last + 1] if w.link != "punctuation"]
-        following = words[word.index + 1].form if word.index + 1 < len(words) else ""
-        if following in settings.after_false_negator:
-            return False
-        is_bare = word.is_negative and not word.kind and not word.dependents
-        return is_bare or word.form in settings.negators or " ".join(forms) in settings.negators
+        if not word.dependents:
+            negates = word.form in settings.negators or (word.is_negative and not word.kind)
+        else:
+            forms = [w.form for w in words[word.first : word.last + 1] if w.link != "punctuation"]
+            negates = word.form in settings.negators or " ".join(forms) in settings.negators
+        following = words[word.index + 1 : word.index + 2] if negates else ()
+        return negates and not any(w.form in settings.after_false_negator for w in following)
 
     def is_negative_noun(self, word: Word) -> bool:
         """Tell such phrases as "nobody", "no student" and "neither of them"."""
@@ -75,19 +78,26 @@ class Clause:
         ):
             self.chain.append(word := above)
         self.top = word
-
-    @cached_property
-    def dependents(self) -> list[Word]:
-        """Those of all the words in the chain, but for punctuation and other conjuncts."""
-        return [
+        # Those of all the words in the chain, but for punctuation and other conjuncts.
+        self.dependents = [
             dependent
             for word in self.chain
             for dependent in word.dependents
             if dependent.link not in ("conjunct", "punctuation") and dependent not in self.chain
         ]
+        self.negators = [
+            w for w in self.dependents if w.link != "subject" and clauses.is_negator(w)
+        ]
+        self.auxiliaries = self._auxiliaries()
+        self.verbs = [head, *self.auxiliaries]  # The last is the finite one, if any is.
+        self.is_infinitive = self.verbs[-1] is not head and (
+            self.verbs[-1].form in self._settings.infinitive_markers
+        )
+        # The preposition or subordinating conjunction that takes the clause.
+        is_taken = above and self.top.link == "complement" and above.kind == "preposition"
+        self.marker = above if is_taken else None
 
-    @cached_property
-    def auxiliaries(self) -> list[Word]:
+    def _auxiliaries(self) -> list[Word]:
         """With modals and the marker of an infinitive, from the innermost."""
         found = []
         for word in self.chain[1:]:
@@ -97,18 +107,7 @@ class Clause:
                 break
         return found
 
-    @cached_property
-    def negators(self) -> list[Word]:
-        return [word for word in self.dependents if self._clauses.is_negator(word)]
-
-    @cached_property
-    def marker(self) -> Word | None:
-        """The preposition or subordinating conjunction that takes the clause."""
-        above = self.top.parent
-        is_taken = above and self.top.link == "complement" and above.kind == "preposition"
-        return above if is_taken else None
-
-    @cached_property
+    @property
     def is_negated(self) -> bool:
         """Whether the verb itself is. A negative subject or object is not counted here."""
         if self.marker and self.marker.lemma in self._settings.negating:
@@ -121,20 +120,16 @@ class Clause:
             for word in self.chain
         )
 
-    @cached_property
+    @property
     def modal(self) -> str | None:
-        names = (self._clauses.modal(word) for word in reversed(self.auxiliaries))
-        return next((name for name in names if name and name not in self._settings.future), None)
+        for word in reversed(self.auxiliaries):
+            if (name := self._clauses.modal(word)) and name not in self._settings.future:
+                return name
+        return None
 
-    @cached_property
-    def is_infinitive(self) -> bool:
-        return bool(self.auxiliaries) and (
-            self.auxiliaries[-1].form in self._settings.infinitive_markers
-        )
-
-    @cached_property
+    @property
     def tense(self) -> str | None:
-        settings, verbs = self._settings, [self.head, *self.auxiliaries]
+        settings, verbs = self._settings, self.verbs
         for word in verbs[1:]:
             if word.form in settings.future or self._clauses.modal(word) in settings.future:
                 return "future"
@@ -149,18 +144,19 @@ class Clause:
         )
         return next(shown, None)
 
-    @cached_property
+    @property
     def has_subject(self) -> bool:
         """Whether it is a finite clause, for a grammar whose events have no properties."""
-        finite = (self.head, *self.auxiliaries)[-1]
-        complements = [word for word in finite.dependents if word.link == "complement"]
-        is_inverted = bool(self.auxiliaries) and any(word.kind == "noun" for word in complements)
-        return is_inverted or any(word.link in ("subject", "filler") for word in self.dependents)
+        for word in self.dependents:
+            if word.link in ("subject", "filler"):
+                return True
+        inverted = self.verbs[-1].dependents if self.auxiliaries else ()
+        return any(word.link == "complement" and word.kind == "noun" for word in inverted)
 
-    @cached_property
+    @property
     def mood(self) -> str:
         settings = self._settings
-        if shown := "".join(word.properties for word in (self.head, *self.auxiliaries)):
+        if shown := "".join(word.properties for word in self.verbs):
             moods = (mood for mark, mood in settings.moods.items() if f"{mark} " in shown)
             # The grammar gives a relative clause with "where" the force of a question.
             is_relative = self.marker or self.top.link not in (
@@ -176,11 +172,11 @@ class Clause:
             return "statement"
         if _ASKS.search(self._clauses.text):
             return "question"
-        first = (self.head, *self.auxiliaries)[-1]
+        first = self.verbs[-1]
         is_bare = first.form in settings.commanding or first.form == first.lemma.lower()
         return "command" if is_bare and not self.has_subject else "statement"
 
-    @cached_property
+    @property
     def host(self) -> "Clause | None":
         """The nearest clause that this one is a part of."""
         word = self.top.parent
@@ -234,12 +230,17 @@ class Clause:
             # In "the claim is that" and "the fact is that", the subject says how to take it.
             subject, is_clause = governor.arguments.get("ARG1", (None, True))
             name = subject.lemma if subject and not is_clause and subject.lemma else name
+        if governor.kind == "other" or (
+            governor.kind == "noun" and governor.tag in settings.name_tags
+        ):
+            return outer.under(passed)  # A quantifier or a name says nothing of the clause's truth.
         if name not in settings.entailing or any(
             word.form in settings.interrogative_markers for word in self.chain
         ):
             return name
         if governor.kind == "noun":
-            return None
+            # "The way it works" asserts its clause, and "a way to do it" does not.
+            return None if self.tense else name
         is_open = outer.mood != "statement" or outer.tense == "future"
         return name if is_open or outer.doubt(passed) else None
 

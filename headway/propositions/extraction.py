@@ -57,7 +57,8 @@ def extract(reader: WordReader, text: str, udf: str, simplemrs: str) -> tuple[Pr
         if word.link == "adjunct" and _is_apposition(word, clauses):
             word.link = "apposition"
     # All the arguments are found first, since they tell which clause is under which predicate.
-    found = {w: Arguments(clauses.at(w), clauses) for w in words if _is_predicate(w, clauses)}
+    predicates = (word for word in words if word.kind and _is_predicate(word, clauses))
+    found = {word: Arguments(clauses.at(word), clauses) for word in predicates}
     propositions: list[Proposition] = []
     for word in words:
         if word in found:
@@ -82,14 +83,15 @@ def _is_predicate(word: Word, clauses: Clauses) -> bool:
         if (is_attributive or is_hyphenated) and top.link == "modifier":
             return False
         return not clauses.modal(word)
-    if not word.kind or word.link not in ("complement", "conjunct") or clauses.is_negator(word):
+    if word.link not in ("complement", "conjunct"):
         return False
-    while word.link == "conjunct" and word.parent:
-        word = word.parent
-    above = word.parent
+    phrase = word
+    while phrase.link == "conjunct" and phrase.parent:
+        phrase = phrase.parent
+    above = phrase.parent
     if not above or above.kind or above.form not in clauses.settings.copulas:
         return False
-    return above.complement is word
+    return above.complement is phrase and not clauses.is_negator(word)
 
 
 def _is_apposition(word: Word, clauses: Clauses) -> bool:
@@ -116,9 +118,10 @@ def _of_clause(arguments: Arguments, clauses: Clauses) -> Iterator[Proposition]:
     for negator in (word for word in clause.negators if word.link != "marker"):
         inside = clauses.words[negator.first : negator.last + 1]
         shown += (word for word in inside if word.link != "punctuation")
-    words, others, under = clauses.phrases.joined(shown), tuple(arguments.others()), clause.under()
+    words, other_words = clauses.phrases.joined(shown), arguments.other_words()
+    others, modal, under = arguments.others(other_words), clause.modal, clause.under()
     is_negated = clause.is_negated or any(
-        _is_negative_other(word, clause, clauses) for word in arguments.other_words()
+        _is_negative_other(word, clause, clauses) for word in other_words
     )
     for (subject, negates), (object, also) in _pairs(arguments, is_negated, others, clauses):
         yield Proposition(
@@ -130,7 +133,7 @@ def _of_clause(arguments: Arguments, clauses: Clauses) -> Iterator[Proposition]:
             is_negated or negates or also,
             arguments.is_passive,
             None if mood == "command" else tense,
-            clause.modal,
+            modal,
             mood,
             under,
         )
@@ -153,15 +156,16 @@ def _pairs(
     clause, settings = arguments.clause, clauses.settings
     head, ends = clause.head, (arguments.subject, arguments.object)
     wholes = [whole(end, head, clauses) if isinstance(end, Word) else (end, False) for end in ends]
+    if not any(isinstance(end, Word) and end.conjuncts for end in ends):
+        return [(wholes[0], wholes[1])]
+    beside = [phrase.text.lower() for phrase in (*others, wholes[1][0]) if phrase]
+    is_reciprocal = any(text.endswith(tuple(settings.reciprocals)) for text in beside)
+    surface = int(arguments.is_passive)  # Which of the two the verb agrees with.
+    is_negated |= wholes[surface][1]
     lists = [[each] for each in wholes]
-    if any(isinstance(end, Word) and end.conjuncts for end in ends):
-        beside = [phrase.text.lower() for phrase in (*others, wholes[1][0]) if phrase]
-        is_reciprocal = any(text.endswith(tuple(settings.reciprocals)) for text in beside)
-        surface = int(arguments.is_passive)  # Which of the two the verb agrees with.
-        is_negated |= wholes[surface][1]
-        for at, end in enumerate(ends):
-            if isinstance(end, Word) and not (is_reciprocal or _is_group(at, arguments, clauses)):
-                lists[at] = members(end, head, clauses, is_negated and at != surface)
+    for at, end in enumerate(ends):
+        if isinstance(end, Word) and not (is_reciprocal or _is_group(at, arguments, clauses)):
+            lists[at] = members(end, head, clauses, is_negated and at != surface)
     pairs = list(product(lists[0], lists[1]))
     return pairs if len(pairs) <= MOST_PROPOSITIONS else [(wholes[0], wholes[1])]
 
@@ -170,7 +174,7 @@ def _is_group(at: int, arguments: Arguments, clauses: Clauses) -> bool:
     """Tell whether the conjuncts of the subject, at 0, or of the object, at 1, act as one."""
     clause, settings = arguments.clause, clauses.settings
     head, coordination = clause.head, (arguments.subject, arguments.object)[at]
-    finite = (head, *clause.auxiliaries)[-1]
+    finite = clause.verbs[-1]
     is_singular = finite.tag in settings.singular_verb_tags or finite.form in settings.singulars
     if at == arguments.is_passive and is_singular and isinstance(coordination, Word):
         # "Procter and Gamble is" names one thing.

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import attrgetter
 
 from headway.propositions.words import Word
 
@@ -82,22 +83,21 @@ class Phrases:
     def joined(self, words: list[Word]) -> str:
         """Write words that need not be neighbours."""
         text, reached = "", -1
-        for word in sorted(words, key=lambda word: word.index):
+        for word in sorted(words, key=attrgetter("index")):
             text += " " * (word.start > reached >= 0) + self._text[word.start : word.end]
             reached = word.end
         return text
 
     def is_set_off(self, word: Word) -> bool:
-        edge = self._words[max(word.first - 1, 0) : word.first + 1]
-        return any(each.form in _SETTING_OFF for each in edge)
+        before, first = self._words[max(word.first - 1, 0)], self._words[word.first]
+        return before.form in _SETTING_OFF or first.form in _SETTING_OFF
 
     def is_aside(self, word: Word) -> bool:
         """Tell an apposition or a relative clause between commas, and anything in brackets."""
-        head = word.parent
-        while head and head.conjuncts:
-            head = head.conjuncts[-1]
-        if word.link in ("conjunct", "complement", "punctuation") or not head:
+        if word.link in ("conjunct", "complement", "punctuation") or not (head := word.parent):
             return False
+        while head.conjuncts:
+            head = head.conjuncts[-1]
         if head.kind not in ("noun", "other") or not self.is_set_off(word):
             return False
         is_clause = word.kind in ("verb", "")

@@ -43,7 +43,7 @@ def files_in(folder: str, excluded: Collection[str]) -> Iterator[str]:
     A folder that cannot be listed is yielded too, so that opening it gives the error.
     """
     unlisted: list[OSError] = []
-    passed, count = list[str](), 0
+    passed, count, is_empty = list[str](), 0, True
     for parent, folders, names in os.walk(folder, onerror=unlisted.append):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for path in (os.path.join(parent, name) for name in sorted(names) if name[0] != "."):
@@ -51,6 +51,7 @@ def files_in(folder: str, excluded: Collection[str]) -> Iterator[str]:
             if os.path.realpath(path) in excluded:
                 continue
             if not is_special and (kind_by_name(path) or _suffix(path) in _OTHER_DOCUMENTS):
+                is_empty = False
                 yield path
             else:
                 passed, count = [*passed, path][:_MOST_NAMED], count + 1
@@ -59,6 +60,8 @@ def files_in(folder: str, excluded: Collection[str]) -> Iterator[str]:
         more = f" and {count - len(passed):,} more" * (count > len(passed))
         message = f"passed over {', '.join(passed)}{more}, as no kind of document has such a name"
         warnings.warn(f"{message}. To read one, name it by itself", GuessWarning, 1)
+    elif is_empty and not unlisted:
+        warnings.warn(f"the folder {folder} has no documents", GuessWarning, 1)
 
 
 def _suffix(path: str) -> str:

@@ -44,6 +44,20 @@ struct type_caster<headway::Text> {
   }
 };
 
+// Most are short and in ASCII, and are made without a buffer of their own.
+template <>
+struct type_caster<headway::TextView> {
+  NB_TYPE_CASTER(headway::TextView, const_name("str"))
+
+  static handle from_cpp(headway::TextView text, rv_policy policy, cleanup_list* cleanup) noexcept {
+    char bytes[64];
+    if (text.size() > sizeof bytes || std::ranges::any_of(text, [](char32_t c) { return c > 127; }))
+      return type_caster<headway::Utf8>::from_cpp(headway::Utf8() << text, policy, cleanup);
+    std::ranges::transform(text, bytes, [](char32_t c) { return static_cast<char>(c); });
+    return PyUnicode_FromStringAndSize(bytes, static_cast<Py_ssize_t>(text.size()));
+  }
+};
+
 }  // namespace nanobind::detail
 
 namespace headway {

@@ -58,6 +58,13 @@ def test_csv_has_no_formulas_and_carries_the_columns_that_are_kept(run, tmp_path
     ] == [*("'=Café prices rose in May.", "'@kim", "2", "7", "false", "")]
 
 
+def test_an_empty_folder_and_an_unknown_column_are_named(run, tmp_path):
+    assert "has no documents" in run("extract", tmp_path)[2]
+    (tmp_path / "a.csv").write_text("who,text\nkim,Prices rose.\n")
+    code, _, err = run("extract", tmp_path, "-f", "csv", "--keep", "who", "--keep", "when")
+    assert (code, "no row has the column when to keep" in err) == (0, True)
+
+
 def test_its_own_output_is_no_document_of_the_folder(run, folder):
     written = []
     for _ in range(2):

@@ -5,6 +5,7 @@ import pytest
 from support import as_row, check_propositions, compiled, proposition_cases, small_grammar
 
 import headway
+from headway import _core
 from headway.propositions.extraction import MOST_PROPOSITIONS
 
 CASES = list(proposition_cases())
@@ -41,6 +42,39 @@ def test_any_jumble_of_words_gives_sound_propositions(parser):
     assert sum(len(result.propositions) for result in results) > 200
     for result in results:
         check_propositions(parser, result)
+
+
+def test_a_damaged_derivation_or_mrs_is_scanned_to_its_end(parser):
+    rng, (found,) = random.Random(3), parser.parse('Kim, Lee and "Bo" said (no).').analyses
+    scanner = _core.DerivationScanner({"coordination": (0, 0)}, ["conjunct", "marker", "apart"])
+    assert len(scanner.scan(found.udf)[1]) == 12
+    for _ in range(500):
+        udf, mrs = (
+            text[: rng.randrange(len(text))] + text[rng.randrange(len(text)) :]
+            for text in (found.udf, found.simplemrs)
+        )
+        words, entries, *_ = scanner.scan(udf)
+        assert all(
+            first <= last < len(entries) for _, first, last, *_ in words if first < len(entries)
+        )
+        assert len(_core.scan_mrs(mrs)[0]) <= mrs.count("[")
+
+
+def test_the_scanned_relations_are_those_that_pydelphin_reads(parser):
+    for result in parser.pipe([sentence for sentence, *_ in CASES]):
+        relations, _, _, holes = _core.scan_mrs(result.analyses[0].simplemrs)
+        assert [(*own[:5], dict(own[6])) for own in relations] == [
+            (
+                r.predicate,
+                r.cfrom,
+                r.cto,
+                r.label,
+                r.iv,
+                {k: v for k, v in r.args.items() if k[-1] in "1234"},
+            )
+            for r in result.mrs.rels
+        ]
+        assert holes == [(each.hi, each.lo) for each in result.mrs.hcons]
 
 
 def test_a_result_from_another_process_has_them_too(parser):
