@@ -60,6 +60,13 @@ class Chart {
   std::vector<Tree> fragments(float penalty);
 
  private:
+  // Work, in units of about the time it takes to put a task on the agenda.
+  static constexpr u64 kTaskWork = 4, kFailureWork = 25, kEdgeWork = 100, kRepairWork = 1000;
+  static constexpr u64 kTriplesPerWork = 200;  // Of vertices, in the estimate.
+
+  // Sums of costs in different orders differ by less than this.
+  static constexpr float kRounding = 1e-3F;
+
   using EdgeId = u32;
   using BackPointerId = u32;
   using ChartStep = LocalTree<EdgeId>;
