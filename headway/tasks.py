@@ -120,6 +120,7 @@ def teach(
     dependencies: Sequence[StrPath] = (),
     encoder: str | None = None,
     config: StrPath | None = None,
+    only_teacher: bool = False,
     jobs: int = 1,
     encoding: str | None = None,
     progress: bool = False,
@@ -128,7 +129,8 @@ def teach(
 
     The encoder becomes the scorer of the preset "best", and teaches the small network on `texts`,
     which have a sentence a line. `dependencies` are CoNLL-U files, and `config` is a TOML file of
-    settings. It needs the extra `best`.
+    settings. `only_teacher` makes just that scorer, and keeps the model's other weights. It needs
+    the extra `best`.
 
     >>> headway.teach("grammar.hw", ["gold"], "taught.hw", texts=["raw.txt"])  # doctest: +SKIP
     """
@@ -145,7 +147,11 @@ def teach(
     except ModuleNotFoundError as error:
         raise HeadwayError(f"teaching needs {error.name}: pip install '.[best]'") from None
     sources = Sources(gold, held_out, *files)
-    distillation.teach(Model.open(model), sources, Path(output), recipe, jobs, progress)
+    given = Model.open(model)
+    if only_teacher and not given.is_trained:
+        message = "this model has no weights to keep; teach it all of them"
+        raise HeadwayError(message, Place(model))
+    distillation.teach(given, sources, Path(output), recipe, only_teacher, jobs, progress)
 
 
 def acquire(

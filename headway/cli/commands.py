@@ -187,6 +187,7 @@ def teach(args: Namespace) -> None:
         dependencies=args.dependencies,
         encoder=args.encoder,
         config=args.config,
+        only_teacher=args.only_teacher,
         jobs=args.jobs,
         encoding=args.encoding,
         progress=True,

@@ -206,6 +206,7 @@ def _arguments() -> ArgumentParser:
     option([train, teach], "--text", **files, help="raw text, with a sentence a line")
     option([teach], "--dependencies", **files, help="gold dependencies, in CoNLL-U")
     option([teach], "--encoder", help="a name at Hugging Face, or a folder; default: RoBERTa")
+    option([teach], "--only-teacher", action="store_true", help="keep the model's other weights")
     option([teach], "--config", metavar="FILE.toml", help="settings other than the defaults")
     option(
         [evaluate], "--source", metavar="MODEL", help="the profiles' grammar, for an acquired model"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from headway import _core
 from headway.models.model import Model
+from headway.pipeline import strategies
 from headway.support.threads import ordered_map
 
 if TYPE_CHECKING:
@@ -25,7 +26,8 @@ def parse_requests(
     if not options.sure_enough:
         return outcomes
     unsure = [n for n, own in enumerate(outcomes) if _confidence(model, own) < options.sure_enough]
-    again = parse_with(model.large_scorer, model, 1, options, [requests[n] for n in unsure])
+    large = strategies.for_large_scorer(options)
+    again = parse_with(model.large_scorer, model, 1, large, [requests[n] for n in unsure])
     for number, outcome in zip(unsure, again, strict=True):
         outcomes[number] = outcome
     return outcomes

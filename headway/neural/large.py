@@ -18,7 +18,7 @@ from headway.support.errors import ModelError
 ENCODER_VARIABLE = "HEADWAY_ENCODER"
 
 
-def store_scorer(scorer: PretrainedScorer) -> layout.LargeScorer:
+def store_scorer(scorer: PretrainedScorer, recipe: str) -> layout.LargeScorer:
     known = scorer.heads.known
     # This scorer reads the text itself, and not the small network's inputs.
     vocabularies = known._replace(inputs=Vocabulary(known.inputs.keys[:0]))
@@ -34,6 +34,7 @@ def store_scorer(scorer: PretrainedScorer) -> layout.LargeScorer:
         vocabularies=[vocabulary.keys.tobytes() for vocabulary in vocabularies],
         parameters=[_rounded(name, values) for name, values in learnt.items()],
         confidence=layout.Confidence(coefficients=b""),
+        recipe=recipe,
     )
 
 

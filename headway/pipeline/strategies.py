@@ -208,7 +208,7 @@ def options(
     if preset == "best":
         if strategy != "guided":
             raise HeadwayError(f"the preset best is for the strategy guided, and not {strategy}")
-        chosen.sure_enough, network, reranker, spans = _SURE_ENOUGH, True, False, True
+        chosen.sure_enough = _SURE_ENOUGH
     chosen.weights, chosen.network = parts.weights or "", network
     if isinstance(parts, Chart):
         chosen.method, chosen.passes = Method.CHART, [Pass(work=200_000_000)]
@@ -235,6 +235,14 @@ def options(
     return chosen
 
 
+def for_large_scorer(small: _core.Options) -> _core.Options:
+    """Return the same search for the costs of a pretrained encoder, which need no perceptron."""
+    chosen = small.copy()
+    chosen.network, chosen.weights = True, ""
+    chosen.cost_weight = _UNITS_WITHOUT_RERANKER
+    return chosen
+
+
 def for_constraints(chosen: _core.Options) -> None:
     """A constraint may ask for what the model finds unlikely, and that is no reason to repair."""
     if chosen.method == Method.UNGUIDED:
@@ -249,9 +257,14 @@ def training_options(network: bool = False) -> _core.Options:
     return chosen
 
 
+def large_options(n: int = 1) -> _core.Options:
+    """Return the search of the preset `best` for the sentences that its encoder scores."""
+    return for_large_scorer(options("guided", "best", network=True, n=n))
+
+
 def labelling_options(n: int = 1) -> _core.Options:
     """Return the search by which a teacher labels text. Its forests are wide."""
-    chosen = options("guided", "best", n=n)
+    chosen = large_options(n)
     chosen.results, chosen.margin, chosen.text_rules = n, _LABELLING_MARGIN, True
     return chosen
 

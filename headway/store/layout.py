@@ -783,6 +783,7 @@ class LargeScorer(Record):
     vocabularies: list[Numbers]  # As `Vocabularies` lists them.
     parameters: list[Learnt]
     confidence: Confidence
+    recipe: str  # The settings and the checksums of the data that made it, as JSON.
 
 
 @section("weights/recipe")

@@ -69,6 +69,8 @@ class Corpus:
         self._grammar_key = digest(grammar.sections)
         folder = shipped_for(str(grammar.facts.get("grammar")))
         self._variations = folder and folder / "variations.toml"
+        if self._variations:
+            self.checksums["variations"] = {self._variations.name: _checksum(self._variations)}
 
     @cached_property
     def dev_samples(self) -> list[bytes]:

@@ -1,15 +1,44 @@
-"""Judges a scorer by the analyses that it leads to, on each of the dev profiles."""
+"""What the dev profiles do for a scorer: they weigh its costs, and judge its analyses."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property, partial
 
 from headway import _core
 from headway._requests import admitted, request_for
 from headway.models.model import Model
+from headway.models.scoring import parse_with
+from headway.neural.scorer import NeuralScorer
+from headway.pipeline import strategies
 from headway.semantics.comparison import Semantics, edm_score
+from headway.teaching.corpus import Corpus
 from headway.training.calibration import Parse
+from headway.training.whole_trees import fit_mixing
 from headway.treebank.profiles import Gold, Profile, read_gold, warn_and_skip
 from headway.treebank.udf import read_udf, shape
+
+_JUDGED = 600  # The most items of each dev profile that are parsed after an epoch.
+_MIXED_ON = 1500  # About so many dev trees give the weights of the costs.
+
+
+class HeldOut:
+    def __init__(self, corpus: Corpus, jobs: int) -> None:
+        self._corpus, self._jobs = corpus, jobs
+
+    def mix(self, scorer: NeuralScorer) -> None:
+        dev = self._corpus.dev
+        some = dev.every(max(1, len(dev.samples) // _MIXED_ON))
+        fit_mixing(scorer, self._corpus.model, some, self._jobs)
+
+    def judge(self, scorer: NeuralScorer) -> str:
+        model = self._corpus.model
+        options = strategies.options("guided", network=True, spans=True)
+        options.text_rules = True
+        return self._judge(model, options, partial(parse_with, scorer, model, self._jobs))
+
+    @cached_property
+    def _judge(self) -> "Judge":
+        return Judge(self._corpus.sources.dev, _JUDGED)
 
 
 class Judge:

@@ -1,6 +1,6 @@
 """Has a teacher parse sentences that have no gold derivation. The results are model-labelled."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from headway import _core
@@ -10,11 +10,16 @@ from headway.models.scoring import Scorer, parse_with
 from headway.pipeline import strategies
 from headway.semantics.comparison import Semantics
 from headway.semantics.relations import relations
+from headway.store.file import Sections
 from headway.supertag.network import COST_OF_A_NAT
+from headway.support.threads import batched
+from headway.teaching.corpus import Corpus
 from headway.teaching.universal import UniversalTree
+from headway.training.checkpoints import digest
 from headway.training.samples import Sample, Trees
 from headway.treebank.udf import read_udf
 
+LABELLED_TOGETHER = 1000
 # Where the first analysis lacks a gold link, so many are compared.
 _ALTERNATIVES = 24
 # What it costs to lack one. It is finite, since the two schemes disagree in places.
@@ -66,6 +71,22 @@ class Labeller(NamedTuple):
         requests = [request_for(self.model, options, sentence) for sentence in sentences]
         outcomes = parse_with(self.teacher, self.model, self.jobs, options, requests)
         return {s.text: outcome for s, outcome in zip(sentences, outcomes, strict=True)}
+
+
+def linked_trees(
+    name: str, corpus: Corpus, teacher: Callable[[], Scorer], weights: Sections, jobs: int
+) -> Trees:
+    """Run the stage that follows the gold dependencies, with a teacher that has those `weights`."""
+
+    def label() -> list[bytes]:
+        labeller = Labeller(corpus.model, teacher(), jobs)
+        groups = batched(corpus.dependencies, LABELLED_TOGETHER)
+        return [sample for group in groups for sample in labeller.agreeing_with(group)]
+
+    if not corpus.sources.dependencies:
+        return Trees([], [])
+    key = digest(weights, corpus.checksums["dependencies"], corpus.checksums["dev"])
+    return corpus.trees(name, corpus.model, label, key)
 
 
 def _most_agreeing(

@@ -62,6 +62,9 @@ class Checkpoints:
         # Mapped from the file, a large result takes no memory of its own.
         return Store.open(path).sections
 
+    def note(self, message: str) -> None:
+        self._progress.note(message)
+
     def unfinished(self, name: str, version: int | str = 1) -> Path:
         """Return where a long stage may keep its work until it ends."""
         return self._path(name, f"{digest(self._fingerprint, version)[:16]}.part")

@@ -42,6 +42,11 @@ class OverForests(NamedTuple):
     jobs: int
 
 
+def over_forests(model: Model, weight: float, margin: float, jobs: int) -> OverForests | None:
+    """With no weight, no forest need be made."""
+    return OverForests(model, weight, margin, jobs) if weight else None
+
+
 class Course(NamedTuple):
     epochs: Sequence[Trees]
     judge: Callable[[], str] | None = None  # Says how good the scorer is, after each epoch.

@@ -48,10 +48,11 @@ def folder(small_file, profile, tmp_path_factory):
     return folder
 
 
-def teach(folder, model, profile):
+def teach(folder, model, profile, *more):
     files = {"--text": "raw.txt", "--dependencies": "a.conllu", "--config": "quick.toml"}
     files |= {"--encoder": "encoder", "-o": "taught.hw"}
     arguments = [part for flag, name in files.items() for part in (flag, folder / name)]
+    arguments += more
     assert main(list(map(str, ["teach", profile, "-m", model, "--dev", profile, *arguments]))) == 0
 
 
@@ -123,6 +124,37 @@ def test_a_changed_setting_repeats_just_the_stages_after_it(
         r"Training student: epoch 1: loss [\d.]+ a token; on dev, gold [\d.]+ EDM", log
     )
     assert "Preparing dependencies: 1 of 1" in log
+
+
+def test_a_teacher_is_added_to_a_trained_model_and_kept_by_later_teaching(
+    folder, trained_file, small, profile, tmp_path, capsys, never_sure
+):
+    for name in ("raw.txt", "a.conllu", "quick.toml"):
+        shutil.copy(folder / name, tmp_path)
+    (tmp_path / "encoder").symlink_to(folder / "encoder")
+    teach(tmp_path, trained_file, profile, "--only-teacher")
+    first = (tmp_path / "taught.hw").rename(tmp_path / "first.hw")
+    sections = dict(Store.open(first).sections)
+    teacher = sections.pop("weights/large")
+    assert sections == Store.open(trained_file).sections
+    found = headway.load(first).pipe(TEXTS, preset="best")
+    assert sum(r.analyses[0].udf == preferred(small.parse(r.text, n=0)).udf for r in found) >= 50
+
+    shutil.rmtree(tmp_path / "taught.hw.training")
+    (tmp_path / "raw.txt").write_text("\n".join(sentences(20, seed=3)))
+    capsys.readouterr()
+    teach(tmp_path, first, profile)
+    assert "Refining teacher" not in capsys.readouterr().err
+    assert Store.open(tmp_path / "taught.hw").sections["weights/large"] == teacher
+
+    (tmp_path / "quick.toml").write_text(QUICK_RECIPE.replace("rank = 8", "rank = 4"))
+    teach(tmp_path, first, profile, "--only-teacher")
+    assert Store.open(tmp_path / "taught.hw").sections["weights/large"] != teacher
+
+
+def test_a_teacher_alone_needs_a_trained_model(folder, small_file, profile, tmp_path):
+    with pytest.raises(headway.HeadwayError, match="has no weights to keep"):
+        headway.teach(small_file, [profile], tmp_path / "a.hw", only_teacher=True)
 
 
 def test_another_encoder_is_refused_and_a_copy_is_taken(folder, tmp_path, monkeypatch):
