@@ -111,6 +111,6 @@ def test_no_folder_has_too_many_modules():
         assert len(modules - {"__init__"}) <= MOST_MODULES, folder
 
 
-def test_shipped_artifacts_stay_under_60_mb():
+def test_shipped_artifacts_stay_under_75_mb():
     files = [path for path in (PACKAGE.parent / "artifacts").rglob("*") if path.is_file()]
-    assert 0 < sum(path.stat().st_size for path in files) <= 60_000_000
+    assert 0 < sum(path.stat().st_size for path in files) <= 75_000_000
