@@ -2,8 +2,9 @@
 
     python artifacts/extract_weights.py MODEL FOLDER
 
-The parser's go to `weights.hw` there, the generator's to `generation.hw`, those of the preset `best`
-to `large.hw`, and the common productions to `common.hw`. A file is left as it is if its weights have not changed.
+The parser's go to `weights.hw` there, the generator's to `generation.hw`, those of the preset
+`best` to `large.hw`, and the common productions to `common.hw`. A file is left as it is if its
+weights have not changed.
 """
 
 import sys

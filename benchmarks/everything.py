@@ -24,12 +24,16 @@ SETUP = [
 ]
 SECTIONS = {
     "Accuracy with the ERG": [
-        f"python $B/measure.py accuracy $S {ERG}",
-        "python $B/comparable.py smatch $S erg.hw",
-        "python $B/comparable.py unseen $S",
+        f"python $B/{command} --preset {preset}"
+        for preset in ("balanced", "best")
+        for command in (
+            f"measure.py accuracy $S {ERG}",
+            *(f"comparable.py {own} $S erg.hw" for own in ("smatch", "unseen", "other")),
+        )
     ],
     "Unfiltered text": [
         f"python $B/measure.py web $S {ERG}",
+        f"python $B/measure.py web $S {ERG} --preset best",
         "python $B/measure.py web $S",
         f"python $B/damage.py erg.hw {TEST}/wsj21",
     ],
@@ -47,7 +51,10 @@ SECTIONS = {
         f"python $B/measure.py generation $S {ERG} --profiles wsj21 ws213 mrs {preset}"
         for preset in ("", "--preset best")
     ],
-    "Rewriting": [f"python $B/rewriting.py $S/redwoods/dev/* {ERG} --every 7"],
+    "Rewriting": [
+        f"python $B/rewriting.py $S/redwoods/dev/* {ERG} --every 7 --preset {preset}"
+        for preset in ("balanced", "best")
+    ],
     "Treebanking": ["python $B/treebanking.py erg.hw $S/redwoods/dev/*"],
     "Presets": [
         f"python $B/measure.py speed $S {ERG} {own} && "

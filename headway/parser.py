@@ -338,11 +338,13 @@ class Parser:
         mood: str | None = None,
         voice: str | None = None,
         timeout: float | None = None,
+        preset: str | None = None,
     ) -> Generation:
         """Say a sentence again in up to `n` ways, with its main clause changed as asked.
 
         With no change, it paraphrases. The status is "generated" only if the change was made, and
-        otherwise `error` says why not. `timeout` is for parsing and for generating, each.
+        otherwise `error` says why not. `timeout` is for parsing and for generating, each, and
+        `preset` is for parsing.
 
         >>> headway.load("grammar.hw").rewrite("Kim sleeps", tense="past").text
         'Kim slept'
@@ -350,7 +352,7 @@ class Parser:
         changes = Changes(tense, negated, mood, voice)
         _ = self._model.generator  # It says at once if the model cannot generate.
         _check_limits(n, timeout)
-        parse = partial(self.parse, timeout=timeout)
+        parse = partial(self.parse, timeout=timeout, preset=preset)
 
         def generate(mrs: Any, request: Request) -> Generation:
             return next(self._generate_each([mrs], request._replace(seconds=timeout), jobs=1))

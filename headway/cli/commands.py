@@ -138,7 +138,8 @@ def rewrite(args: Namespace) -> None:
     _check_batch(args, [args.file])
     _check_plain_file(args.output)
     parser = headway.load(args.model)
-    changes = {name: vars(args)[name] for name in ("tense", "negated", "mood", "voice", "timeout")}
+    names = ("tense", "negated", "mood", "voice", "timeout", "preset")
+    changes = {name: vars(args)[name] for name in names}
 
     def rewritten(sentence: Sentence) -> Generation:
         return parser.rewrite(sentence, args.n, **changes)

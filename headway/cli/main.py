@@ -171,7 +171,9 @@ def _arguments() -> ArgumentParser:
     option([train, acquire], "--network", action="store_true", help="train it too; needs PyTorch")
     option([train], "--only-generator", action="store_true", help="keep the weights for parsing")
     option([parse, evaluate], "--width", type=float, help="of the search; default: by strategy")
-    option([parse, extract, evaluate], "--preset", choices=PRESETS, help="default: balanced")
+    option(
+        [parse, extract, rewrite, evaluate], "--preset", choices=PRESETS, help="default: balanced"
+    )
     option([generate], "--preset", choices=GENERATION_PRESETS, help="default: balanced")
     option([parse, generate], "--strict", action="store_true", help="turn the fallbacks off")
     option(

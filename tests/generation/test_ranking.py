@@ -49,6 +49,19 @@ def test_the_network_learns_the_treebanks_order_of_words(small, small_file, tmp_
     assert found.text == f"The {order} cats slept"
 
 
+def test_an_avoided_wording_yields_to_a_rarer_one(small, tmp_path):
+    config = small_grammar(tmp_path / "own", config='generation-avoided-wordings := "big old".')
+    headway.compile(config, tmp_path / "own.hw")
+    gold = treebank(
+        small, tmp_path / "gold", [*described("big old", ["dog"]), "the old big dog slept"]
+    )
+    headway.train(tmp_path / "own.hw", [gold], tmp_path / "out.hw", only_generator=True)
+    found = headway.load(tmp_path / "out.hw").generate(small.parse("the big old cats slept").mrs)
+    assert found.text == "The old big cats slept"
+    with pytest.raises(headway.GrammarError, match=r"config\.tdl:\d+.*bad regular expression"):
+        compiled(small_grammar(tmp_path / "bad", config='generation-avoided-wordings := "(".'))
+
+
 def test_raw_text_decides_what_the_treebank_leaves_open(small, small_file, tmp_path):
     both = described("big old", ["dog", "park"]) + described("old big", ["dog", "park"])
     usual = described("big old", ["cats", "saw", "watches", "telescope"])
