@@ -78,6 +78,7 @@ SECTIONS = {
     ],
     "Other grammars": [
         *(f"python $B/grammars.py {own} $S/grammars" for own in ("readings", "replay", "train")),
+        "python $B/grammars.py teach $S/grammars jacy",
         "python $B/chains.py",
     ],
     "The built-in model": [

@@ -3,9 +3,11 @@
     python benchmarks/grammars.py readings GRAMMARS [NAME...]   numbers of readings, against ACE's
     python benchmarks/grammars.py replay   GRAMMARS [NAME...]   how many gold trees are rebuilt
     python benchmarks/grammars.py train    GRAMMARS [NAME...]   exact match, untrained and trained
+    python benchmarks/grammars.py teach    GRAMMARS [NAME...]   the same, trained and taught
 
 GRAMMARS has a folder for each, with `grammar/`, `gold/` and `ace-readings.tsv`. For `train`, every
-tenth gold item is held out. Only those whose tree the grammar can rebuild are scored.
+tenth gold item is held out. For `teach`, the last two profiles are, and the one before them is for
+tuning. Only those items whose tree the grammar can rebuild are scored.
 """
 
 import argparse
@@ -32,6 +34,11 @@ CONFIGS = {
     "porgram": "ace/my-config.tdl",
 }
 HELD_OUT = 10
+# For a few thousand short trees.
+RECIPE = """
+teacher = { encoder = "FacebookAI/xlm-roberta-base", layers = 8, batch = 400, epochs = 6 }
+student = { batch = 500, epochs = 8 }
+"""
 
 
 def compile_model(folder: Path, scratch: Path) -> Path:
@@ -69,12 +76,12 @@ def replayable(model: Model, items: list[Gold]) -> list[Gold]:
     return [gold for gold in items if replay(model, gold).status == "parsed"]
 
 
-def score(model: Model, items: list[Gold]) -> str:
+def score(model: Model, items: list[Gold], preset: str | None = None) -> str:
     def shape(udf: str) -> list[tuple[str, int]]:
         return [(node.name, node.daughters) for node in read_udf(udf)[1]]
 
     start = time.process_time()
-    results = list(headway.Parser(model).pipe(gold.sentence() for gold in items))
+    results = list(headway.Parser(model).pipe((gold.sentence() for gold in items), preset=preset))
     milliseconds = 1000 * (time.process_time() - start) / len(items)
     pairs = zip(items, results, strict=True)
     exact = sum(bool(r.analyses) and shape(r.analyses[0].udf) == shape(g.udf) for g, r in pairs)
@@ -94,11 +101,28 @@ def train(folder: Path, path: Path) -> None:
     print(f"  after:  {score(Model(trained), held_out)}", flush=True)
 
 
+def teach(folder: Path, path: Path) -> None:
+    """The raw text is that of the training profiles, most of whose trees cannot be rebuilt."""
+    *profiles, dev, first, second = sorted((folder / "gold").iterdir())
+    held_out = replayable(Model.open(path), [*read_gold(first), *read_gold(second)])
+    text, config = path.with_suffix(".txt"), path.with_suffix(".toml")
+    lines = (gold.text + "\n" for profile in profiles for gold in read_gold(profile))
+    text.write_text("".join(lines), encoding="utf-8")
+    config.write_text(RECIPE, encoding="utf-8")
+    trained, taught = path.with_suffix(".trained"), path.with_suffix(".taught")
+    headway.train(path, profiles, trained, dev=[dev], network=True, progress=True)
+    headway.teach(path, profiles, taught, dev=[dev], texts=[text], config=config, progress=True)
+    print(f"{folder.name}, on {len(held_out)} held-out items")
+    print(f"  train --network:      {score(Model.open(trained), held_out)}")
+    print(f"  teach:                {score(Model.open(taught), held_out)}")
+    print(f"  teach, --preset best: {score(Model.open(taught), held_out, 'best')}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("what", choices=["readings", "replay", "train"])
+    parser.add_argument("what", choices=["readings", "replay", "train", "teach"])
     parser.add_argument("grammars", type=Path)
     parser.add_argument("names", nargs="*", default=list(CONFIGS))
     args = parser.parse_args()
@@ -113,7 +137,7 @@ def main() -> None:
                 rebuilt = replayable(Model.open(model), items)
                 print(f"{folder.name}: {len(rebuilt):,} of {len(items):,}", flush=True)
             else:
-                train(folder, model)
+                (train if args.what == "train" else teach)(folder, model)
 
 
 if __name__ == "__main__":
