@@ -98,7 +98,7 @@ def with_other_lexicon(shared: Path, model: str, preset: str) -> None:
         for name in PROFILES:
             golds, shares = list(read_gold(shared / "redwoods/test" / name)), []
             for parser in parsers:
-                results = parser.pipe([gold.text for gold in golds], preset=preset, jobs=2)
+                results = parser.pipe([gold.text for gold in golds], preset=preset)
                 pairs = zip(results, golds, strict=True)
                 exact = sum(tree(a.udf) == tree(gold.udf) for r, gold in pairs for a in r.analyses)
                 shares.append(f"{100 * exact / len(golds):.1f}%")

@@ -513,6 +513,9 @@ class Outcome:
     @property
     def seconds(self) -> list[float]: ...
 
+    @seconds.setter
+    def seconds(self, arg: Sequence[float], /) -> None: ...
+
     @property
     def chosen(self) -> list[tuple[int, int, str, list[str]]]: ...
 

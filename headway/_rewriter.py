@@ -1,5 +1,6 @@
 """Parses a sentence, changes its MRS, and chooses among the sentences that it then generates."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -69,7 +70,7 @@ class Rewriter(NamedTuple):
             if found.status != "generated":
                 why = f"the grammar has no sentence for that meaning: {found.error}"
             elif fitting := list(_fitting(found, given, goal)):
-                results = _closest_first(fitting, wording) if goal.changing else fitting
+                results = _closest_first(fitting, wording, goal) if goal.changing else fitting
                 return replace(found, results=tuple(results))
             else:
                 why = "the grammar has no other wording that shows it"
@@ -97,10 +98,12 @@ def _fitting(found: Generation, given: Result, goal: Goal) -> Iterator[Realizati
             yield sentence
 
 
-def _closest_first(found: list[Realization], wording: Wording) -> list[Realization]:
+def _closest_first(found: list[Realization], wording: Wording, goal: Goal) -> list[Realization]:
     def compared(own: Realization) -> Realization:
         score = round(own.score - _DEPARTURE * wording.departures(own.text), 4)
-        return replace(own, text=wording.restored(own.text), score=score)
+        # The grammar lets a question that begins with a subordinate clause end in a full stop.
+        text = re.sub(r"(?<=\w\w)\.$", "?", own.text) if goal.is_question else own.text
+        return replace(own, text=wording.restored(text), score=score)
 
     return sorted(map(compared, found), key=lambda own: -own.score)
 

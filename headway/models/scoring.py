@@ -1,5 +1,6 @@
 """Parses with the model's own network, with a scorer that runs in Python, or with both in turn."""
 
+import time
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -25,12 +26,24 @@ def parse_requests(
         outcomes = worker.parse_together(options, requests)
     if not options.sure_enough:
         return outcomes
-    unsure = [n for n, own in enumerate(outcomes) if _confidence(model, own) < options.sure_enough]
-    large = strategies.for_large_scorer(options)
-    again = parse_with(model.large_scorer, model, 1, large, [requests[n] for n in unsure])
-    for number, outcome in zip(unsure, again, strict=True):
-        outcomes[number] = outcome
-    return outcomes
+    return [
+        outcome
+        if _confidence(model, outcome) >= options.sure_enough
+        else _parse_again(model, options, request, outcome)
+        for request, outcome in zip(requests, outcomes, strict=True)
+    ]
+
+
+def _parse_again(
+    model: Model, options: _core.Options, request: Any, first: _core.Outcome
+) -> _core.Outcome:
+    """The times are those of both parses, and the encoder's counts as supertagging."""
+    started, large = time.perf_counter(), strategies.for_large_scorer(options)
+    (outcome,) = parse_with(model.large_scorer, model, 1, large, [request])
+    scoring = time.perf_counter() - started - sum(outcome.seconds)
+    stages = zip(_core.STAGES, first.seconds, outcome.seconds, strict=True)
+    outcome.seconds = [a + b + scoring * (name == "supertagging") for name, a, b in stages]
+    return outcome
 
 
 def parse_on_threads(

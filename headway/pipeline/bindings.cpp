@@ -234,7 +234,7 @@ void bind_outcome(nb::module_& module) {
       .def_ro("states", &Outcome::states)
       .def_ro("backtracks", &Outcome::backtracks)
       .def_ro("sequences", &Outcome::sequences)
-      .def_ro("seconds", &Outcome::seconds)
+      .def_rw("seconds", &Outcome::seconds)
       .def_ro("chosen", &Outcome::chosen)
       .def_ro("trace", &Outcome::trace);
 }

@@ -114,7 +114,7 @@ _PRESETS = {
 _PRESETS["best"] = _PRESETS["accurate"]
 PRESETS = tuple(_PRESETS)
 # With `best`, the small network's analysis stands if it has this confidence.
-_SURE_ENOUGH = 0.8
+_SURE_ENOUGH = 0.9
 # A network's costs are sharp, so `guided` loses little by searching less, and by leaving to the
 # perceptron only the trees that are close to the best. Short sentences and lists of results keep
 # the usual margin.

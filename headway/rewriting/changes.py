@@ -80,6 +80,7 @@ class Goal:
         self.changing += (
             own for each in clauses for own in each.above if graph.governs_a_verb(own)
         )
+        self.is_question = self._mood(self.mrs) == self.settings.moods.get("question")
         self._outline = outline(self.mrs, self.settings.past_modals)
 
     def allows(self, mrs: Any) -> bool:

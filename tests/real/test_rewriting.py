@@ -41,6 +41,7 @@ import headway
         ("Kim lives here and does not work.", {"negated": False}, "Kim lives here and works."),
         ("Kim may sing and dance.", {"negated": True}, "Kim may not sing and dance."),
         ("Kim left while it rained.", {"mood": "question"}, "Did Kim leave while it rained?"),
+        ("If so, how do you ship it?", {"tense": "past"}, "If so, how did you ship it?"),
         ("What’s your price?", {"tense": "past"}, "What was your price?"),
         (
             "Kim's aunt sells twenty iPads (or similar devices) a day.",

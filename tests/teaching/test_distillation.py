@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import sys
+from types import SimpleNamespace
 
 import pytest
 from support import QUICK_RECIPE, lacking, needs, preferred, sentences, tiny_encoder
@@ -90,6 +91,13 @@ def test_only_unsure_sentences_reach_the_large_scorer(folder, monkeypatch):
     )
     list(parser.pipe(shares, preset="best"))
     assert [example.text for example in asked] == [" Kim saw Sandy"]
+
+
+def test_the_encoders_time_counts_as_supertagging(folder, monkeypatch, never_sure):
+    clock = iter([0, 1000])
+    monkeypatch.setattr("headway.models.scoring.time", SimpleNamespace(perf_counter=clock.__next__))
+    seconds = headway.load(folder / "taught.hw").parse(TEXTS[0], preset="best").statistics.seconds
+    assert seconds[_core.STAGES.index("supertagging")] > 900
 
 
 def test_the_weights_record_their_settings_and_data(folder, profile):
