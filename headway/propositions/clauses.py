@@ -39,6 +39,9 @@ class Clauses:
         is_verbal = inner and (inner.kind in ("verb", "") and not inner.is_negative)
         return word.lemma if is_verbal and word.lemma in settings.modals else None
 
+    def form_before(self, word: Word) -> str:
+        return self.words[word.index - 1].form if word.index else ""
+
     def is_negator(self, word: Word) -> bool:
         settings, words = self.settings, self.words
         if word.last - word.first > 2:
@@ -195,6 +198,7 @@ class Clause:
             for each in word.dependents:
                 if each.lemma in settings.hedges or each.lemma in settings.conditions:
                     is_own = each.link != "conjunct" and not any(map(each.covers, passed))
+                    is_own &= self._clauses.form_before(each) not in settings.concessives
                     if is_own and each.kind != "verb" and not each.conjuncts:
                         return each.lemma
             if word.conjunction in settings.disjunctions and not self.is_negated:
@@ -234,6 +238,8 @@ class Clause:
             governor.kind == "noun" and governor.tag in settings.name_tags
         ):
             return outer.under(passed)  # A quantifier or a name says nothing of the clause's truth.
+        if self.tense and governor.kind != "noun" and self._has_result(governor):
+            return outer.under(passed)
         if name not in settings.entailing or any(
             word.form in settings.interrogative_markers for word in self.chain
         ):
@@ -243,6 +249,15 @@ class Clause:
             return None if self.tense else name
         is_open = outer.mood != "statement" or outer.tense == "future"
         return name if is_open or outer.doubt(passed) else None
+
+    def _has_result(self, governor: Word) -> bool:
+        """Tell "so big that" and "so well made that", whose clause is no argument."""
+        graded = (governor, *(w for w in governor.dependents if w.link == "modifier"))
+        degrees = (w for own in graded for w in own.dependents if w.link == "specifier")
+        is_argument = any(
+            own.covers(self.head) or self.top.covers(own) for own, _ in governor.arguments.values()
+        )
+        return not is_argument and any(word.form in self._settings.results for word in degrees)
 
     def _under_marker(self, marker: Word, passed: frozenset[Word]) -> str | None:
         settings, name, host = self._settings, marker.lemma, self.host
@@ -254,7 +269,7 @@ class Clause:
             is_asserted = is_past or not is_to_come
         else:
             is_listed = name in settings.asserting or name in settings.negating
-            is_asserted = is_listed or is_mark(marker.form)
+            is_asserted = (is_listed and not self.is_infinitive) or is_mark(marker.form)
         return self._under_modified(marker, passed) if is_asserted else name
 
     def _under_modified(self, modifier: Word, passed: frozenset[Word]) -> str | None:

@@ -91,6 +91,8 @@ class Settings:
     disjunctions: Words = frozenset()
     negative_conjunctions: Words = frozenset()
     excluding: Words = frozenset()  # Conjunctions that negate their last conjunct.
+    concessives: Words = frozenset()  # Before a condition, as in "even if", they assert its host.
+    results: Words = frozenset()  # Degree words whose clause is asserted, as in "so big that".
     reciprocals: Words = frozenset()
     comitatives: Words = frozenset()  # With one, as in "met with Kim", a subject is no group.
 

@@ -137,6 +137,10 @@ class WordReader:
         for span in quantifiers:
             if word := heads.get(span) or _first_after(span[0], words):
                 word.kind = word.kind or "other"
+        for word in words:
+            # The "don't" of a command brings its subject, but is an auxiliary all the same.
+            if word.is_negative and word.kind in ("noun", "other") and word.complement:
+                word.kind = word.predicate = word.lemma = ""
         owners |= {hole: owners[low] for hole, low in holes if low in owners}
         for word, prefix in prefixes.items():
             word.lemma = prefix + word.lemma
