@@ -52,7 +52,7 @@ SECTIONS = {
         for preset in ("", "--preset best")
     ],
     "Rewriting": [
-        f"python $B/rewriting.py $S/redwoods/dev/* {ERG} --every 7 --preset {preset}"
+        f"python $B/rewriting.py $S/redwoods/dev/* {ERG} --every 9 --preset {preset}"
         for preset in ("balanced", "best")
     ],
     "Treebanking": ["python $B/treebanking.py erg.hw $S/redwoods/dev/*"],

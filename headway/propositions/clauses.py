@@ -199,6 +199,7 @@ class Clause:
                 if each.lemma in settings.hedges or each.lemma in settings.conditions:
                     is_own = each.link != "conjunct" and not any(map(each.covers, passed))
                     is_own &= self._clauses.form_before(each) not in settings.concessives
+                    is_own &= each.form not in settings.connectives
                     if is_own and each.kind != "verb" and not each.conjuncts:
                         return each.lemma
             if word.conjunction in settings.disjunctions and not self.is_negated:

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 import pytest
+from support import lacking, needs
 
 import headway
 from headway.treebank.tokenized import from_tagged
@@ -49,6 +50,33 @@ def holds(check, result):
 def test_the_best_analysis(erg, model, sentence, checks):
     result = (headway.Parser(erg) if model == "erg" else headway.load()).parse(sentence)
     assert [check for check in checks if not holds(check, result)] == []
+
+
+@pytest.fixture(scope="module")
+def with_encoder(erg):
+    needs("torch")
+    needs("transformers")
+    parser = headway.Parser(erg)
+    try:
+        parser.parse("It rains.", preset="best")
+    except headway.ModelError as error:
+        if "cannot load" not in str(error):
+            raise
+        lacking(f"a model from Hugging Face ({error})")
+    return parser
+
+
+@pytest.mark.parametrize(
+    ("sentence", "check"),
+    [
+        ("Prices rise and wages fall.", "fall ARG1 wage"),
+        ("They sent the family flowers.", "send ARG3 family"),
+        ("He wore a hat with a feather.", "with ARG1 hat"),
+        ("Students, open your books.", "~ addressee"),
+    ],
+)
+def test_the_shipped_encoder_gets_what_the_small_network_misses(with_encoder, sentence, check):
+    assert holds(check, with_encoder.parse(sentence, preset="best"))
 
 
 @pytest.mark.parametrize("text", ["Chop onions.", "Open file.", "Dogs bark.", "She is singing."])
