@@ -25,6 +25,12 @@ class Clauses:
             self._by_head[head] = Clause(head, self)
         return self._by_head[head]
 
+    def release(self) -> None:
+        """Break the cycles among clauses and words, which would keep the garbage collector busy."""
+        self._by_head.clear()
+        for word in self.words:
+            word.detach()
+
     def modal(self, word: Word) -> str | None:
         """Return the name of a verb that is a modal here, such as "must" or "have to"."""
         if word.kind != "verb":
@@ -99,6 +105,7 @@ class Clause:
         # The preposition or subordinating conjunction that takes the clause.
         is_taken = above and self.top.link == "complement" and above.kind == "preposition"
         self.marker = above if is_taken else None
+        self.tense = self._tense()
 
     def _auxiliaries(self) -> list[Word]:
         """With modals and the marker of an infinitive, from the innermost."""
@@ -130,8 +137,7 @@ class Clause:
                 return name
         return None
 
-    @property
-    def tense(self) -> str | None:
+    def _tense(self) -> str | None:
         settings, verbs = self._settings, self.verbs
         for word in verbs[1:]:
             if word.form in settings.future or self._clauses.modal(word) in settings.future:

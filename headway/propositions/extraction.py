@@ -57,8 +57,12 @@ def extract(reader: WordReader, text: str, udf: str, simplemrs: str) -> tuple[Pr
         if word.link == "adjunct" and _is_apposition(word, clauses):
             word.link = "apposition"
     # All the arguments are found first, since they tell which clause is under which predicate.
-    predicates = (word for word in words if word.kind and _is_predicate(word, clauses))
-    found = {word: Arguments(clauses.at(word), clauses) for word in predicates}
+    found = {
+        word: Arguments(clauses.at(word), clauses)
+        for word in words
+        if (word.kind == "verb" and _makes_a_clause(word, clauses))
+        or (word.link in ("complement", "conjunct") and _is_predicative(word, clauses))
+    }
     propositions: list[Proposition] = []
     for word in words:
         if word in found:
@@ -66,24 +70,28 @@ def extract(reader: WordReader, text: str, udf: str, simplemrs: str) -> tuple[Pr
         appositive = word.parent if word.link == "marker" and word.parent else word
         if appositive.link == "apposition" and appositive.index == word.index:
             propositions += _of_apposition(appositive, clauses)
-    return tuple(dict.fromkeys(propositions))
+    clauses.release()
+    # Hashing a proposition is slow, and two are seldom alike even in their words.
+    may_repeat = len({each.words for each in propositions}) < len(propositions)
+    return tuple(dict.fromkeys(propositions) if may_repeat else propositions)
 
 
-def _is_predicate(word: Word, clauses: Clauses) -> bool:
-    if word.kind == "verb" and not is_mark(word.form):
-        # A participle before its noun, as in "rising prices", makes no clause.
-        top = clauses.at(word).top
-        above = top.parent
-        while above and above.conjuncts:
-            above = above.conjuncts[0]
-        is_attributive = above and top.index < above.index and above.kind in ("noun", "adjective")
-        # Nor does the end of a compound, as in "computer-generated".
-        before = clauses.words[word.index - 1]
-        is_hyphenated = before.form.endswith("-") and before.end == word.start
-        if (is_attributive or is_hyphenated) and top.link == "modifier":
-            return False
-        return not clauses.modal(word)
-    if word.link not in ("complement", "conjunct"):
+def _makes_a_clause(verb: Word, clauses: Clauses) -> bool:
+    """A participle before its noun does not, as in "rising prices" and "computer-generated"."""
+    if is_mark(verb.form) or clauses.modal(verb):
+        return False
+    top = clauses.at(verb).top
+    if top.link != "modifier" or not (above := top.parent):
+        return True
+    while above.conjuncts:
+        above = above.conjuncts[0]
+    before = clauses.words[verb.index - 1]
+    is_hyphenated = before.form.endswith("-") and before.end == verb.start
+    return not (is_hyphenated or (top.index < above.index and above.kind in ("noun", "adjective")))
+
+
+def _is_predicative(word: Word, clauses: Clauses) -> bool:
+    if word.kind in ("", "verb"):
         return False
     phrase = word
     while phrase.link == "conjunct" and phrase.parent:
@@ -112,12 +120,11 @@ def _of_clause(arguments: Arguments, clauses: Clauses) -> Iterator[Proposition]:
     is_copular = head.kind != "verb" or head.form in settings.copulas
     particles = [word.form for word in arguments.particles]
     predicate = " ".join([settings.be if is_copular else head.lemma, *particles])
-    existentials = [word for word in clause.dependents if word.form in settings.existentials]
     shown = [head] * (head.kind == "verb") + clause.auxiliaries + arguments.particles
-    shown += (word for word in existentials if not word.kind)
-    for negator in (word for word in clause.negators if word.link != "marker"):
-        inside = clauses.words[negator.first : negator.last + 1]
-        shown += (word for word in inside if word.link != "punctuation")
+    shown += [w for w in clause.dependents if not w.kind and w.form in settings.existentials]
+    for negator in clause.negators:
+        inside = clauses.words[negator.first : negator.last + 1] if negator.link != "marker" else []
+        shown += [word for word in inside if word.link != "punctuation"]
     words, other_words = clauses.phrases.joined(shown), arguments.other_words()
     others, modal, under = arguments.others(other_words), clause.modal, clause.under()
     is_negated = clause.is_negated or any(

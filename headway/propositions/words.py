@@ -56,6 +56,12 @@ class Word:
         """The last one, which for an auxiliary is the verb."""
         return next((each for each in reversed(self.dependents) if each.link == "complement"), None)
 
+    def detach(self) -> None:
+        """Forget all but its dependents, and have the coordinations above it do so too."""
+        if self.link == "conjunct" and self.parent:
+            self.parent.detach()
+        self.parent, self.owners = None, _NO_OWNERS
+
     def covers(self, other: "Word") -> bool:
         return self.first <= other.index <= self.last
 
@@ -108,6 +114,7 @@ class WordReader:
         properties = dict(marked)
         owners: dict[str, Word] = {}  # Of variables and of labels.
         prefixes: dict[Word, str] = {}
+        negative: list[Word] = []
         for predicate, start, end, label, own, constant, arguments in relations:
             word = heads.get((start, end)) or _first_after(start, words)
             if word is None:
@@ -118,6 +125,7 @@ class WordReader:
                 pass  # It is that of a construction, which the word heads.
             elif kind == "negation" or lemma == self.settings.negation:
                 word.is_negative = True
+                negative.append(word)
             elif lemma[-1:] == "-" and word.form.startswith(lemma[:-1]):
                 # A prefix, such as "un-", has a predicate of its own.
                 prefixes[word] = lemma if word.form.startswith(lemma) else lemma[:-1]
@@ -137,9 +145,9 @@ class WordReader:
         for span in quantifiers:
             if word := heads.get(span) or _first_after(span[0], words):
                 word.kind = word.kind or "other"
-        for word in words:
+        for word in negative:
             # The "don't" of a command brings its subject, but is an auxiliary all the same.
-            if word.is_negative and word.kind in ("noun", "other") and word.complement:
+            if word.kind in ("noun", "other") and word.complement:
                 word.kind = word.predicate = word.lemma = ""
         owners |= {hole: owners[low] for hole, low in holes if low in owners}
         for word, prefix in prefixes.items():
