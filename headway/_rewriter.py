@@ -80,10 +80,11 @@ class Rewriter(NamedTuple):
             yield (found := attempt(mrs, usual))
             has_results |= bool(found.results)
         lenient = usual._replace(needs_properties=not goal.changing)
-        for request in (lenient, lenient._replace(persists=True)) * bool(n):
-            if not has_results:
-                yield (found := attempt(without_fronting(goal.mrs, goal.settings), request))
-                has_results = bool(found.results)
+        for request in (lenient, lenient._replace(persists=True)):
+            if has_results or n == 0:  # With 0, the search was exhaustive.
+                return
+            yield (found := attempt(without_fronting(goal.mrs, goal.settings), request))
+            has_results = bool(found.results)
 
 
 def _fitting(found: Generation, given: Result, goal: Goal) -> Iterator[Realization]:

@@ -258,8 +258,9 @@ class Generator:
             if daughters == 0:
                 # The seeds past the given ones are punctuation marks.
                 words = seeds[seed].words if seed < len(seeds) else self._marks[number]
-                is_copied = seed < len(seeds) and seeds[seed].is_generic
-                stack.append([Node(self.core.entry_name(number), [], words, is_copied)])
+                is_generic = seed < len(seeds) and seeds[seed].is_generic
+                is_name = is_generic or "".join(words[-1:])[:1].isupper()
+                stack.append([Node(self.core.entry_name(number), [], words, is_name)])
             else:
                 ways = speller.trees(self._rule_names[number], number, stack[-daughters:], most)
                 stack[-daughters:] = [ways or (stack[-1] if is_lenient else [])]

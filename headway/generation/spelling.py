@@ -17,7 +17,7 @@ class Node(NamedTuple):
     name: str
     daughters: list["Node"]
     words: list[str]
-    is_copied: bool = False  # Its word is the input's own, and so may have its affix already.
+    is_name: bool = False  # Or an unknown word. Such a one may have its affix already.
 
     def items(self) -> list[list[str]]:
         """Return the words of each entry, left to right."""
@@ -82,7 +82,7 @@ class Speller:
         while node.daughters:
             node = node.daughters[0]
         word = node.words[-1]
-        if node.is_copied and self._is_usual and self._has_affix(word.lower(), rule):
+        if node.is_name and self._is_usual and self._has_affix(word.lower(), rule):
             return [word]
         return self.apply(word, rule)
 

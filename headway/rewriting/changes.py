@@ -77,9 +77,8 @@ class Goal:
         graph = Graph(given, self.settings)
         clauses = [] if changes == Changes() else graph.clauses(None)
         self.changing = [clause.head for clause in clauses]
-        self.changing += (
-            own for each in clauses for own in each.above if graph.governs_a_verb(own)
-        )
+        self.changing += filter(graph.governs_a_verb, (r for each in clauses for r in each.above))
+        self._wanted_inflections = self._inflections(self.mrs) if clauses else Counter[object]()
         self.is_question = self._mood(self.mrs) == self.settings.moods.get("question")
         self._outline = outline(self.mrs, self.settings.past_modals)
 
@@ -90,9 +89,8 @@ class Goal:
         """
         if len(mrs.icons) > len(self.mrs.icons) or not self._changes.hold(self._editor, mrs):
             return False
-        return self._mood(mrs) == self._mood(self.mrs) and not self._inflections(
-            self.mrs
-        ) - self._inflections(mrs)
+        lost = self._wanted_inflections - self._inflections(mrs)
+        return not lost and self._mood(mrs) == self._mood(self.mrs)
 
     def is_met_by(self, mrs: Any) -> bool:
         """Tell whether a parsed sentence has the changes, and the right relations."""

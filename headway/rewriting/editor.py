@@ -1,6 +1,7 @@
 """Functions from an MRS to a new MRS."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from headway.rewriting.graph import Clause, Graph, Relation
@@ -142,8 +143,11 @@ class MrsEditor:
     def _to_negate(self, graph: Graph, clause: Clause) -> Relation:
         """Return the first verb, or what that takes if it is a modal such as "must"."""
         chain = [*clause.above, clause.head]
-        at = next((at for at, own in enumerate(chain) if graph.is_a("modals", own)), -1)
-        return chain[at + (chain[at].predicate in self._settings.modals_over_negation and at >= 0)]
+        for relation, below in pairwise(chain):
+            if graph.is_a("modals", relation):
+                is_over = relation.predicate in self._settings.modals_over_negation
+                return below if is_over else relation
+        return clause.head
 
     def _is_command(self, graph: Graph, clauses: list[Clause]) -> bool:
         events = (r.iv for clause in clauses for r in (*clause.above, clause.head))
@@ -173,9 +177,10 @@ class MrsEditor:
         for relation in (r for r in (*clause.above, clause.head) if graph.is_tensed(r)):
             own = settings.tenses["present"] if is_spoken else settings.command_tense
             graph.properties[relation.iv][settings.tense] = own
-        for relation in () if is_spoken else (*clause.above, clause.head):
-            aspects = dict.fromkeys(graph.aspects([relation]), settings.absent)
-            graph.properties[relation.iv] |= aspects
+        if not is_spoken:
+            for relation in (*clause.above, clause.head):
+                for aspect in graph.aspects([relation]):
+                    graph.properties[relation.iv][aspect] = settings.without_aspect
 
 
 def _value(kind: str, name: str, values: Mapping[str, str]) -> str:

@@ -108,7 +108,7 @@ class Graph:
     def aspects(self, relations: Iterable[Relation]) -> set[str]:
         """Return the properties, such as PROG, that any of some relations have."""
         pairs = (pair for each in relations for pair in self.properties.get(each.iv, {}).items())
-        return {name for name, value in pairs if value == self.settings.present}
+        return {name for name, value in pairs if value == self.settings.with_aspect}
 
     def finite_groups(self) -> list[list[Relation]]:
         """Return each main clause's first verb, after the negations and adverbs just above it."""

@@ -28,8 +28,8 @@ class Settings:
     command_tense: str = "pres"
     mood: str = "SF"
     moods: Mapping[str, str] = _table(MOODS, "prop", "ques", "comm")
-    present: str = "+"  # The value of an aspect that a clause has, and of one that it lacks.
-    absent: str = "-"
+    with_aspect: str = "+"  # The value of a property such as PROG.
+    without_aspect: str = "-"
     number: str = "NUM"
     numbers: Mapping[str, str] = _table(NUMBERS, "sg", "pl")
 

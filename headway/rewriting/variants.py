@@ -19,7 +19,7 @@ _Move = Callable[[Properties, Settings], tuple[Properties, Properties, int]]
 
 def variants(mrs: Any, settings: Settings, moves_properties: bool) -> Iterator[Any]:
     """Yield the MRS itself, then with its properties moved, and then each with nothing fronted."""
-    moves = (_to_top, _to_both, _to_verb) * moves_properties
+    moves = (_to_top, _to_both, _to_verb) if moves_properties else ()
     placed = [mrs, *filter(None, (_moved(Graph(mrs, settings), move) for move in moves))]
     yield from placed
     if any(constraint.relation != settings.passive for constraint in mrs.icons):
@@ -64,7 +64,7 @@ def _moved(graph: Graph, move: _Move) -> Any:
 
 def _properties_of_all(graph: Graph, group: list[Relation]) -> Properties:
     settings = graph.settings
-    own = graph.properties[group[-1].iv] | dict.fromkeys(graph.aspects(group), settings.present)
+    own = graph.properties[group[-1].iv] | dict.fromkeys(graph.aspects(group), settings.with_aspect)
     for relation in group:
         if graph.has_tense(relation):
             own[settings.tense] = graph.properties[relation.iv][settings.tense]
