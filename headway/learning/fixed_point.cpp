@@ -1,6 +1,7 @@
 #include "headway/learning/fixed_point.h"
 
 #include <cstring>
+#include <utility>
 
 #ifdef HEADWAY_X86
 #include <immintrin.h>
