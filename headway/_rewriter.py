@@ -79,8 +79,10 @@ class Rewriter(NamedTuple):
         for mrs in variants(goal.mrs, goal.settings, moves_properties=bool(goal.changing)):
             yield (found := attempt(mrs, usual))
             has_results |= bool(found.results)
+        # A paraphrase must keep every property, so for that there is nothing less to ask.
         lenient = usual._replace(needs_properties=not goal.changing)
-        for request in (lenient, lenient._replace(persists=True)):
+        harder = lenient._replace(persists=True)
+        for request in (lenient, harder) if goal.changing else (harder,):
             if has_results or n == 0:  # With 0, the search was exhaustive.
                 return
             yield (found := attempt(without_fronting(goal.mrs, goal.settings), request))

@@ -261,10 +261,10 @@ class Clause:
         """Tell "so big that" and "so well made that", whose clause is no argument."""
         graded = (governor, *(w for w in governor.dependents if w.link == "modifier"))
         degrees = (w for own in graded for w in own.dependents if w.link == "specifier")
-        is_argument = any(
-            own.covers(self.head) or self.top.covers(own) for own, _ in governor.arguments.values()
-        )
-        return not is_argument and any(word.form in self._settings.results for word in degrees)
+        if not any(word.form in self._settings.results for word in degrees):
+            return False
+        arguments = (own for own, _ in governor.arguments.values())
+        return not any(own.covers(self.head) or self.top.covers(own) for own in arguments)
 
     def _under_marker(self, marker: Word, passed: frozenset[Word]) -> str | None:
         settings, name, host = self._settings, marker.lemma, self.host
