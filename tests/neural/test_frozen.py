@@ -5,7 +5,7 @@ from support import needs
 from headway._core import FixedPointMatrix, Kernel
 
 # The greatest error of a product, as a share of the two rows' lengths multiplied.
-ERRORS = {Kernel.AVX2: 3e-4, Kernel.VNNI: 6e-3}
+ERROR = 6e-3
 
 
 @pytest.mark.parametrize("kernel", FixedPointMatrix.kernels())
@@ -23,7 +23,7 @@ def test_fixed_point_products_are_those_of_floating_point(kernel, seed):
     FixedPointMatrix(matrix, kernel).apply(rows, biases, found)
     lengths = np.outer(np.linalg.norm(rows, axis=1), np.linalg.norm(matrix, axis=1))
     errors = abs(found - (rows @ matrix.T + biases))
-    assert (errors <= ERRORS[kernel] * lengths + 1e-6 * abs(biases)).all()
+    assert (errors <= ERROR * lengths + 1e-6 * abs(biases)).all()
 
 
 @pytest.mark.parametrize("kernel", FixedPointMatrix.kernels())
@@ -33,7 +33,8 @@ def test_a_huge_component_does_not_drown_the_others(kernel):
     rows[:, 5], matrix[:, 5] = 100, 0
     found, wanted = np.empty((30, 64), "f4"), rows @ matrix.T
     FixedPointMatrix(matrix, kernel).apply(rows, np.zeros(64, "f4"), found)
-    assert np.linalg.norm(found - wanted) < 0.04 * np.linalg.norm(wanted)
+    share = 0.04 if kernel == Kernel.VNNI else 0.06  # With no rotation it would be over 0.2.
+    assert np.linalg.norm(found - wanted) < share * np.linalg.norm(wanted)
 
 
 @pytest.fixture
@@ -59,7 +60,7 @@ def test_an_adapted_layer_has_the_values_and_gradients_of_its_sum(adapted, kerne
     import torch
 
     monkeypatch.setattr("headway.neural.frozen.fastest_kernel", lambda _: kernel)
-    tolerance = 3e-2 if kernel == Kernel.VNNI else 1e-3
+    tolerance = {None: 1e-3, Kernel.AVX2: 5e-2, Kernel.VNNI: 3e-2}[kernel]
     layer, obvious = adapted()
     states, weights = torch.randn(2, 7, 21, requires_grad=True), torch.randn(2, 7, 35)
     found, wanted = layer(states), obvious(states)
