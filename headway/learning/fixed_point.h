@@ -1,12 +1,13 @@
-// A large matrix that never changes, in integers. `neural/frozen.py` uses it for a pretrained
-// encoder's layers, and leaves them to PyTorch on a processor with neither of its kernels.
+// A large matrix that never changes, in eight-bit integers. `neural/frozen.py` uses it for a
+// pretrained encoder's layers, and leaves them to PyTorch on a processor with neither kernel.
 //
-// With AVX2 a value has sixteen bits. Every row, of the matrix and of the inputs, is scaled to one
-// Euclidean length before rounding. By the Cauchy–Schwarz inequality no sum can then overflow.
+// An encoder's states have a few huge components, beside which the rest would round to nothing. So
+// all rows, of the matrix and of the inputs, are first rotated by a Hadamard matrix. That spreads
+// those out, and leaves the products as they were (Ashkboos et al. 2024).
 //
-// With VNNI it has eight. An encoder's states have a few huge components, beside which the rest
-// would round to nothing. So all rows are first rotated by a Hadamard matrix, which spreads those
-// out and leaves the products as they were (Ashkboos et al. 2024).
+// A row is multiplied in runs, and each run of an input has a scale of its own. With VNNI the row
+// is one run. AVX2 is fast only with sums of sixteen bits, so there a run is short, and is scaled
+// so that by the Cauchy–Schwarz inequality no sum can overflow.
 #pragma once
 
 #include "headway/learning/dense.h"
@@ -30,8 +31,7 @@ class FixedPointMatrix {
   void apply(Span<float> rows, Span<float> biases, std::span<float> out) const;
   void apply(Span<Bfloat16> rows, Span<float> biases, std::span<Bfloat16> out) const;
 
-  // A word holds two or four neighbouring values of a row. A strip has one for each output of a
-  // panel.
+  // A word holds four neighbouring values of a row. A strip has one for each output of a panel.
   static constexpr u32 kPanel = 16;
   struct alignas(64) Strip {
     int words[kPanel];
@@ -40,16 +40,19 @@ class FixedPointMatrix {
  private:
   template <class Value>
   void multiply(Span<Value> rows, Span<float> biases, std::span<Value> out) const;
-  // Rounds a row, and returns the real value of one integer step.
   template <class Value>
-  float round(Span<Value> row, std::vector<float>& padded, int* words) const;
+  void rotate(Span<Value> row, std::span<float> padded) const;
+  // The most integer steps that a unit of a run's values can have.
+  float resolution(Span<float> run) const;
+  int start_of(Span<int> run) const;
 
   u32 inputs_, outputs_;
-  bool has_bytes_;
-  u32 padded_inputs_, words_;  // In a row.
+  bool is_narrow_;
+  u32 words_, run_words_;      // In a row, with its padding; and in a run.
+  int levels_, offset_;        // An input's byte is within so many steps of its offset.
   std::vector<Strip> strips_;  // One panel after another.
-  std::vector<float> steps_;   // For each output: the real value of one integer step,
-  std::vector<int> zeros_;     // and the sum for an input of zeros.
+  std::vector<Strip> starts_;  // For each panel and run, what makes up for the offset.
+  std::vector<float> steps_;   // For each output, the real value of one integer step.
 };
 
 }  // namespace headway

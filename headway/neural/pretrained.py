@@ -15,7 +15,7 @@ from torch import Tensor, nn
 from headway.learning.dense import Floats
 from headway.neural.batches import Batch, Example, Vocabularies
 from headway.neural.dropout import Dropout, draws
-from headway.neural.frozen import Adapted
+from headway.neural.frozen import Adapted, Frozen
 from headway.neural.heads import Heads, Rows, indices
 from headway.neural.scorer import NeuralScorer, fastest_precision, reduced_precision
 from headway.supertag.network import HeadSizes
@@ -130,11 +130,14 @@ class PretrainedScorer(NeuralScorer):
         return tensors, torch.as_tensor(overlaps)
 
     def merge_updates(self) -> None:
-        """Make the transformer as fast as it was before it was adapted. It can learn no more."""
+        """Make the scorer as fast as it can be. It can learn no more."""
         for parent in list(self.transformer.modules()):
             for name, child in parent.named_children():
                 if isinstance(child, Adapted):
                     setattr(parent, name, child.merged())
+        for name in ("hidden", "output"):
+            layer = getattr(self.heads, name)
+            setattr(self.heads, name, Frozen(layer.weight, layer.bias))
 
     def word_vectors(self, words: Sequence[str]) -> Floats:
         """Return the mean of the pretrained vectors of each word's pieces."""
