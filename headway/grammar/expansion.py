@@ -122,6 +122,12 @@ class Expansion:
             raise GrammarError(message, self.config.place(key))
         return self.hierarchy.ids[name]
 
+    def setting_predicates(self, key: str) -> list[int]:
+        """Each is a type or a string. One that the grammar lacks is passed over."""
+        strings = {text: len(self.hierarchy) + at for at, text in enumerate(self._strings)}
+        known = strings | self.hierarchy.ids
+        return [known[name] for name in self.config.values(key) if name in known]
+
     def string_at(self, graph: bytes, path: list[int]) -> str | None:
         number = self.core.type_at(graph, path)
         if number is None or number < len(self.hierarchy):

@@ -95,13 +95,17 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
     failure = {size32(tree), U"an idiom is incomplete"};
     return std::nullopt;
   }
+  if (!assembly.repairs.empty() && !model.semantics.negations_hold(unifier, sign)) {
+    failure = {size32(tree), U"a repair would cut a negation off"};
+    return std::nullopt;
+  }
   if (root == kNone) assembly.override_root(sign, whole);
 
   UdfWriter udf(model.grammar, unifier, lattice, worker.token_texts);
   if (root != kNone) udf.open_root(model.grammar.roots[root].name);
   udf.write(tree);
   if (root != kNone) udf.close();
-  MrsWriter mrs(model.semantics, unifier, assembly.origins());
+  MrsWriter mrs(model.semantics, unifier, assembly.origins(), assembly.forced);
   mrs.add_sign(sign, whole);
   const bool is_licensed = assembly.repairs.empty();
   if (!is_licensed && !mrs.has_relations()) mrs.add_word(lattice.tokens.front());

@@ -49,7 +49,8 @@ void offer_substitutes(Parsing& p, float cost, std::vector<Leaf>& leaves) {
       continue;
     const std::vector<ItemId> generics = rivals(p, own.item, true);
     // The lexicon has every use of an auxiliary or a pronoun, and those have no such predicate.
-    if (generics.empty() || predicate_of(p, best) == kNone) continue;
+    const Type predicate = generics.empty() ? kNone : predicate_of(p, best);
+    if (predicate == kNone || contains(p.model.semantics.repairs.negations, predicate)) continue;
     for (const ItemId id : generics) {
       Item& item = p.lattice.items[id];
       // An item that is likely as it is, or that the user ruled out, is no substitute.

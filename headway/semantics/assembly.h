@@ -17,6 +17,12 @@ struct Repair {
   Override lost;
 };
 
+// A phrase that default unification fitted into its place, with the top and the index of its hook.
+struct ForcedPhrase {
+  Ref top, index;
+  Extent extent;
+};
+
 // Sorted by their nodes.
 using RelationOrigins = std::vector<std::pair<Ref, Extent>>;
 
@@ -40,10 +46,11 @@ class Assembly {
   StepId failed_step = kNone;
   std::vector<Ref> signs;  // Of each step of the last tree.
   std::vector<Repair> repairs;
+  std::vector<ForcedPhrase> forced;  // The smaller before those that hold them.
 
  private:
-  Ref combine(const Step& step, const Extent& extent);
-  bool force(const Rule& rule, const Extent& extent, Ref slot, Ref daughter);
+  Ref combine(const Step& step, Span<Extent> spans);
+  bool force(const Rule& rule, Ref slot, StepId daughter, Span<Extent> spans);
   void note_origins(Ref sign, Path rels, const Extent& extent);
 
   const Grammar& grammar_;

@@ -88,7 +88,8 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
   open_relation(unifier_.authored_name(unifier_.type(predicate)), extent);
   const Ref label = unifier_.get(relation, semantics_.label);
   add(labels_, label);
-  rels_ << variable(label);
+  const auto moved = new_labels_.find(unifier_.find(relation));
+  rels_ << (moved == new_labels_.end() ? variable(label) : moved->second);
   for (const Feature role : types.features[unifier_.type(relation)]) {
     if (role == semantics_.pred || role == semantics_.label) continue;
     if (contains(semantics_.hidden_roles, role)) continue;
@@ -114,8 +115,35 @@ void MrsWriter::write_constraint(Utf8& out, Ref constraint, Feature left, Featur
   out << ' ' << variable(second);
 }
 
+// A noun that was forced to stand for a noun phrase has no quantifier. It may also have the label
+// of its verb, and would then seem to be what a negation or a modal applies to.
+void MrsWriter::quantify(const ForcedPhrase& phrase, Span<Ref> relations) {
+  const Ref index = unifier_.find(phrase.index), top = unifier_.find(phrase.top);
+  std::vector<Ref> restriction;
+  u32 owners = 0;
+  for (const Ref relation : relations) {
+    const Extent own = origin(relation, {});
+    const bool is_inside = phrase.extent.start <= own.start && own.end <= phrase.extent.end;
+    owners += unifier_.follow(relation, semantics_.intrinsic) == index;
+    if (is_inside && own.end > 0 && unifier_.follow(relation, semantics_.label) == top)
+      restriction.push_back(unifier_.find(relation));
+  }
+  const auto is_moved = [&](Ref relation) { return new_labels_.contains(relation); };
+  // A quantifier would be a second relation with this variable as its own.
+  if (owners != 1 || restriction.empty() || std::ranges::any_of(restriction, is_moved)) return;
+  if (semantics_.vpm.sort(unifier_, index) != U"x") return;
+  const Mention label = fresh(U"h");
+  for (const Ref relation : restriction) new_labels_[relation] = label;
+  open_relation(semantics_.repairs.quantifier, phrase.extent);
+  rels_ << fresh(U"h") << " ARG0: " << variable(index) << " RSTR: " << scope_over(label);
+  rels_ << " BODY: " << fresh(U"h") << " ]";
+}
+
 void MrsWriter::write_sign(const Part& part) {
   const std::vector<Ref> relations = Semantics::members(unifier_, part.sign, semantics_.rels);
+  if (!semantics_.repairs.quantifier.empty()) {
+    for (const ForcedPhrase& phrase : forced_) quantify(phrase, relations);
+  }
   for (const Ref relation : semantics_.omits_unbound_roles ? Span<Ref>(relations) : Span<Ref>())
     add(bound_, unifier_.get(relation, semantics_.intrinsic));
   for (const Ref relation : relations) write_relation(relation, part.extent);
@@ -130,10 +158,7 @@ void MrsWriter::write_sign(const Part& part) {
 // Two relations are connected if one has the other's label or own variable, perhaps through a qeq.
 // The group with the node `top` among its labels is the main one, and others get the given `label`.
 void MrsWriter::link_loose_relations(const Part& part, Ref top, const Mention& label) {
-  const auto at = [&](Ref node, Feature feature) {
-    const Ref value = unifier_.get(node, feature);
-    return value == kNone ? kNone : unifier_.find(value);
-  };
+  const auto at = [&](Ref node, Feature feature) { return unifier_.follow(node, feature); };
   std::unordered_map<Ref, Ref> parents;  // Of labels and own variables, as disjoint sets.
   const auto leader = [&](Ref node) {
     while (parents.at(node) != node) node = parents.at(node);

@@ -1,14 +1,20 @@
 // Reads the MRS off signs in scratch space, and writes it as SimpleMRS.
 #pragma once
 
+#include <map>
+
 #include "headway/semantics/assembly.h"
 
 namespace headway {
 
 class MrsWriter {
  public:
-  MrsWriter(const Semantics& semantics, Unifier& unifier, RelationOrigins origins)
-      : semantics_(semantics), unifier_(unifier), origins_(std::move(origins)) {}
+  MrsWriter(const Semantics& semantics, Unifier& unifier, RelationOrigins origins,
+            std::vector<ForcedPhrase> forced = {})
+      : semantics_(semantics),
+        unifier_(unifier),
+        origins_(std::move(origins)),
+        forced_(std::move(forced)) {}
 
   // Parts are added left to right. Each is linked to the next by a `fragment` relation.
   void add_sign(Ref sign, const Extent& extent) { parts_.push_back({sign, extent, {}}); }
@@ -37,6 +43,7 @@ class MrsWriter {
 
   Extent origin(Ref relation, const Extent& otherwise) const;
   void write_sign(const Part& part);
+  void quantify(const ForcedPhrase& phrase, Span<Ref> relations);
   void link_loose_relations(const Part& part, Ref top, const Mention& label);
   Mention write_fragment(const Part& part);
   void write_relation(Ref relation, const Extent& whole);
@@ -57,6 +64,8 @@ class MrsWriter {
   const Semantics& semantics_;
   Unifier& unifier_;
   RelationOrigins origins_;
+  std::vector<ForcedPhrase> forced_;
+  std::map<Ref, Mention> new_labels_;  // Of the relations that `quantify` has moved.
   std::vector<Part> parts_;
   Cache<Mention> names_;           // By their nodes.
   Cache<std::string> properties_;  // See `properties`.

@@ -87,4 +87,27 @@ bool Semantics::idioms_hold(Unifier& unifier, Ref sign) const {
   return unlicensed.empty();
 }
 
+bool Semantics::negations_hold(Unifier& unifier, Ref sign) const {
+  const auto at = [&](Ref node, Feature feature) { return unifier.follow(node, feature); };
+  const std::vector<Ref> relations = members(unifier, sign, rels);
+  const auto has_argument = [&](Ref negation) {
+    std::vector<Ref> arguments;
+    for (const Feature role : unifier.types.features[unifier.type(negation)]) {
+      if (role != label && role != intrinsic && !contains(hidden_roles, role))
+        arguments.push_back(at(negation, role));
+    }
+    for (const Ref qeq : members(unifier, sign, hcons)) {
+      if (contains(arguments, at(qeq, harg))) arguments.push_back(at(qeq, larg));
+    }
+    return std::ranges::any_of(relations, [&](Ref other) {
+      return contains(arguments, at(other, label)) || contains(arguments, at(other, intrinsic));
+    });
+  };
+  return std::ranges::all_of(relations, [&](Ref relation) {
+    const Ref name = at(relation, pred);
+    return name == kNone || !contains(repairs.negations, unifier.type(name)) ||
+           has_argument(relation);
+  });
+}
+
 }  // namespace headway

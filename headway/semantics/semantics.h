@@ -1,4 +1,4 @@
-// Where a grammar keeps its semantics, and the idiom check over it.
+// Where a grammar keeps its semantics, and the checks over it.
 #pragma once
 
 #include "headway/semantics/vpm.h"
@@ -10,7 +10,8 @@ struct Semantics : stored::Semantics {
   explicit Semantics(const Sections& sections)
       : stored::Semantics(sections.read<stored::Semantics>()),
         vpm(sections.read<stored::Vpm>()),
-        idioms(sections.read_optional<stored::Idioms>()) {}
+        idioms(sections.read_optional<stored::Idioms>()),
+        repairs(sections.read_optional<stored::RepairSemantics>()) {}
 
   // The members of the list at `path` below `node`. An empty path is one the grammar lacks.
   static std::vector<Ref> members(Unifier& unifier, Ref node, Path path) {
@@ -19,9 +20,12 @@ struct Semantics : stored::Semantics {
 
   // False if a sign has an idiomatic predicate that no idiom rule accounts for.
   bool idioms_hold(Unifier& unifier, Ref sign) const;
+  // False if a negation in a sign has no other relation as its argument.
+  bool negations_hold(Unifier& unifier, Ref sign) const;
 
   Vpm vpm;
   stored::Idioms idioms;
+  stored::RepairSemantics repairs;
 };
 
 }  // namespace headway

@@ -1,4 +1,4 @@
-"""Compiles the settings that say where a sign keeps its MRS, and the idiom rules."""
+"""Compiles the settings that say where a sign keeps its MRS, what repairs leave, and idioms."""
 
 from headway.grammar.expansion import Expansion
 from headway.grammar.tdl.config import Config
@@ -50,7 +50,8 @@ def semantic_sections(grammar: Expansion) -> Sections:
         omits_unbound_roles=config.enabled("mrs-omit-unbound-roles"),
         top_constraint=_top_constraint(config),
     )
-    return as_sections(semantics, compile_vpm(grammar)) | _idiom_sections(grammar, pred)
+    sections = as_sections(semantics, compile_vpm(grammar))
+    return sections | _repair_sections(grammar) | _idiom_sections(grammar, pred)
 
 
 def _top_constraint(config: Config) -> layout.TopConstraint:
@@ -59,6 +60,14 @@ def _top_constraint(config: Config) -> layout.TopConstraint:
         message = f"top-hcons-type is {name}, which is not qeq, leq or none; taking it as none"
         config.faults.warn("setting", message, config.place("top-hcons-type"))
     return layout.TopConstraint.__members__.get(name.upper(), layout.TopConstraint.NONE)
+
+
+def _repair_sections(grammar: Expansion) -> Sections:
+    quantifier = grammar.config.value("repair-quantifier")
+    negations = grammar.setting_predicates("negation-predicates")
+    if not quantifier and not negations:
+        return {}
+    return as_sections(layout.RepairSemantics(quantifier=quantifier, negations=negations))
 
 
 def _idiom_sections(grammar: Expansion, pred: int | None) -> Sections:

@@ -218,6 +218,14 @@ class Semantics(Record):
     top_constraint: Annotated[TopConstraint, Since(2)] = TopConstraint.QEQ
 
 
+@section("repair-semantics")
+class RepairSemantics(Record):
+    """What keeps a repair from changing the meaning. Optional."""
+
+    quantifier: str  # The predicate for a noun that has lost its own, if the grammar names one.
+    negations: Numbers  # The predicates that must keep their arguments.
+
+
 @section("idioms")
 class Idioms(Record):
     """The idiom rules. Optional."""

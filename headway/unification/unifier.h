@@ -98,6 +98,11 @@ class Unifier {
   // The value of a feature, or kNone if the node is kNone or its type lacks the feature.
   Ref get(Ref node, Feature feature);
   Ref get(Ref node, Path path);
+  // The same, but as `find` gives it, so that it can be compared with another.
+  Ref follow(Ref node, Feature feature) {
+    const Ref value = get(node, feature);
+    return value == kNone ? kNone : find(value);
+  }
   // The type that `get` would find, or kNone. The scratch space is left as it is.
   Type type_at(Ref node, Path path) const;
   // The same as `get`, but first specializes the node to a type that has the feature.

@@ -48,3 +48,39 @@ def test_the_relations_of_a_repaired_sentence_hang_together(trained):
     repaired = [r for r in trained.pipe(scrambled(300, seed=5)) if r.status == "repaired"]
     assert [r.text for r in repaired if not mrs.is_connected(r.mrs)] == []
     assert any(relation.predicate == "fragment" for r in repaired for relation in r.mrs.rels)
+
+
+def test_a_noun_that_stands_for_a_noun_phrase_gets_a_quantifier_and_a_label(tmp_path):
+    # This verb shares its label with its object, which does no harm if that has a determiner.
+    entry = """pat := transitive-verb &
+      [ ORTH < "pat" >, KEY [ PRED "_pat_v_1_rel", LBL #label ],
+        COMPS < [ CONT.HOOK.LTOP #label ] > ]."""
+    settings = 'override-costs := "0 SPR" "9 HEAD". repair-quantifier := "some_q_rel".'
+    parser = headway.Parser(compiled(small_grammar(tmp_path, lexicon=entry, config=settings)))
+    result = parser.parse("Kim pats big dog", strategy="guided")
+    by_name = {relation.predicate: relation for relation in result.mrs.rels}
+    verb, adjective, noun = (by_name[name] for name in ("_pat_v_1", "_big_a_1", "_dog_n_1"))
+    assert result.status == "repaired" and mrs.is_well_formed(result.mrs)
+    assert verb.label != noun.label == adjective.label
+    assert (by_name["some_q"].iv, by_name["some_q"].cfrom) == (noun.iv, len("Kim pats "))
+
+
+@pytest.mark.parametrize("is_guarded", [False, True])
+def test_no_repair_cuts_a_negation_off_from_its_argument(tmp_path, is_guarded):
+    entry = """not := word &
+      [ ORTH < "not" >, HEAD verb & [ FORM finite ], INFLECTED +, SUBJ < >, SPR < >,
+        COMPS < sign & [ HEAD verb, SUBJ < >, CONT.HOOK.LTOP #clause ] >,
+        KEY #key & [ PRED "neg_rel", LBL #label, ARG0 #index & event, ARG1 #hole ],
+        CONT [ HOOK [ LTOP #label, INDEX #index ], RELS <! #key !>,
+               HCONS <! qeq & [ HARG #hole, LARG #clause ] !> ] ]."""
+    settings = 'negation-predicates := "neg_rel" no_such_rel.' * is_guarded
+    parser = headway.Parser(compiled(small_grammar(tmp_path, lexicon=entry, config=settings)))
+
+    def is_cut_off(text):
+        result = parser.parse(text, strategy="guided")
+        has_argument = any(r.predicate.type == "neg" for r in result.relations)
+        return result.status == "repaired" and not has_argument
+
+    texts = [f"not {text}" for text in [*scrambled(60, seed=2), "Kim", "the dogs barks"]]
+    assert any(map(is_cut_off, texts)) != is_guarded
+    assert parser.parse("not the dogs barks", strategy="guided").status == "repaired"
