@@ -153,12 +153,26 @@ _TRAINING = _Preset(
     (Pass(beta=log(300), step=9, cell=7, cell_edges=14, work=5_000_000),), _FALLBACK, 7, width=8
 )
 
-_LABELLING_MARGIN = 11
+_CHOOSING_MARGIN = 11
+# A teacher's forests need its second choices, but most of its time must be left for its encoder.
+_LABELLING = _Preset(
+    (
+        Pass(beta=log(1000), step=11, cell=8, cell_edges=10, reach=10, **_work(6, 30_000)),
+        Pass(beta=log(10_000), step=15, cell=11, cell_edges=6, reach=13, **_work(2, 15_000)),
+    ),
+    _NETWORK_PRESETS["balanced"].fallback,
+    margin=9,
+    width=1,
+)
 _FORESTS = _Preset(
     (Pass(beta=log(100_000), step=18, cell=16, cell_edges=16, work=800_000),),
     _FALLBACK,
     16,
     width=1,
+)
+_NARROW_FORESTS = _FORESTS._replace(
+    passes=(Pass(beta=log(3000), step=13, cell=10, cell_edges=8, reach=12, work=400_000),),
+    margin=11,
 )
 
 # What a unit of cost takes from the reranker's score. It learns beside networks that saw half of
@@ -262,16 +276,23 @@ def large_options(n: int = 1) -> _core.Options:
     return for_large_scorer(options("guided", "best", network=True, n=n))
 
 
-def labelling_options(n: int = 1) -> _core.Options:
-    """Return the search by which a teacher labels text. Its forests are wide."""
+def choosing_options(n: int) -> _core.Options:
+    """Return the search for `n` analyses of a teacher's, among which gold dependencies choose."""
     chosen = large_options(n)
-    chosen.results, chosen.margin, chosen.text_rules = n, _LABELLING_MARGIN, True
+    chosen.results, chosen.margin, chosen.text_rules = n, _CHOOSING_MARGIN, True
     return chosen
 
 
-def forest_options() -> _core.Options:
+def labelling_options() -> _core.Options:
+    """Return the search by which a teacher labels text."""
+    chosen = for_large_scorer(_options(_LABELLING))
+    chosen.doubt, chosen.text_rules = _DOUBT, True
+    return chosen
+
+
+def forest_options(is_narrow: bool = False) -> _core.Options:
     """Return the search that makes the forests over which a neural scorer is trained."""
-    return _options(_FORESTS)
+    return _options(_NARROW_FORESTS if is_narrow else _FORESTS)
 
 
 def _check_name(kind: str, name: str, known: tuple[str, ...]) -> None:

@@ -148,12 +148,13 @@ class Corpus:
         samples = map(Sample.decode, self.gold.samples[::step])
         return Constructions(self._variations, samples, self.model.core.type_of)
 
-    def lines(self, most: int) -> list[str]:
+    def lines(self, most: recipe.Labelling) -> list[str]:
         """Return distinct sentences from each text in turn, and then those of the gold trees."""
         texts = (list(dict.fromkeys(map(str.strip, lines_of(p)))) for p in self.sources.texts)
         shuffled = (random.Random(0).sample(lines, len(lines)) for lines in texts)
-        raw = islice(filter(None, chain.from_iterable(zip_longest(*shuffled))), most)
-        gold = (Sample.decode(data).text for data in self.gold.samples)
+        raw = islice(filter(None, chain.from_iterable(zip_longest(*shuffled))), most.sentences)
+        trees = random.Random(0).sample(self.gold.samples, len(self.gold.samples))
+        gold = (Sample.decode(data).text for data in trees[: most.treebank])
         return list(dict.fromkeys(chain(raw, gold)))
 
     def trees(self, name: str, model: Model, make: Callable[[], list[bytes]], key: str) -> Trees:

@@ -24,6 +24,8 @@ from headway.neural.recurrent import RecurrentScorer
 from headway.store import layout
 from headway.store.file import Sections, Store
 from headway.store.packing import as_sections, unpack
+from headway.supertag.network import read_encoder
+from headway.support.errors import HeadwayError
 from headway.support.progress import Progress, Stage
 from headway.support.threads import batched
 from headway.support.version import VERSION
@@ -38,12 +40,13 @@ from headway.training.calibration import count_tags, own_confidence
 from headway.training.checkpoints import Checkpoints, digest
 from headway.training.common_productions import count_productions
 from headway.training.descent import Course, Rates, descend, over_forests
-from headway.training.generation import train_generator
-from headway.training.samples import Trees, lines_of
+from headway.training.samples import Trees
 from headway.training.stages import Training
-from headway.training.vocabularies import vocabularies
 
-_PART = 10_000  # Sentences in one stage of labelling.
+_NETWORK = "weights/network"
+# These weights are of no use with another network.
+_OF_THE_NETWORK = {_NETWORK, "weights/reranker", "weights/confidence", "weights/common"}
+_PART = 5000  # Sentences in one stage of labelling.
 # The student's first training ends at this share of its rates, where its refining starts.
 _RATE_BETWEEN = 0.1
 _STUDENTS_VARIATIONS = 3  # So many sets of them take turns in its epochs.
@@ -81,32 +84,25 @@ class Teaching:
         self._recipe, self._checkpoints, self._jobs = recipe, checkpoints, jobs
         self.corpus = Corpus(self._grammar, sources, recipe.variations, checkpoints, jobs)
         self._held_out = HeldOut(self.corpus, jobs)
+        if recipe.inherit and _NETWORK not in given.sections:
+            raise HeadwayError("the setting inherit needs a model that has a network")
+        self._inheritance = {_NETWORK: given.sections[_NETWORK]} if recipe.inherit else {}
         self.teacher_stages = TeacherStages(self.corpus, recipe, self._held_out, checkpoints, jobs)
 
     def weights(self) -> Sections:
         corpus, jobs = self.corpus, self._jobs
-        weights = self.student | self.linear_models | corpus.tagger
+        weights = self.student | self._untaught | corpus.tagger
         model = Model(Store(self._grammar.facts, self._grammar.sections | weights))
-        trusted = self._trusted.samples
+        trusted = self.trusted.samples
         stages: dict[str, Callable[[Stage], Sections]] = {
             "Counting tags": lambda _: count_tags(model, trusted),
             "Fitting confidence": partial(own_confidence, model, corpus.dev_samples, jobs),
         }
         if not self._grammar.facts["cfg"]["closed"]:
-            stages["Counting productions"] = partial(count_productions, model, trusted)
+            stages["Counting productions"] = partial(count_productions, model, self._samples)
         key = digest(model.store.sections, self.teacher, corpus.checksums)
         for name, make in stages.items():
             weights = weights | self._checkpoints.stage(name, 0, make, key)
-        if "generation" in self._grammar.sections:
-            lines = [line for path in corpus.sources.texts for line in lines_of(path)]
-            weights |= train_generator(
-                self._grammar,
-                corpus.gold.samples,
-                corpus.dev_samples,
-                lines,
-                self._checkpoints,
-                jobs,
-            )
         record = {"headway": VERSION, "settings": self._recipe.to_dict(), "data": corpus.checksums}
         recipe = as_sections(layout.Recipe(text=json.dumps(record, sort_keys=True)))
         return weights | self.teacher | recipe
@@ -118,10 +114,7 @@ class Teaching:
     @cached_property
     def labelled(self) -> Trees:
         """The teacher's distributions, for the raw text and for the text of the gold trees."""
-        lines, settings = (
-            self.corpus.lines(self._recipe.labelling.sentences),
-            self._recipe.labelling,
-        )
+        settings = self._recipe.labelling
         key = digest(self.teacher, self.corpus.model.store.sections, settings.temperature)
 
         def label(part: list[str], stage: Stage) -> Sections:
@@ -138,23 +131,24 @@ class Teaching:
             self._checkpoints.stage(
                 f"Labelling text {number}", len(part), partial(label, part), digest(key, part)
             )
-            for number, part in enumerate(batched(lines, _PART), 1)
+            for number, part in enumerate(batched(self.corpus.lines(settings), _PART), 1)
         )
         return Trees.joined(Trees([], []), *map(trees_from_sections, parts))
 
     @cached_property
     def first_student(self) -> Sections:
-        settings, varied = self._recipe.student, self._varied_for_student
+        settings, varied = self._recipe.student, self.varied
         epochs = [
-            Trees.joined(self._trusted, self.labelled, varied[n % len(varied)])
+            Trees.joined(self.trusted, self.labelled, varied[n % len(varied)])
             for n in range(settings.epochs)
         ]
         learnt_from = [self._students_lattices, *(own.lattices for own in varied)]
-        key = digest(settings, learnt_from, self._recipe.teacher.encoder)
+        key = digest(settings, learnt_from, self._recipe.teacher.encoder, self._inheritance)
 
         def train(stage: Stage) -> Sections:
             student = self._student({})
-            start_from_word_vectors(student, self._students_lattices, self._labelling_teacher)
+            lattices, teacher = self._students_lattices, self._labelling_teacher
+            start_from_word_vectors(student, lattices, teacher, is_new=not self._inheritance)
             course = Course(epochs, partial(self._held_out.judge, student))
             rates = Rates(student.groups(settings.rate), _RATE_BETWEEN)
             descend(student, course, rates, stage, self._checkpoints.unfinished(name, key))
@@ -166,29 +160,31 @@ class Teaching:
     def student(self) -> Sections:
         """The network's section. Refining has little of the raw text, so gold trees weigh more."""
         settings, refining = self._recipe.student, self._recipe.student_refining
-        varied, step = self._varied_for_student, _RAW_TEXT_IN_REFINING
+        varied, step, most = self.varied, _RAW_TEXT_IN_REFINING, self._recipe.refining_sentences
         epochs = [
             Trees.joined(
-                self._trusted, self.labelled.every(step, n % step), varied[n % len(varied)]
-            )
+                self.trusted, self.labelled.every(step, n % step), varied[n % len(varied)]
+            ).some(most, n)
             for n in range(refining.epochs)
         ]
-        key = digest(self.first_student, refining, self.corpus.checksums["dev"])
+        key = digest(self.first_student, refining, most, self.corpus.checksums["dev"])
 
         def train(stage: Stage) -> Sections:
             student = self._student(self.first_student)
             self._held_out.mix(student)
-            whole = over_forests(self.corpus.model, refining.forests, refining.margin, self._jobs)
+            whole = over_forests(
+                self.corpus.model, refining.forests, refining.margin, self._jobs, is_narrow=True
+            )
             course = Course(epochs, partial(self._held_out.judge, student), whole)
             rates = Rates(student.groups(_RATE_BETWEEN * settings.rate))
             descend(student, course, rates, stage, self._checkpoints.unfinished(name, key))
             self._held_out.mix(student)
-            return {"weights/network": student.pack()}
+            return {_NETWORK: student.pack()}
 
         return self._checkpoints.stage(name := "Refining student", 0, train, key)
 
     @cached_property
-    def _trusted(self) -> Trees:
+    def trusted(self) -> Trees:
         """The gold trees, and the analyses that agree with gold dependencies."""
         corpus, name = self.corpus, "student's dependencies"
         linked = linked_trees(
@@ -197,23 +193,26 @@ class Teaching:
         return Trees.joined(corpus.gold, linked)
 
     @cached_property
-    def _varied_for_student(self) -> list[Trees]:
+    def varied(self) -> list[Trees]:
         """Variations of the teacher's trees too, since those have far more words than gold ones."""
-        sources = [sample for sample in self._trusted.samples + self.labelled.samples if sample]
         count = min(self._recipe.student.epochs, _STUDENTS_VARIATIONS)
-        varied = partial(self.corpus.varied, name="student's variations", samples=sources)
+        varied = partial(self.corpus.varied, name="student's variations", samples=self._samples)
         constructed = partial(self.corpus.constructed, share=self._recipe.constructions)
         return [Trees.joined(varied(n), constructed(n)) for n in range(count)]
 
     @cached_property
+    def _samples(self) -> list[bytes]:
+        return [sample for sample in self.trusted.samples + self.labelled.samples if sample]
+
+    @cached_property
     def _students_lattices(self) -> list[bytes]:
         # A word of one sentence is no commoner for being in its variations, so those are left out.
-        return self._trusted.lattices + self.labelled.lattices
+        return self.trusted.lattices + self.labelled.lattices
 
     def _student(self, kept: Sections) -> RecurrentScorer:
-        priors = self.corpus.stem_priors
-        known = vocabularies(self._students_lattices, priors)
-        student = new_student(self._recipe.student, known, priors)
+        inherited = read_encoder(self._inheritance[_NETWORK]) if self._inheritance else None
+        lattices, priors = self._students_lattices, self.corpus.stem_priors
+        student = new_student(self._recipe.student, lattices, priors, inherited)
         restore(student.state_dict(), kept)
         student.use_threads(self._jobs)
         return student.eval()
@@ -223,10 +222,15 @@ class Teaching:
         return ready_to_label(unpack(layout.LargeScorer, self.teacher[SECTION]), self._jobs)
 
     @cached_property
-    def linear_models(self) -> Sections:
-        """Those of `headway train`, which the strategies without a network use."""
+    def _untaught(self) -> Sections:
+        """The weights of `headway train` that need no network: linear models and the generator."""
+        if self._recipe.inherit:
+            own = self._given.weights()
+            return {name: own[name] for name in own if name not in _OF_THE_NETWORK}
         gold, dev = self.corpus.gold.samples, self.corpus.dev_samples
-        key = digest(self._grammar.sections, gold, dev)
-        checkpoints = self._checkpoints.inside("linear", key)
-        training = Training(self._grammar, lambda: gold, lambda: dev, checkpoints, self._jobs)
-        return training.train_linear_models()
+        key = digest(self._grammar.sections, gold, dev, self.corpus.checksums["texts"])
+        checkpoints, texts = self._checkpoints.inside("linear", key), self.corpus.sources.texts
+        training = Training(
+            self._grammar, lambda: gold, lambda: dev, checkpoints, self._jobs, texts=texts
+        )
+        return training.train_linear_models() | training.train_generator()

@@ -55,7 +55,7 @@ class Labeller(NamedTuple):
         by_text, found = {tree.text: tree for tree in trees}, []
         waiting = list(by_text)
         for count in (1, _ALTERNATIVES):
-            outcomes, waiting = self._parse(strategies.labelling_options(count), waiting), []
+            outcomes, waiting = self._parse(strategies.choosing_options(count), waiting), []
             for text, outcome in outcomes.items():
                 if outcome.status not in (_core.Status.PARSED, _core.Status.REPAIRED):
                     continue

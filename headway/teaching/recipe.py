@@ -36,6 +36,7 @@ class Refining:
 @dataclass(frozen=True)
 class Labelling:
     sentences: int = 1_000_000  # The most to take from the texts, equally many from each.
+    treebank: int = 1_000_000  # The most to take from the gold trees, which are learnt from anyway.
     temperature: float = 1.0  # A higher one gives the teacher's second choices more weight.
 
 
@@ -76,10 +77,14 @@ class Recipe:
     labelling: Labelling = Labelling()
     student: Student = Student()
     student_refining: Refining = Refining(epochs=2)
+    refining_sentences: int = 1_000_000  # The most in an epoch of the student's refining.
     variations: Variations = Variations()
     # How many sentences with rare constructions an epoch has, for each gold tree. They come from
     # frames, and so are kept from the teacher until it is refined.
     constructions: float = 0.03
+    # The student starts from the word vectors and the LSTM of the model's own network, and has
+    # their sizes. The model's linear models and its generator are kept.
+    inherit: bool = False
 
     @classmethod
     def read(cls, path: Path) -> "Recipe":
@@ -98,6 +103,7 @@ class Recipe:
         positive = {f"teacher.{name}": teacher[name] for name in ("rank", "batch", "epochs")}
         positive |= {f"student.{name}": student[name] for name in ("layers", "batch", "epochs")}
         positive["labelling.temperature"] = self.labelling.temperature
+        positive["refining_sentences"] = self.refining_sentences
         for name in (name for name, value in positive.items() if not value):
             raise HeadwayError(f"{name} must be more than 0", place)
         if self.teacher.width < 8 or self.student.dropout >= 1:

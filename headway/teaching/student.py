@@ -4,45 +4,71 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import torch
+from sklearn.linear_model import Ridge
 
-from headway.neural.batches import Example, Vocabularies, Vocabulary
+from headway.learning.dense import Floats
+from headway.neural.batches import Example, Vocabulary
 from headway.neural.heads import indices
 from headway.neural.pretrained import PretrainedScorer
 from headway.neural.recurrent import RecurrentScorer
-from headway.supertag.network import HeadSizes, Shape
+from headway.supertag.network import Encoder, HeadSizes, Shape
 from headway.teaching import recipe
 from headway.teaching.teacher import set_priors
+from headway.training.vocabularies import vocabularies
 
 # Of the components of the first word vectors. The other inputs start with less.
 _DEVIATION = 0.1
+# An inherited vector counts as much as the pretrained one if its word is seen so often.
+_HALF_TRUSTED = 6
 
 
 def new_student(
-    settings: recipe.Student, known: Vocabularies, priors: Mapping[int, float]
+    settings: recipe.Student,
+    lattices: Iterable[bytes],
+    priors: Mapping[int, float],
+    inherited: Encoder | None,
 ) -> RecurrentScorer:
     torch.manual_seed(0)
     s = settings
     sizes = HeadSizes(s.hidden, s.labels, s.pointers, s.attachments, s.spans)
-    student = RecurrentScorer(Shape(s.inputs, s.layers, s.memory, sizes), known, s.dropout)
+    shape = inherited.shape(sizes) if inherited else Shape(s.inputs, s.layers, s.memory, sizes)
+    known = vocabularies(lattices, priors, inherited.keys if inherited else ())
+    student = RecurrentScorer(shape, known, s.dropout)
     student.batch_size = s.batch
     set_priors(student.heads, priors)
+    if inherited:
+        student.start_from(inherited)
     return student
 
 
 def start_from_word_vectors(
-    student: RecurrentScorer, lattices: Iterable[bytes], teacher: PretrainedScorer
+    student: RecurrentScorer, lattices: Iterable[bytes], teacher: PretrainedScorer, is_new: bool
 ) -> None:
-    words = _spellings(student.heads.known.inputs, lattices)
+    """A student that `is_new` takes the teacher's vectors. Another only mends its rare words'."""
+    words = _spellings(student.known.inputs, lattices)
     if not words:
         return
-    vectors = teacher.word_vectors(list(words.values()))
-    vectors -= vectors.mean(axis=0)
-    # Their principal components keep the most of them in so few dimensions.
-    components = np.linalg.eigh(vectors.T @ vectors)[1][:, ::-1][:, : student.shape.inputs]
-    reduced = vectors @ components
-    rows = indices(np.array(list(words)))
-    scaled = torch.as_tensor(reduced * (_DEVIATION / max(reduced.std(), 1e-9)))
-    student.inputs.weight.detach()[rows, : reduced.shape[1]] = scaled
+    pretrained = teacher.word_vectors(list(words.values()))
+    pretrained -= pretrained.mean(axis=0)
+    rows, table = np.array(list(words)), student.inputs.weight.detach()
+    if is_new:
+        vectors = _principal_components(pretrained, student.shape.inputs)
+    else:
+        own = table[indices(rows)].cpu().numpy()
+        vectors = _smoothed(own, student.known.inputs.counts[rows], pretrained)
+    table[indices(rows), : vectors.shape[1]] = torch.as_tensor(vectors, dtype=table.dtype)
+
+
+def _principal_components(vectors: Floats, count: int) -> Floats:
+    reduced = vectors @ np.linalg.eigh(vectors.T @ vectors)[1][:, ::-1][:, :count]
+    return np.asarray(reduced * (_DEVIATION / max(reduced.std(), 1e-9)))
+
+
+def _smoothed(own: Floats, counts: Floats, pretrained: Floats) -> Floats:
+    """Move the vectors of rare words towards what a linear map makes of their pretrained ones."""
+    trust = counts / (counts + _HALF_TRUSTED)
+    predicted = Ridge().fit(pretrained, own, sample_weight=trust).predict(pretrained)
+    return np.asarray(predicted + trust[:, None] * (own - predicted))
 
 
 def _spellings(inputs: Vocabulary, lattices: Iterable[bytes]) -> dict[int, str]:

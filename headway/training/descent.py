@@ -40,11 +40,14 @@ class OverForests(NamedTuple):
     weight: float
     margin: float  # In nats, for each wrong step of a tree.
     jobs: int
+    is_narrow: bool  # Beside a small network, wide forests would take most of the time.
 
 
-def over_forests(model: Model, weight: float, margin: float, jobs: int) -> OverForests | None:
+def over_forests(
+    model: Model, weight: float, margin: float, jobs: int, is_narrow: bool = False
+) -> OverForests | None:
     """With no weight, no forest need be made."""
-    return OverForests(model, weight, margin, jobs) if weight else None
+    return OverForests(model, weight, margin, jobs, is_narrow) if weight else None
 
 
 class Course(NamedTuple):
@@ -99,7 +102,9 @@ def _loss(
     if whole:
         samples = [trees.samples[number] for number in numbers]
         jobs = whole.jobs // scorer.threads
-        forests = gold_forests(whole.model, scorer.heads, batch, rows, samples, jobs)
+        forests = gold_forests(
+            whole.model, scorer.heads, batch, rows, samples, jobs, whole.is_narrow
+        )
         loss = loss + whole.weight * global_loss(forests, scorer.heads.mixing, whole.margin)
     return loss, int(batch.lengths.sum()) - len(numbers)
 

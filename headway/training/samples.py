@@ -1,6 +1,7 @@
 """Gold items, cut down to what training needs."""
 
 import json
+import random
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -68,6 +69,12 @@ class Trees(NamedTuple):
     @classmethod
     def joined(cls, *parts: "Trees") -> "Trees":
         return cls(*([each for part in own for each in part] for own in zip(*parts, strict=True)))
+
+    def some(self, most: int, seed: int = 0) -> "Trees":
+        """Return a random choice of them, in their order."""
+        count = len(self.lattices)
+        chosen = sorted(random.Random(seed).sample(range(count), min(most, count)))
+        return Trees(*([own[at] for at in chosen] for own in self))
 
     def every(self, step: int, first: int = 0) -> "Trees":
         return Trees(self.samples[first::step], self.lattices[first::step])

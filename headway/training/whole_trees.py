@@ -38,10 +38,16 @@ class Forests(NamedTuple):
 
 
 def gold_forests(
-    model: Model, heads: Heads, batch: Batch, rows: Rows, samples: Sequence[bytes], jobs: int
+    model: Model,
+    heads: Heads,
+    batch: Batch,
+    rows: Rows,
+    samples: Sequence[bytes],
+    jobs: int,
+    is_narrow: bool = False,
 ) -> Forests:
     """Parse a batch with its scores. A sample whose tree does not unify gets no forest."""
-    options = strategies.forest_options()
+    options = strategies.forest_options(is_narrow)
 
     def parse(given: tuple[bytes, _core.Scores]) -> _core.GoldForest | None:
         if not given[0]:

@@ -18,7 +18,7 @@ from headway.pipeline import strategies
 from headway.store import layout
 from headway.store.file import Store
 from headway.store.packing import unpack
-from headway.supertag.network import SHAPE
+from headway.supertag.network import SHAPE, read_encoder
 from headway.teaching.recipe import Recipe
 from headway.training.vocabularies import vocabularies
 
@@ -158,6 +158,28 @@ def test_a_teacher_is_added_to_a_trained_model_and_kept_by_later_teaching(
     (tmp_path / "quick.toml").write_text(QUICK_RECIPE.replace("rank = 8", "rank = 4"))
     teach(tmp_path, first, profile, "--only-teacher")
     assert Store.open(tmp_path / "taught.hw").sections["weights/large"] != teacher
+
+
+def test_a_student_inherits_the_encoder_and_the_linear_models(folder, profile, tmp_path):
+    for name in ("raw.txt", "a.conllu"):
+        shutil.copy(folder / name, tmp_path)
+    # With so low a rate it stays as it starts. The size that it asks for is not the model's.
+    recipe = re.sub(r"(?m)^\[student\]\n(\w.*\n)*", "", QUICK_RECIPE)
+    student = "[student]\nepochs = 1\nrate = 1e-9\nmemory = 8"
+    (tmp_path / "quick.toml").write_text(f"inherit = true\n{recipe}\n{student}")
+    teach(tmp_path, folder / "taught.hw", profile, "--encoder", folder / "encoder")
+    old, new = (Store.open(own / "taught.hw").sections for own in (folder, tmp_path))
+    assert all(new[f"weights/{name}"] == old[f"weights/{name}"] for name in ("parser", "large"))
+    before, after = (read_encoder(own["weights/network"]) for own in (old, new))
+    assert set(after.keys) >= set(before.keys)
+    for (wanted, _), (found, _) in zip(before.layers, after.layers, strict=True):
+        assert abs(found - wanted).max() < 0.02
+
+
+def test_there_must_be_a_network_to_inherit(folder, small_file, profile, tmp_path):
+    (tmp_path / "a.toml").write_text("inherit = true")
+    with pytest.raises(headway.HeadwayError, match="needs a model that has a network"):
+        headway.teach(small_file, [profile], tmp_path / "a.hw", config=tmp_path / "a.toml")
 
 
 def test_a_teacher_alone_needs_a_trained_model(folder, small_file, profile, tmp_path):
