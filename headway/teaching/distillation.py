@@ -33,7 +33,7 @@ from headway.teaching.corpus import Corpus, Sources, trees_from_sections, trees_
 from headway.teaching.judging import HeldOut
 from headway.teaching.labelling import LABELLED_TOGETHER, Labeller, linked_trees
 from headway.teaching.recipe import Recipe
-from headway.teaching.student import new_student, start_from_word_vectors
+from headway.teaching.student import new_student, start_from_word_vectors, with_whole_priors
 from headway.teaching.teacher import keep, restore
 from headway.teaching.teacher_stages import SECTION, TeacherStages, ready_to_label
 from headway.training.calibration import count_tags, own_confidence
@@ -44,8 +44,8 @@ from headway.training.samples import Trees
 from headway.training.stages import Training
 
 _NETWORK = "weights/network"
-# These weights are of no use with another network.
-_OF_THE_NETWORK = {_NETWORK, "weights/reranker", "weights/confidence", "weights/common"}
+# These weights are made anew for the student.
+_OF_THE_NETWORK = {_NETWORK, "weights/confidence", "weights/common"}
 _PART = 5000  # Sentences in one stage of labelling.
 # The student's first training ends at this share of its rates, where its refining starts.
 _RATE_BETWEEN = 0.1
@@ -91,7 +91,9 @@ class Teaching:
 
     def weights(self) -> Sections:
         corpus, jobs = self.corpus, self._jobs
-        weights = self.student | self._untaught | corpus.tagger
+        weights = (
+            {_NETWORK: with_whole_priors(self.student[_NETWORK])} | self._untaught | corpus.tagger
+        )
         model = Model(Store(self._grammar.facts, self._grammar.sections | weights))
         trusted = self.trusted.samples
         stages: dict[str, Callable[[Stage], Sections]] = {

@@ -83,7 +83,7 @@ class Recipe:
     # frames, and so are kept from the teacher until it is refined.
     constructions: float = 0.03
     # The student starts from the word vectors and the LSTM of the model's own network, and has
-    # their sizes. The model's linear models and its generator are kept.
+    # their sizes. The model's linear models, its reranker among them, and its generator are kept.
     inherit: bool = False
 
     @classmethod

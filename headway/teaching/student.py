@@ -11,7 +11,10 @@ from headway.neural.batches import Example, Vocabulary
 from headway.neural.heads import indices
 from headway.neural.pretrained import PretrainedScorer
 from headway.neural.recurrent import RecurrentScorer
-from headway.supertag.network import Encoder, HeadSizes, Shape
+from headway.store import layout
+from headway.store.file import Section
+from headway.store.packing import pack, unpack
+from headway.supertag.network import COST_OF_A_NAT, Encoder, HeadSizes, Shape
 from headway.teaching import recipe
 from headway.teaching.teacher import set_priors
 from headway.training.vocabularies import vocabularies
@@ -57,6 +60,17 @@ def start_from_word_vectors(
         own = table[indices(rows)].cpu().numpy()
         vectors = _smoothed(own, student.known.inputs.counts[rows], pretrained)
     table[indices(rows), : vectors.shape[1]] = torch.as_tensor(vectors, dtype=table.dtype)
+
+
+def with_whole_priors(section: Section) -> Section:
+    """Make up for the supertags' weight in the chart, which would weaken the priors of stems too.
+
+    That weight is low because the heads repeat each other. No other cost knows how rare a stem is.
+    """
+    network = unpack(layout.Network, section)
+    (heads,) = network.heads
+    heads.stems.scale *= COST_OF_A_NAT / float(np.frombuffer(heads.mixing, np.float32)[0])
+    return pack(network)
 
 
 def _principal_components(vectors: Floats, count: int) -> Floats:
