@@ -112,31 +112,47 @@ void MrsWriter::write_constraint(Utf8& out, Ref constraint, Feature left, Featur
   const Ref first = unifier_.get(constraint, left), second = unifier_.get(constraint, right);
   if (first == kNone || second == kNone) return;
   out << ' ' << variable(first) << ' ' << unifier_.name(unifier_.type(constraint));
-  out << ' ' << variable(second);
+  const auto moved = new_labels_.find(unifier_.find(constraint));
+  out << ' ' << (moved == new_labels_.end() ? variable(second) : moved->second);
 }
 
-// A noun that was forced to stand for a noun phrase has no quantifier. It may also have the label
-// of its verb, and would then seem to be what a negation or a modal applies to.
+// A noun that was forced to stand for a noun phrase may have the label of its verb, and would then
+// seem to be what a negation or a modal applies to. It gets a new one, and a quantifier if need be.
 void MrsWriter::quantify(const ForcedPhrase& phrase, Span<Ref> relations) {
   const Ref index = unifier_.find(phrase.index), top = unifier_.find(phrase.top);
-  std::vector<Ref> restriction;
-  u32 owners = 0;
+  if (semantics_.vpm.sort(unifier_, index) != U"x") return;
+  std::vector<Ref> restriction, owners;
+  bool is_shared = false;
   for (const Ref relation : relations) {
+    if (unifier_.follow(relation, semantics_.intrinsic) == index) owners.push_back(relation);
+    if (unifier_.follow(relation, semantics_.label) != top) continue;
+    if (new_labels_.contains(unifier_.find(relation))) continue;
     const Extent own = origin(relation, {});
     const bool is_inside = phrase.extent.start <= own.start && own.end <= phrase.extent.end;
-    owners += unifier_.follow(relation, semantics_.intrinsic) == index;
-    if (is_inside && own.end > 0 && unifier_.follow(relation, semantics_.label) == top)
+    if (is_inside && own.end > 0) {
       restriction.push_back(unifier_.find(relation));
+    } else {
+      is_shared = true;
+    }
   }
-  const auto is_moved = [&](Ref relation) { return new_labels_.contains(relation); };
-  // A quantifier would be a second relation with this variable as its own.
-  if (owners != 1 || restriction.empty() || std::ranges::any_of(restriction, is_moved)) return;
-  if (semantics_.vpm.sort(unifier_, index) != U"x") return;
+  // A quantifier is a second relation with the variable as its own.
+  if (restriction.empty() || owners.empty() || (owners.size() > 1 && !is_shared)) return;
   const Mention label = fresh(U"h");
   for (const Ref relation : restriction) new_labels_[relation] = label;
-  open_relation(semantics_.repairs.quantifier, phrase.extent);
-  rels_ << fresh(U"h") << " ARG0: " << variable(index) << " RSTR: " << scope_over(label);
-  rels_ << " BODY: " << fresh(U"h") << " ]";
+  if (owners.size() == 1) {
+    open_relation(semantics_.repairs.quantifier, phrase.extent);
+    rels_ << fresh(U"h") << " ARG0: " << variable(index) << " RSTR: " << scope_over(label);
+    rels_ << " BODY: " << fresh(U"h") << " ]";
+  }
+  for (const Ref qeq : Semantics::members(unifier_, parts_.front().sign, semantics_.hcons)) {
+    const auto has_hole = [&](Ref owner) {
+      return std::ranges::any_of(unifier_.types.features[unifier_.type(owner)], [&](Feature role) {
+        return unifier_.follow(owner, role) == unifier_.follow(qeq, semantics_.harg);
+      });
+    };
+    if (unifier_.follow(qeq, semantics_.larg) == top && std::ranges::any_of(owners, has_hole))
+      new_labels_[unifier_.find(qeq)] = label;
+  }
 }
 
 void MrsWriter::write_sign(const Part& part) {

@@ -65,7 +65,7 @@ class MrsWriter {
   Unifier& unifier_;
   RelationOrigins origins_;
   std::vector<ForcedPhrase> forced_;
-  std::map<Ref, Mention> new_labels_;  // Of the relations that `quantify` has moved.
+  std::map<Ref, Mention> new_labels_;  // Of what `quantify` moved: relations and qeqs.
   std::vector<Part> parts_;
   Cache<Mention> names_;           // By their nodes.
   Cache<std::string> properties_;  // See `properties`.
