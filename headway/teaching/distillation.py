@@ -91,9 +91,9 @@ class Teaching:
 
     def weights(self) -> Sections:
         corpus, jobs = self.corpus, self._jobs
-        weights = (
-            {_NETWORK: with_whole_priors(self.student[_NETWORK])} | self._untaught | corpus.tagger
-        )
+        weights = self.student | self._untaught | corpus.tagger
+        if self._recipe.whole_priors:
+            weights[_NETWORK] = with_whole_priors(weights[_NETWORK])
         model = Model(Store(self._grammar.facts, self._grammar.sections | weights))
         trusted = self.trusted.samples
         stages: dict[str, Callable[[Stage], Sections]] = {

@@ -85,6 +85,9 @@ class Recipe:
     # The student starts from the word vectors and the LSTM of the model's own network, and has
     # their sizes. The model's linear models, its reranker among them, and its generator are kept.
     inherit: bool = False
+    # A stem that is rare in the text costs the student's chart its whole prior. That needs millions
+    # of words: in less, common verbs may be seen only in other forms.
+    whole_priors: bool = False
 
     @classmethod
     def read(cls, path: Path) -> "Recipe":
