@@ -16,7 +16,7 @@ from headway.treebank.tokenized import from_tagged
 # These are still wrong. Mending one fails its test, as a reminder.
 WRONG = {
     "The report that the clerk tried to hide was leaked.",
-    "Open file.",
+    "Council Backs Plan To Close Harbor Bridge",
 }
 
 
