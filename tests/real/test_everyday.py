@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 import pytest
+from delphin import mrs
 from support import lacking, needs
 
 import headway
@@ -50,6 +51,16 @@ def holds(check, result):
 def test_the_best_analysis(erg, model, sentence, checks):
     result = (headway.Parser(erg) if model == "erg" else headway.load()).parse(sentence)
     assert [check for check in checks if not holds(check, result)] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "verb"),
+    [("It does not contain finite verb.", "contain"), ("But us did not find a tent.", "find")],
+)
+def test_a_repaired_noun_phrase_takes_no_negation_from_its_verb(erg, text, verb):
+    result = headway.Parser(erg).parse(text)
+    assert result.status == "repaired" and holds(f"neg ARG1 {verb}", result)
+    assert mrs.is_well_formed(result.mrs)
 
 
 @pytest.fixture(scope="module")
