@@ -111,7 +111,7 @@ def test_pytorch_trains_over_just_the_costs_that_the_chart_uses(networks, exhaus
     (model, options), heads = exhaustive, networks[1].heads
     wide = strategies.forest_options()
     wide.passes, wide.margin = [_core.Pass(work=10**8)], 1e6
-    monkeypatch.setattr(strategies, "forest_options", lambda: wide)
+    monkeypatch.setattr(strategies, "forest_options", lambda _: wide)
     monkeypatch.setitem(heads._buffers, "mixing", torch.linspace(0.1, 0.3, len(heads.mixing)))
     most = 0
     for text in sentences(15, seed=4):
