@@ -58,6 +58,12 @@ class Cfg {
   // The first root condition that a symbol meets, or kNone.
   RootId root(Symbol symbol);
 
+  // Asks for what is known of a production to be fetched from memory, ahead of `mother`.
+  void expect(RuleId rule, Symbol left, Symbol right) const {
+    stored_.productions->expect(production(rule, left, right));
+    productions_.expect(production(rule, left, right));
+  }
+
   // Whether one symbol's sign is at least as general as another's. It uses the scratch space.
   bool subsumes(Symbol general, Symbol specific);
 

@@ -185,6 +185,9 @@ void Chart::push(Task task) {
   task.priority = inside + cell(start, end).outside;
   task.order = pushed_++;
   agenda_.push(task);
+  if (const ChartStep& step = task.step; !step.is_leaf() && !step.forced)
+    cfg_.expect(step.rule, edges_[step.left].symbol,
+                step.is_binary() ? edges_[step.right].symbol : kNone);
   budget_->spend(kTaskWork);
 }
 
@@ -328,13 +331,17 @@ void Chart::propose_next(const PricedStep& last) {
   const auto [start, end] = span(step);
   const float room = cell_limit(start, end) - daughters_cost(step), after = full_cost(last);
   const float least = step.is_unary() ? 0 : costs_.bracket(start, edges_[step.left].end, end);
-  float limit = room < after ? -1 : std::min(proposal_limit(step), room), best = kInfinity;
+  const float limit = room < after ? RuleLimits::kNoRule : std::min(proposal_limit(step), room);
+  const bool may_force = pruning_.repair < kInfinity && least + pruning_.repair <= room;
+  RuleLimits limits{limit, may_force ? limit : RuleLimits::kNoRule};
+  float best = kInfinity;
   Task next{{}, true};
   const auto offer = [&](const ChartStep& other, float cost) {
     const float full = full_cost({other, cost});
     if (std::pair(full, other.rule) <= std::pair(after, step.rule) || full >= best) return;
     std::tie(next.step, next.cost, best) = std::tuple(other, cost, full);
-    limit = std::min(limit, best);
+    limits = {std::min(limits.fitting, best),
+              std::min(limits.misfitting, best - pruning_.repair + kRounding)};
   };
   const auto offer_unary = [&](RuleId rule, float cost) { offer({rule, step.left}, cost); };
   const auto offer_binary = [&](RuleId rule, float cost, bool fits) {
@@ -345,8 +352,7 @@ void Chart::propose_next(const PricedStep& last) {
   if (limit >= least && step.is_unary()) {
     proposer_.each_unary(edges_[step.left], limit, offer_unary);
   } else if (limit >= least) {
-    const bool may_force = pruning_.repair < kInfinity && least + pruning_.repair <= room;
-    proposer_.each_binary(edges_[step.left], edges_[step.right], limit, may_force, offer_binary);
+    proposer_.each_binary(edges_[step.left], edges_[step.right], limits, offer_binary);
   }
   if (best < kInfinity) {
     push(next);

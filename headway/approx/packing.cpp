@@ -29,7 +29,7 @@ void PackedChart::join(EdgeId left, EdgeId right) {
   // These are copies, since adding an edge may move the others.
   const Constituent first = edges_[left], second = edges_[right];
   budget_.spend(1);
-  proposer_.each_binary(first, second, kInfinity, false, [&](RuleId rule, float, bool) {
+  proposer_.each_binary(first, second, {kInfinity}, [&](RuleId rule, float, bool) {
     if (budget_.spend(kAttemptWork))
       add(first.start, second.end, cfg_.mother(rule, first.symbol, second.symbol),
           {rule, left, right});

@@ -21,6 +21,14 @@ struct Constituent {
   Constraints::Progress progress = 0;
 };
 
+// The most that a binary rule may cost, where both daughters fit and where only the head does.
+struct RuleLimits {
+  static constexpr float kNoRule = -1;
+
+  float fitting;
+  float misfitting = kNoRule;
+};
+
 class Proposer {
  public:
   // Without `has_symbols`, constituents have none, and every test of a sign passes.
@@ -77,13 +85,12 @@ class Proposer {
     }
   }
 
-  // Calls `visit(rule, cost, fits)` for each binary rule that costs at most `limit`, and whose head
-  // daughter passes. `fits` tells whether the other one passes too. If not, only default
-  // unification can join them, and the rule is visited only if `misfits` are wanted. The visitor
-  // may lower `limit`.
+  // Calls `visit(rule, cost, fits)` for each binary rule whose head daughter passes, and that is
+  // within its limit. `fits` tells whether the other daughter passes too. If not, only default
+  // unification can join them. The visitor may lower the limits.
   template <class Visit>
-  void each_binary(const Constituent& left, const Constituent& right, const float& limit,
-                   bool misfits, Visit visit) {
+  void each_binary(const Constituent& left, const Constituent& right, const RuleLimits& limits,
+                   Visit visit) {
     assert(left.end == right.start);
     if (!is_finished(left) || !is_finished(right) || right.partial != kNone) return;
     const auto cost_of = costs_.binary_at(left.start, left.end, right.end);
@@ -91,15 +98,18 @@ class Proposer {
     for (u32 word = 0; word < lefts.size(); ++word) {
       const u32 first = lefts[word], second = rights[word] >> 1;
       const u32 heads = (first & check_.left_headed[word]) | (second & check_.right_headed[word]);
-      SlotCheck::each_rule(word, misfits ? heads : heads & first & second, [&](RuleId rule) {
+      const u32 wanted = limits.misfitting >= 0 ? heads : heads & first & second;
+      SlotCheck::each_rule(word, wanted, [&](RuleId rule) {
         const float cost = cost_of(rule);
-        if (cost > limit || !may_join(rule, left, right)) return;
+        const bool passes =
+            SlotCheck::has(lefts.data(), rule, 0) && SlotCheck::has(rights.data(), rule, 1);
+        if (cost > (passes ? limits.fitting : limits.misfitting)) return;
         const bool is_left_head = grammar_.rules[rule].head == 0;
-        if (!feeds(is_left_head ? left : right, rule, !is_left_head)) return;
-        const bool fits = SlotCheck::has(lefts.data(), rule, 0) &&
-                          SlotCheck::has(rights.data(), rule, 1) &&
-                          feeds(is_left_head ? right : left, rule, is_left_head);
-        if (fits || misfits) visit(rule, cost, fits);
+        if (!may_join(rule, left, right) ||
+            !feeds(is_left_head ? left : right, rule, !is_left_head))
+          return;
+        const bool fits = passes && feeds(is_left_head ? right : left, rule, is_left_head);
+        if (fits || cost <= limits.misfitting) visit(rule, cost, fits);
       });
     }
   }

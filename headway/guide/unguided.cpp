@@ -83,7 +83,8 @@ void UnguidedTransitions::propose_rules(ElementId stack, float limit, std::vecto
     if (fits) out.push_back({rule, paid - cost});
     if (may_force) out.push_back({rule | kForcedFlag, paid - cost - allowed_.repair});
   };
-  proposer_.each_binary(second, top, limit + paid, may_force, offer);
+  const float most = limit + paid;
+  proposer_.each_binary(second, top, {most, may_force ? most : RuleLimits::kNoRule}, offer);
 }
 
 UnguidedTransitions::Element UnguidedTransitions::shifted(ElementId stack, LexemeId leaf) {

@@ -130,7 +130,7 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
 
 // Marks the items whose signs decide whether the filters take this one away. For most items their
 // restricted signs show that there are none.
-void Lexicon::involve(LexicalSpace& workspace, const Lattice& lattice, ItemId item,
+void Lexicon::involve(LexicalSpace& workspace, Lattice& lattice, ItemId item,
                       std::vector<u8>& is_involved) const {
   const auto slots_of = [&](const Item& of) {
     const auto find = [&] { return filters_.slots_open_to(workspace.unifier, of.restricted); };
@@ -150,8 +150,14 @@ void Lexicon::involve(LexicalSpace& workspace, const Lattice& lattice, ItemId it
     rivals.push_back(static_cast<ItemId>(&rival - lattice.items.data()));
     slots.push_back(slots_of(rival));
   }
-  // What threatens the item may itself be taken away first.
   std::vector<u32> waiting = filters_.threats(slots, 0);
+  // Often any rival is enough to take the item away, and then the others need not be built.
+  const auto is_safe = [&](u32 rival) { return !filters_.may_consume(slots[rival]); };
+  if (const auto safe = std::ranges::find_if(waiting, is_safe); safe != waiting.end()) {
+    filter(workspace, lattice, std::array{item, rivals[*safe]});
+    if (own.refused) return;
+  }
+  // What threatens the item may itself be taken away first.
   for (std::size_t at = 0; at < waiting.size(); ++at) {
     if (!std::exchange(is_involved[rivals[waiting[at]]], true))
       std::ranges::copy(filters_.threats(slots, waiting[at]), std::back_inserter(waiting));
@@ -187,30 +193,41 @@ Shaped Lexicon::shaped_sign(LexicalSpace& workspace, const Lattice& lattice, Ite
   return made[0];
 }
 
+// Applies the filters to some items, as if there were no others.
+void Lexicon::filter(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const {
+  MappingLattice mapped{{}, {}, lattice.last_vertex()};
+  std::vector<Item*> built;
+  for (const ItemId number : items) {
+    Item& item = lattice.items[number];
+    if (item.replaces != kNone) continue;
+    workspace.deadline.check();
+    if (const Shaped sign = shaped_sign(workspace, lattice, item)) {
+      built.push_back(&item);
+      mapped.edges.push_back({sign, item.start, item.end});
+    }
+  }
+  if (built.empty()) return;
+  mapped.offsets.resize(lattice.places.size());
+  std::iota(mapped.offsets.begin(), mapped.offsets.end(), 0);
+  filters_.apply(workspace, mapped, 4 * size32(built));
+  for (std::size_t i = 0; i < built.size(); ++i) built[i]->refused = !mapped.edges[i].alive;
+}
+
 bool Lexicon::admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const {
   std::vector<u8> is_involved(lattice.items.size());
-  for (const u32 number : items) {
+  for (const ItemId number : items) {
     workspace.deadline.check();
     if (!lattice.items[number].admitted && !is_involved[number] && !filters_.empty())
       involve(workspace, lattice, number, is_involved);
   }
-  for (const u32 number : items) lattice.items[number].admitted = true;
+  for (const ItemId number : items) lattice.items[number].admitted = true;
 
-  MappingLattice mapped{{}, {}, lattice.last_vertex()};
-  for (u32 vertex = 0; vertex <= lattice.last_vertex(); ++vertex) mapped.offsets.push_back(vertex);
-  std::vector<Item*> involved;
-  for (u32 number = 0; number < lattice.items.size(); ++number) {
-    Item& item = lattice.items[number];
-    if (!is_involved[number] || item.replaces != kNone) continue;
-    workspace.deadline.check();
-    if (const Shaped sign = shaped_sign(workspace, lattice, item)) {
-      involved.push_back(&item);
-      mapped.edges.push_back({sign, item.start, item.end});
-    }
+  std::vector<ItemId> involved;
+  for (ItemId number = 0; number < is_involved.size(); ++number) {
+    if (is_involved[number]) involved.push_back(number);
   }
-  filters_.apply(workspace, mapped, 4 * size32(involved));
-  for (std::size_t i = 0; i < involved.size(); ++i) involved[i]->refused = !mapped.edges[i].alive;
-  return std::ranges::none_of(items, [&](u32 number) { return lattice.items[number].refused; });
+  filter(workspace, lattice, involved);
+  return std::ranges::none_of(items, [&](ItemId number) { return lattice.items[number].refused; });
 }
 
 // The items of one stem are listed depth first, so each shares most of its chain of rules with the

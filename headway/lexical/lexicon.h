@@ -42,8 +42,9 @@ class Lexicon {
 
   const Spellings& spellings(LexicalSpace& workspace, const Token& token) const;
   std::vector<Spelling> analyze(const Token& token) const;
-  void involve(LexicalSpace& workspace, const Lattice& lattice, ItemId item,
+  void involve(LexicalSpace& workspace, Lattice& lattice, ItemId item,
                std::vector<u8>& is_involved) const;
+  void filter(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const;
   Shaped shaped_sign(LexicalSpace& workspace, const Lattice& lattice, Item& item) const;
   void build_all(LexicalSpace& workspace, Lattice& lattice) const;
   Span<u32> generic_entries(LexicalSpace& workspace, const Token& token) const;

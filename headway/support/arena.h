@@ -38,7 +38,7 @@ class Arena {
     std::size_t size;
   };
 
-  void open_block(std::size_t count) {
+  [[gnu::noinline]] void open_block(std::size_t count) {
     while (next_ < blocks_.size() && blocks_[next_].size < count) ++next_;
     if (const std::size_t size = std::max(kBlock, count); next_ == blocks_.size())
       blocks_.push_back({std::unique_ptr<u32[]>(new u32[size]), size});

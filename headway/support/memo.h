@@ -79,7 +79,7 @@ class Memo {
     words_[at + 2] = value;
   }
 
-  void grow(std::size_t size) {
+  [[gnu::noinline]] void grow(std::size_t size) {
     std::vector<u32> old(std::max(size, 16 * kSlot), kAbsent);
     old.swap(words_);
     for (std::size_t at = 0; at < old.size(); at += kSlot) {

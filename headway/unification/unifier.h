@@ -38,7 +38,8 @@ class Unifier {
       return a < type_count_ && meet(a, types.string) == types.string ? b : kNone;
     const u32 key = a << 16 | b;
     CachedMeet& cached = meets_[(key * 0x9E3779B1U) >> (32 - kMeetCacheBits)];
-    if (cached.key != key) cached = {key, types.meet(a, b)};
+    if (cached.key != key) [[unlikely]]
+      cached = {key, types.meet(a, b)};
     return cached.type;
   }
   bool subsumes(Type general, Type specific) { return meet(general, specific) == specific; }
@@ -145,10 +146,18 @@ class Unifier {
   void reserve(u32 nodes, u32 arcs) {
     if (node_count_ + nodes > nodes_.size() || arc_count_ + arcs > arcs_.size()) grow(nodes, arcs);
   }
-  void grow(u32 nodes, u32 arcs);
+  [[gnu::noinline]] void grow(u32 nodes, u32 arcs);
   void set(Ref node, Node value) {
-    if (attempts_ > 0) trail_.emplace_back(node, nodes_[node]);
+    if (attempts_ > 0) keep_for_undoing(node);
     nodes_[node] = value;
+  }
+  // These are kept out of line, so that what calls them is small enough to be inlined itself.
+  [[gnu::noinline]] void keep_for_undoing(Ref node) { trail_.emplace_back(node, nodes_[node]); }
+  [[gnu::noinline]] bool fail(Ref a, Ref b) {
+    clash.left = nodes_[a].type;
+    clash.right = nodes_[b].type;
+    clash.nodes = {a, b};
+    return false;
   }
 
   u32 type_count_;
@@ -169,12 +178,7 @@ inline bool Unifier::merge(Ref a, Ref b, Descent descent) {
   if (nodes_[a].count() == 0) std::swap(a, b);
   const Node left = nodes_[a], right = nodes_[b];
   const Type type = meet(left.type, right.type);
-  if (type == kNone || descent.depth > kMaxDepth) {
-    clash.left = left.type;
-    clash.right = right.type;
-    clash.nodes = {a, b};
-    return false;
-  }
+  if (type == kNone || descent.depth > kMaxDepth) return fail(a, b);
   if (right.count() > 0 || (left.count() > 0 && type != left.type))
     return merge_values(a, b, type, descent);
   set(a, {type, left.arcs});
