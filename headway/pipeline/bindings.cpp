@@ -187,6 +187,7 @@ void bind_options(nb::module_& module) {
       .def_rw("margin", &Options::margin)
       .def_rw("short_tokens", &Options::short_tokens)
       .def_rw("wide_margin", &Options::wide_margin)
+      .def_rw("beam_margin", &Options::beam_margin)
       .def_rw("listing", &Options::listing)
       .def_rw("cost_weight", &Options::cost_weight)
       .def_rw("sharpness", &Options::sharpness)

@@ -139,10 +139,11 @@ void Disambiguator::search(const Guide& guide, u32 width, u32 count, float score
   const Weights weights = p_.model.weights(p_.options.weights);
   GuidedSpace space(guide, weights, weights ? p_.options.cost_weight : 1, &p_.banned);
   History history(space, p_.deadline);
-  const std::vector<u32> ends = Beam(history, width).run();
+  const float units = std::max(kPerceptronUnits, p_.options.cost_weight);
+  const float margin = p_.outcome.analyses.empty() ? units * p_.options.beam_margin : kInfinity;
+  const std::vector<u32> ends = Beam(history, width, 0, margin).run();
   p_.outcome.states += size32(history.states);
   p_.lap(kDisambiguation);
-  const float units = std::max(kPerceptronUnits, p_.options.cost_weight);
   for (const StateId state : ends) {
     if (count == 0 || !history.is_final(state) || is_late()) break;
     if (Analysis* analysis = add(space.system.tree(history[state].stack))) {

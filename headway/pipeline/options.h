@@ -61,6 +61,8 @@ struct Options : Extras {
   // the results after the first.
   float wide_margin = 0;
   u32 short_tokens = 0;
+  // How far a state may fall behind the best of the perceptron's beam, in the chart's units.
+  float beam_margin = kInfinity;
   // Unless it is zero, the outcome has an example with the distribution over the forest's trees.
   float sharpness = 0;
   float cost_weight = 0;             // What a unit of cost takes from the perceptron's score.

@@ -139,6 +139,8 @@ _NETWORK_PRESETS = {
         width=4,
     ),
 }
+# The reranker's beam drops a state that is this far behind. One that is left alone is not scored.
+_BEAM_MARGIN = 1.5
 # With no perceptron, the trees near the best serve only to judge its confidence.
 _MARGIN_FOR_CONFIDENCE = 0.5
 
@@ -234,6 +236,7 @@ def options(
         chosen.cost_weight = _UNITS_WITHOUT_RERANKER * chosen.network
         if chosen.network and reranker and parts.weights == "parser":
             chosen.weights, chosen.cost_weight = "reranker", _RERANKER_UNITS
+            chosen.beam_margin = _BEAM_MARGIN if narrow else inf
         elif chosen.network and spans and parts.weights == "parser":
             chosen.weights = ""
             if narrow:
