@@ -118,7 +118,7 @@ void MrsWriter::write_constraint(Utf8& out, Ref constraint, Feature left, Featur
 
 // A noun that was forced to stand for a noun phrase may have the label of its verb, and would then
 // seem to be what a negation or a modal applies to. It gets a new one, and a quantifier if need be.
-void MrsWriter::quantify(const ForcedPhrase& phrase, Span<Ref> relations) {
+void MrsWriter::quantify(const ForcedPhrase& phrase, Ref sign, Span<Ref> relations) {
   const Ref index = unifier_.find(phrase.index), top = unifier_.find(phrase.top);
   if (semantics_.vpm.sort(unifier_, index) != U"x") return;
   std::vector<Ref> restriction, owners;
@@ -144,7 +144,7 @@ void MrsWriter::quantify(const ForcedPhrase& phrase, Span<Ref> relations) {
     rels_ << fresh(U"h") << " ARG0: " << variable(index) << " RSTR: " << scope_over(label);
     rels_ << " BODY: " << fresh(U"h") << " ]";
   }
-  for (const Ref qeq : Semantics::members(unifier_, parts_.front().sign, semantics_.hcons)) {
+  for (const Ref qeq : Semantics::members(unifier_, sign, semantics_.hcons)) {
     const auto has_hole = [&](Ref owner) {
       return std::ranges::any_of(unifier_.types.features[unifier_.type(owner)], [&](Feature role) {
         return unifier_.follow(owner, role) == unifier_.follow(qeq, semantics_.harg);
@@ -158,7 +158,7 @@ void MrsWriter::quantify(const ForcedPhrase& phrase, Span<Ref> relations) {
 void MrsWriter::write_sign(const Part& part) {
   const std::vector<Ref> relations = Semantics::members(unifier_, part.sign, semantics_.rels);
   if (!semantics_.repairs.quantifier.empty()) {
-    for (const ForcedPhrase& phrase : forced_) quantify(phrase, relations);
+    for (const ForcedPhrase& phrase : forced_) quantify(phrase, part.sign, relations);
   }
   for (const Ref relation : semantics_.omits_unbound_roles ? Span<Ref>(relations) : Span<Ref>())
     add(bound_, unifier_.get(relation, semantics_.intrinsic));

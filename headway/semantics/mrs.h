@@ -43,7 +43,7 @@ class MrsWriter {
 
   Extent origin(Ref relation, const Extent& otherwise) const;
   void write_sign(const Part& part);
-  void quantify(const ForcedPhrase& phrase, Span<Ref> relations);
+  void quantify(const ForcedPhrase& phrase, Ref sign, Span<Ref> relations);
   void link_loose_relations(const Part& part, Ref top, const Mention& label);
   Mention write_fragment(const Part& part);
   void write_relation(Ref relation, const Extent& whole);

@@ -88,6 +88,7 @@ bool Semantics::idioms_hold(Unifier& unifier, Ref sign) const {
 }
 
 bool Semantics::negations_hold(Unifier& unifier, Ref sign) const {
+  if (repairs.negations.empty()) return true;
   const auto at = [&](Ref node, Feature feature) { return unifier.follow(node, feature); };
   const std::vector<Ref> relations = members(unifier, sign, rels);
   const auto has_argument = [&](Ref negation) {
