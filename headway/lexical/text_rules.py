@@ -7,6 +7,7 @@ most lines lack the characters that any of them needs.
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from headway import _core
@@ -60,7 +61,8 @@ def compile_text_rules(lines: Iterable[tuple[str, Place]]) -> layout.TextRules:
 
 class TextRules:
     def __init__(self, stored: layout.TextRules) -> None:
-        self._rules = [(re.compile(rule.pattern), rule) for rule in stored.rules]
+        self._rules = stored.rules
+        self._compile = cache(re.compile)  # A short run needs few of the patterns.
         sets = ([needle.decode() for needle in needles(rule.pattern)] for rule in stored.rules)
         self._needles = _core.Needles(list(sets))
 
@@ -69,7 +71,8 @@ class TextRules:
         prepared = unchanged = Prepared(line, [], [])
         waiting = self._worth_trying(line, 0)
         while waiting:
-            pattern, rule = self._rules[number := waiting.pop(0)]
+            rule = self._rules[number := waiting.pop(0)]
+            pattern = self._compile(rule.pattern)
             if pattern.search(prepared.text):
                 prepared = _apply(pattern, rule, prepared)
                 waiting = self._worth_trying(prepared.text, number + 1)
