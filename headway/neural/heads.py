@@ -137,10 +137,14 @@ class Heads(nn.Module):
                 found.append(scores)
         return found
 
+    def uses_attachments(self) -> bool:
+        """If they cost nothing they are neither learnt nor stored."""
+        return bool(self.mixing[_ATTACHMENTS] > 0)
+
     def needed_outputs(self) -> Tensor:
-        """Mark the output layer's rows. Those for attachments are idle if these cost nothing."""
+        """Mark the output layer's rows that are in use."""
         needed = torch.ones(sum(self._parts), dtype=torch.bool)
-        Rows(*needed.split(self._parts)).heads.fill_(bool(self.mixing[_ATTACHMENTS] > 0))
+        Rows(*needed.split(self._parts)).heads.fill_(self.uses_attachments())
         return needed
 
     def cost_weights(self) -> Floats:
@@ -159,8 +163,10 @@ class Heads(nn.Module):
             (ends, binary.ends % length),
         ):
             loss = loss + _surprisal(scores, binary.splits, choices, binary.shares)
-        dependents, heads, shares = batch.attachments
-        loss = loss + _surprisal(self.attachments(batch, rows), dependents, heads % length, shares)
+        if self.uses_attachments():
+            dependents, heads, shares = batch.attachments
+            scores = self.attachments(batch, rows)
+            loss = loss + _surprisal(scores, dependents, heads % length, shares)
         return loss + self._bracket_loss(batch, rows) + self._label_loss(batch, rows)
 
     def _bracket_loss(self, batch: Batch, rows: Rows) -> Tensor:

@@ -63,11 +63,14 @@ def quantize_embedding(keys: NDArray[np.integer], rows: Floats) -> layout.Embedd
     )
 
 
-def read_encoder(section: Section) -> Encoder:
-    network = unpack(layout.Network, section)
-    table = network.inputs
+def restore_embedding(table: layout.Embedding) -> tuple[NDArray[np.uint32], Floats]:
+    """Return the keys and the vectors, as nearly as rounding has left them."""
     keys = np.frombuffer(bytes(table.keys), np.uint32)
     values = np.frombuffer(table.values, np.int8)[: table.size * (len(keys) + 1)]
+    return keys, values.reshape(-1, table.size) * np.float32(table.scale)
+
+
+def read_encoder(section: Section) -> Encoder:
+    network = unpack(layout.Network, section)
     layers = [layer for each in network.directions for layer in (each.input, each.memory)]
-    vectors = values.reshape(-1, table.size) * np.float32(table.scale)
-    return Encoder(keys, vectors, list(map(restore_layer, layers)))
+    return Encoder(*restore_embedding(network.inputs), list(map(restore_layer, layers)))

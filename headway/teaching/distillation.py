@@ -11,6 +11,7 @@ so a change repeats just the stages after it.
 """
 
 import json
+import random
 from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
@@ -19,6 +20,7 @@ import torch
 
 from headway.models.common_productions import with_common_productions
 from headway.models.model import Model
+from headway.neural.batches import Vocabularies
 from headway.neural.pretrained import PretrainedScorer
 from headway.neural.recurrent import RecurrentScorer
 from headway.store import layout
@@ -33,7 +35,7 @@ from headway.teaching.corpus import Corpus, Sources, trees_from_sections, trees_
 from headway.teaching.judging import HeldOut
 from headway.teaching.labelling import LABELLED_TOGETHER, Labeller, linked_trees
 from headway.teaching.recipe import Recipe
-from headway.teaching.student import new_student, start_from_word_vectors, with_whole_priors
+from headway.teaching.student import make_priors_whole, new_student, start_from_word_vectors
 from headway.teaching.teacher import keep, restore
 from headway.teaching.teacher_stages import SECTION, TeacherStages, ready_to_label
 from headway.training.calibration import count_tags, own_confidence
@@ -42,6 +44,7 @@ from headway.training.common_productions import count_productions
 from headway.training.descent import Course, Rates, descend, over_forests
 from headway.training.samples import Trees
 from headway.training.stages import Training
+from headway.training.vocabularies import vocabularies
 
 _NETWORK = "weights/network"
 # These weights are made anew for the student.
@@ -50,7 +53,9 @@ _PART = 5000  # Sentences in one stage of labelling.
 # The student's first training ends at this share of its rates, where its refining starts.
 _RATE_BETWEEN = 0.1
 _STUDENTS_VARIATIONS = 3  # So many sets of them take turns in its epochs.
-_RAW_TEXT_IN_REFINING = 4  # An epoch has one sentence in so many.
+_MOST_VARIED = 150_000  # Each set is made from at most so many trees.
+# The most raw sentences, and the most variations, in an epoch of refining for each trusted tree.
+_RAW_TEXT_IN_REFINING, _VARIATIONS_IN_REFINING = 0.25, 0.5
 
 
 def teach(
@@ -86,16 +91,14 @@ class Teaching:
         self._held_out = HeldOut(self.corpus, jobs)
         if recipe.inherit and _NETWORK not in given.sections:
             raise HeadwayError("the setting inherit needs a model that has a network")
-        self._inheritance = {_NETWORK: given.sections[_NETWORK]} if recipe.inherit else {}
+        self._inherited = given.sections[_NETWORK] if recipe.inherit else None
         self.teacher_stages = TeacherStages(self.corpus, recipe, self._held_out, checkpoints, jobs)
 
     def weights(self) -> Sections:
         corpus, jobs = self.corpus, self._jobs
         weights = self.student | self._untaught | corpus.tagger
-        if self._recipe.whole_priors:
-            weights[_NETWORK] = with_whole_priors(weights[_NETWORK])
         model = Model(Store(self._grammar.facts, self._grammar.sections | weights))
-        trusted = self.trusted.samples
+        trusted = self._trusted.samples
         stages: dict[str, Callable[[Stage], Sections]] = {
             "Counting tags": lambda _: count_tags(model, trusted),
             "Fitting confidence": partial(own_confidence, model, corpus.dev_samples, jobs),
@@ -139,18 +142,19 @@ class Teaching:
 
     @cached_property
     def first_student(self) -> Sections:
-        settings, varied = self._recipe.student, self.varied
+        settings, varied = self._recipe.student, self._varied
         epochs = [
-            Trees.joined(self.trusted, self.labelled, varied[n % len(varied)])
+            Trees.joined(self._trusted, self.labelled, varied[n % len(varied)])
             for n in range(settings.epochs)
         ]
         learnt_from = [self._students_lattices, *(own.lattices for own in varied)]
-        key = digest(settings, learnt_from, self._recipe.teacher.encoder, self._inheritance)
+        inherited = self._inherited and self._inherited.words
+        key = digest(settings, learnt_from, self._recipe.teacher.encoder, inherited)
 
         def train(stage: Stage) -> Sections:
             student = self._student({})
             lattices, teacher = self._students_lattices, self._labelling_teacher
-            start_from_word_vectors(student, lattices, teacher, is_new=not self._inheritance)
+            start_from_word_vectors(student, lattices, teacher, self._inherited)
             course = Course(epochs, partial(self._held_out.judge, student))
             rates = Rates(student.groups(settings.rate), _RATE_BETWEEN)
             descend(student, course, rates, stage, self._checkpoints.unfinished(name, key))
@@ -162,14 +166,21 @@ class Teaching:
     def student(self) -> Sections:
         """The network's section. Refining has little of the raw text, so gold trees weigh more."""
         settings, refining = self._recipe.student, self._recipe.student_refining
-        varied, step, most = self.varied, _RAW_TEXT_IN_REFINING, self._recipe.refining_sentences
+        varied, count, most = (
+            self._varied,
+            len(self._trusted.samples),
+            self._recipe.refining_sentences,
+        )
         epochs = [
             Trees.joined(
-                self.trusted, self.labelled.every(step, n % step), varied[n % len(varied)]
+                self._trusted,
+                self.labelled.some(int(_RAW_TEXT_IN_REFINING * count), n),
+                varied[n % len(varied)].some(int(_VARIATIONS_IN_REFINING * count), n),
             ).some(most, n)
             for n in range(refining.epochs)
         ]
-        key = digest(self.first_student, refining, most, self.corpus.checksums["dev"])
+        whole_priors = self._recipe.whole_priors
+        key = digest(self.first_student, refining, most, whole_priors, self.corpus.checksums["dev"])
 
         def train(stage: Stage) -> Sections:
             student = self._student(self.first_student)
@@ -181,12 +192,14 @@ class Teaching:
             rates = Rates(student.groups(_RATE_BETWEEN * settings.rate))
             descend(student, course, rates, stage, self._checkpoints.unfinished(name, key))
             self._held_out.mix(student)
+            if whole_priors:
+                make_priors_whole(student.heads)
             return {_NETWORK: student.pack()}
 
         return self._checkpoints.stage(name := "Refining student", 0, train, key)
 
     @cached_property
-    def trusted(self) -> Trees:
+    def _trusted(self) -> Trees:
         """The gold trees, and the analyses that agree with gold dependencies."""
         corpus, name = self.corpus, "student's dependencies"
         linked = linked_trees(
@@ -195,26 +208,36 @@ class Teaching:
         return Trees.joined(corpus.gold, linked)
 
     @cached_property
-    def varied(self) -> list[Trees]:
+    def _varied(self) -> list[Trees]:
         """Variations of the teacher's trees too, since those have far more words than gold ones."""
-        count = min(self._recipe.student.epochs, _STUDENTS_VARIATIONS)
-        varied = partial(self.corpus.varied, name="student's variations", samples=self._samples)
-        constructed = partial(self.corpus.constructed, share=self._recipe.constructions)
-        return [Trees.joined(varied(n), constructed(n)) for n in range(count)]
+        corpus, samples = self.corpus, self._samples
+
+        def varied(number: int) -> Trees:
+            sources = random.Random(number).sample(samples, min(len(samples), _MOST_VARIED))
+            return Trees.joined(
+                corpus.varied(number, "student's variations", sources),
+                corpus.constructed(number, self._recipe.constructions),
+            )
+
+        return list(map(varied, range(min(self._recipe.student.epochs, _STUDENTS_VARIATIONS))))
 
     @cached_property
     def _samples(self) -> list[bytes]:
-        return [sample for sample in self.trusted.samples + self.labelled.samples if sample]
+        return [sample for sample in self._trusted.samples + self.labelled.samples if sample]
 
     @cached_property
     def _students_lattices(self) -> list[bytes]:
         # A word of one sentence is no commoner for being in its variations, so those are left out.
-        return self.trusted.lattices + self.labelled.lattices
+        return self._trusted.lattices + self.labelled.lattices
+
+    @cached_property
+    def _vocabularies(self) -> Vocabularies:
+        inputs = read_encoder(self._inherited).keys if self._inherited else ()
+        return vocabularies(self._students_lattices, self.corpus.stem_priors, inputs)
 
     def _student(self, kept: Sections) -> RecurrentScorer:
-        inherited = read_encoder(self._inheritance[_NETWORK]) if self._inheritance else None
-        lattices, priors = self._students_lattices, self.corpus.stem_priors
-        student = new_student(self._recipe.student, lattices, priors, inherited)
+        settings, priors = self._recipe.student, self.corpus.stem_priors
+        student = new_student(settings, self._vocabularies, priors, self._inherited)
         restore(student.state_dict(), kept)
         student.use_threads(self._jobs)
         return student.eval()

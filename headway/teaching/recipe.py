@@ -82,8 +82,8 @@ class Recipe:
     # How many sentences with rare constructions an epoch has, for each gold tree. They come from
     # frames, and so are kept from the teacher until it is refined.
     constructions: float = 0.03
-    # The student starts from the word vectors and the LSTM of the model's own network, and has
-    # their sizes. The model's linear models, its reranker among them, and its generator are kept.
+    # The student starts from the model's own network, and has the sizes of its word vectors and its
+    # LSTM. The model's linear models, its reranker among them, and its generator are kept.
     inherit: bool = False
     # A stem that is rare in the text costs the student's chart its whole prior. That needs millions
     # of words: in less, common verbs may be seen only in other forms.

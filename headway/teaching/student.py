@@ -7,17 +7,17 @@ import torch
 from sklearn.linear_model import Ridge
 
 from headway.learning.dense import Floats
-from headway.neural.batches import Example, Vocabulary
-from headway.neural.heads import indices
+from headway.neural.batches import Example, Vocabularies, Vocabulary
+from headway.neural.heads import Heads, indices
 from headway.neural.pretrained import PretrainedScorer
 from headway.neural.recurrent import RecurrentScorer
 from headway.store import layout
 from headway.store.file import Section
-from headway.store.packing import pack, unpack
-from headway.supertag.network import COST_OF_A_NAT, Encoder, HeadSizes, Shape
+from headway.store.packing import unpack
+from headway.supertag.network import HeadSizes, Shape, read_encoder
 from headway.teaching import recipe
+from headway.teaching.inheritance import inherit_heads
 from headway.teaching.teacher import set_priors
-from headway.training.vocabularies import vocabularies
 
 # Of the components of the first word vectors. The other inputs start with less.
 _DEVIATION = 0.1
@@ -27,50 +27,53 @@ _HALF_TRUSTED = 6
 
 def new_student(
     settings: recipe.Student,
-    lattices: Iterable[bytes],
+    known: Vocabularies,
     priors: Mapping[int, float],
-    inherited: Encoder | None,
+    inherited: Section | None,
 ) -> RecurrentScorer:
     torch.manual_seed(0)
+    encoder = inherited and read_encoder(inherited)
     s = settings
     sizes = HeadSizes(s.hidden, s.labels, s.pointers, s.attachments, s.spans)
-    shape = inherited.shape(sizes) if inherited else Shape(s.inputs, s.layers, s.memory, sizes)
-    known = vocabularies(lattices, priors, inherited.keys if inherited else ())
+    shape = encoder.shape(sizes) if encoder else Shape(s.inputs, s.layers, s.memory, sizes)
     student = RecurrentScorer(shape, known, s.dropout)
     student.batch_size = s.batch
     set_priors(student.heads, priors)
-    if inherited:
-        student.start_from(inherited)
+    if inherited and encoder:
+        student.start_from(encoder)
+        inherit_heads(student.heads, unpack(layout.Network, inherited))
     return student
 
 
 def start_from_word_vectors(
-    student: RecurrentScorer, lattices: Iterable[bytes], teacher: PretrainedScorer, is_new: bool
+    student: RecurrentScorer,
+    lattices: Iterable[bytes],
+    teacher: PretrainedScorer,
+    inherited: Section | None,
 ) -> None:
-    """A student that `is_new` takes the teacher's vectors. Another only mends its rare words'."""
+    """A new student takes the teacher's vectors. Another mends only its rare and its new words'."""
     words = _spellings(student.known.inputs, lattices)
     if not words:
         return
     pretrained = teacher.word_vectors(list(words.values()))
     pretrained -= pretrained.mean(axis=0)
     rows, table = np.array(list(words)), student.inputs.weight.detach()
-    if is_new:
-        vectors = _principal_components(pretrained, student.shape.inputs)
-    else:
+    if inherited:
+        inputs = student.known.inputs
+        is_learnt = np.isin(inputs.keys[rows - 1], read_encoder(inherited).keys)
         own = table[indices(rows)].cpu().numpy()
-        vectors = _smoothed(own, student.known.inputs.counts[rows], pretrained)
+        vectors = _smoothed(own, inputs.counts[rows] * is_learnt, pretrained)
+    else:
+        vectors = _principal_components(pretrained, student.shape.inputs)
     table[indices(rows), : vectors.shape[1]] = torch.as_tensor(vectors, dtype=table.dtype)
 
 
-def with_whole_priors(section: Section) -> Section:
+def make_priors_whole(heads: Heads) -> None:
     """Make up for the supertags' weight in the chart, which would weaken the priors of stems too.
 
     That weight is low because the heads repeat each other. No other cost knows how rare a stem is.
     """
-    network = unpack(layout.Network, section)
-    (heads,) = network.heads
-    heads.stems.scale *= COST_OF_A_NAT / float(np.frombuffer(heads.mixing, np.float32)[0])
-    return pack(network)
+    heads.stems.div_(heads.mixing[0])
 
 
 def _principal_components(vectors: Floats, count: int) -> Floats:
@@ -81,6 +84,8 @@ def _principal_components(vectors: Floats, count: int) -> Floats:
 def _smoothed(own: Floats, counts: Floats, pretrained: Floats) -> Floats:
     """Move the vectors of rare words towards what a linear map makes of their pretrained ones."""
     trust = counts / (counts + _HALF_TRUSTED)
+    if not trust.any():
+        return own
     predicted = Ridge().fit(pretrained, own, sample_weight=trust).predict(pretrained)
     return np.asarray(predicted + trust[:, None] * (own - predicted))
 

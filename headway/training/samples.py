@@ -76,8 +76,8 @@ class Trees(NamedTuple):
         chosen = sorted(random.Random(seed).sample(range(count), min(most, count)))
         return Trees(*([own[at] for at in chosen] for own in self))
 
-    def every(self, step: int, first: int = 0) -> "Trees":
-        return Trees(self.samples[first::step], self.lattices[first::step])
+    def every(self, step: int) -> "Trees":
+        return Trees(self.samples[::step], self.lattices[::step])
 
 
 def read_samples(

@@ -1,3 +1,5 @@
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from scipy.special import logsumexp
@@ -7,11 +9,12 @@ import headway
 from headway import _core
 from headway.learning.dense import quantize_layer
 from headway.models.model import Model
-from headway.neural.batches import Example
+from headway.neural.batches import Example, Vocabularies, Vocabulary
 from headway.pipeline import strategies
 from headway.store.file import Store
 from headway.store.packing import pack
 from headway.supertag.network import COST_OF_A_NAT, HeadSizes, Shape, read_encoder
+from headway.teaching import recipe
 from headway.training.samples import Sample
 from headway.training.stages import Plan, train
 from headway.treebank.udf import read_udf, shape
@@ -152,6 +155,24 @@ def test_pytorch_can_start_from_a_stored_network(networks):
         if name.startswith(("inputs", "layers")):
             difference = (other.state_dict()[name] - values)[1:].abs().max()
             assert difference < 0.03 * values.abs().max(), name
+
+
+@pytest.mark.parametrize("attachments", [0, 0.1])
+def test_a_student_with_more_keys_inherits_all_the_scores(networks, exhaustive, attachments):
+    from headway.teaching.student import new_student
+
+    (model, options), parent = exhaustive, deepcopy(networks[1])
+    parent.heads.mixing[3] = attachments
+    more = (Vocabulary(np.insert(own.keys, 0, 1)) for own in parent.known)
+    settings = recipe.Student(**dict(zip(HeadSizes._fields[:-1], SMALL.heads, strict=False)))
+    student = new_student(settings, Vocabularies(*more), {1: 0.0}, parent.pack()).eval()
+    assert student.heads.uses_attachments() == bool(attachments)
+    for text in sentences(15, seed=3):
+        own, wanted = (
+            scored_trees(model, options, text, dict(scorer.score([lattice_of(model, text)]))[0])
+            for scorer in (student, parent)
+        )
+        assert own == pytest.approx(wanted, abs=0.5, rel=0.1), text
 
 
 def test_the_reranker_mends_what_pytorch_left_unlearnt(small_file, profile, small, tmp_path):
