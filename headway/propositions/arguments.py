@@ -85,6 +85,12 @@ class Arguments:
             else:
                 continue
             self._taken.append(word)
+        # The degree of a coordination stands before its first conjunct: "very hot and salty".
+        for word in head.parent.dependents if head.link == "conjunct" and head.parent else ():
+            is_degree = word.link == "specifier" and word not in self.clause.negators
+            if is_degree and word.last + 1 == start:
+                start = word.first
+                self._taken.append(word)
         self.object = self._clauses.phrases.between(start, end, head)
 
     def _take(self, argument: Argument) -> Word | Phrase:

@@ -12,6 +12,13 @@ def test_the_erg_gives_these_rows(erg, sentence, rows):
     assert list(map(as_row, headway.Parser(erg).parse(sentence).propositions)) == rows
 
 
+def test_the_degree_of_a_coordination_stays_with_its_first_conjunct(erg):
+    both = [headway.Constraint(18, 31)]
+    found = headway.Parser(erg).parse("The soup was very hot and salty.", constraints=both)
+    said = [(p.object.text, *map(str, p.others)) for p in found.propositions]
+    assert said == [("very hot",), ("salty", "very")]
+
+
 def test_real_text_gives_sound_propositions(erg, shared):
     parser, lines = headway.Parser(erg), []
     for path in sorted((shared / "text").glob("*.gz")):
