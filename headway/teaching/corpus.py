@@ -83,7 +83,7 @@ class Corpus:
     @cached_property
     def gold(self) -> Trees:
         samples = self._samples("profiles")
-        trees = self.trees("gold trees", Model(self._grammar), lambda: samples, digest(samples))
+        trees = self.trees("gold trees", Model(self._grammar), lambda _: samples, digest(samples))
         if not trees.samples:
             raise HeadwayError(NO_TREES)
         return trees
@@ -109,7 +109,7 @@ class Corpus:
     @cached_property
     def dev(self) -> Trees:
         samples = self.dev_samples
-        return self.trees("dev trees", self.model, lambda: samples, digest(samples, self.tagger))
+        return self.trees("dev trees", self.model, lambda _: samples, digest(samples, self.tagger))
 
     def varied(
         self, epoch: int, name: str = "variations", samples: Sequence[bytes] | None = None
@@ -122,7 +122,7 @@ class Corpus:
         if not self._variations:
             return Trees([], [])
 
-        def vary() -> list[bytes]:
+        def vary(_: Stage) -> list[bytes]:
             made = enumerate(self._vary(epoch, samples or self.gold.samples))
             return [(s.without_tags() if at % 2 else s).encode() for at, s in made]
 
@@ -134,7 +134,7 @@ class Corpus:
         if not self._variations:
             return Trees([], [])
 
-        def construct() -> list[bytes]:
+        def construct(_: Stage) -> list[bytes]:
             made = islice(self._constructions.sentences(epoch), int(share * len(self.gold.samples)))
             return [sample.without_tags().encode() for sample in made]
 
@@ -157,11 +157,13 @@ class Corpus:
         gold = (Sample.decode(data).text for data in trees[: most.treebank])
         return list(dict.fromkeys(chain(raw, gold)))
 
-    def trees(self, name: str, model: Model, make: Callable[[], list[bytes]], key: str) -> Trees:
+    def trees(
+        self, name: str, model: Model, make: Callable[[Stage], list[bytes]], key: str
+    ) -> Trees:
         """Find the trees that `make` gives in their lattices. They need not unify."""
 
         def build(stage: Stage) -> Sections:
-            found = find_trees(model, given := make(), self._jobs)
+            found = find_trees(model, given := make(stage), self._jobs)
             stage.say(f"{len(found.samples):,} of {len(given):,} are usable")
             return trees_to_sections(found)
 

@@ -23,6 +23,7 @@ from headway.models.model import Model
 from headway.neural.batches import Vocabularies
 from headway.neural.pretrained import PretrainedScorer
 from headway.neural.recurrent import RecurrentScorer
+from headway.pipeline import strategies
 from headway.store import layout
 from headway.store.file import Sections, Store
 from headway.store.packing import as_sections, unpack
@@ -41,7 +42,7 @@ from headway.teaching.teacher_stages import SECTION, TeacherStages, ready_to_lab
 from headway.training.calibration import count_tags, own_confidence
 from headway.training.checkpoints import Checkpoints, digest
 from headway.training.common_productions import count_productions
-from headway.training.descent import Course, Rates, descend, over_forests
+from headway.training.descent import Course, OverForests, Rates, descend
 from headway.training.samples import Trees
 from headway.training.stages import Training
 from headway.training.vocabularies import vocabularies
@@ -185,8 +186,10 @@ class Teaching:
         def train(stage: Stage) -> Sections:
             student = self._student(self.first_student)
             self._held_out.mix(student)
-            whole = over_forests(
-                self.corpus.model, refining.forests, refining.margin, self._jobs, is_narrow=True
+            # Beside a small network, wide forests would take most of the time.
+            search = strategies.forest_options(is_narrow=True)
+            whole = OverForests(
+                self.corpus.model, refining.forests, refining.margin, self._jobs, search
             )
             course = Course(epochs, partial(self._held_out.judge, student), whole)
             rates = Rates(student.groups(_RATE_BETWEEN * settings.rate))

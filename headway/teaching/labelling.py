@@ -12,6 +12,7 @@ from headway.semantics.comparison import Semantics
 from headway.semantics.relations import relations
 from headway.store.file import Sections
 from headway.supertag.network import COST_OF_A_NAT
+from headway.support.progress import Stage
 from headway.support.threads import batched
 from headway.teaching.corpus import Corpus
 from headway.teaching.universal import UniversalTree
@@ -78,10 +79,13 @@ def linked_trees(
 ) -> Trees:
     """Run the stage that follows the gold dependencies, with a teacher that has those `weights`."""
 
-    def label() -> list[bytes]:
-        labeller = Labeller(corpus.model, teacher(), jobs)
-        groups = batched(corpus.dependencies, LABELLED_TOGETHER)
-        return [sample for group in groups for sample in labeller.agreeing_with(group)]
+    def label(stage: Stage) -> list[bytes]:
+        labeller, samples = Labeller(corpus.model, teacher(), jobs), []
+        stage.expect(len(corpus.dependencies))
+        for group in batched(corpus.dependencies, LABELLED_TOGETHER):
+            samples += labeller.agreeing_with(group)
+            stage.advance(len(group))
+        return samples
 
     if not corpus.sources.dependencies:
         return Trees([], [])

@@ -18,7 +18,7 @@ from headway.teaching.recipe import Recipe
 from headway.teaching.teacher import keep, new_teacher, restore, train_teacher
 from headway.training.calibration import ANALYSES, fit_confidence
 from headway.training.checkpoints import Checkpoints, digest
-from headway.training.descent import Course, over_forests
+from headway.training.descent import Course, OverForests
 from headway.training.fitting import as_users_give_them
 from headway.training.samples import Trees
 from headway.training.vocabularies import vocabularies
@@ -74,7 +74,8 @@ class TeacherStages:
 
         def train(stage: Stage) -> Sections:
             teacher, kept = first(), self._checkpoints.unfinished(name, key)
-            whole = over_forests(corpus.model, refining.forests, refining.margin, self._jobs)
+            search = strategies.forest_options()
+            whole = OverForests(corpus.model, refining.forests, refining.margin, self._jobs, search)
             course = Course(epochs, partial(self._held_out.judge, teacher), whole)
             train_teacher(teacher, course, settings, (_RATE_BETWEEN, 0), stage, kept)
             return keep(teacher.learnt())

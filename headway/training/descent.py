@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import torch
 
+from headway import _core
 from headway.models.model import Model
 from headway.neural.batches import Example
 from headway.neural.dropout import draws
@@ -40,14 +41,7 @@ class OverForests(NamedTuple):
     weight: float
     margin: float  # In nats, for each wrong step of a tree.
     jobs: int
-    is_narrow: bool  # Beside a small network, wide forests would take most of the time.
-
-
-def over_forests(
-    model: Model, weight: float, margin: float, jobs: int, is_narrow: bool = False
-) -> OverForests | None:
-    """With no weight, no forest need be made."""
-    return OverForests(model, weight, margin, jobs, is_narrow) if weight else None
+    options: _core.Options  # Of the search that makes the forests.
 
 
 class Course(NamedTuple):
@@ -99,12 +93,10 @@ def _loss(
     """Return the sum over a batch, and its count of tokens."""
     batch, rows = scorer.read([Example.decode(trees.lattices[number]) for number in numbers])
     loss = scorer.heads.loss(batch, rows)
-    if whole:
+    if whole and whole.weight:
         samples = [trees.samples[number] for number in numbers]
         jobs = whole.jobs // scorer.threads
-        forests = gold_forests(
-            whole.model, scorer.heads, batch, rows, samples, jobs, whole.is_narrow
-        )
+        forests = gold_forests(whole.model, whole.options, scorer.heads, batch, rows, samples, jobs)
         loss = loss + whole.weight * global_loss(forests, scorer.heads.mixing, whole.margin)
     return loss, int(batch.lengths.sum()) - len(numbers)
 

@@ -39,15 +39,14 @@ class Forests(NamedTuple):
 
 def gold_forests(
     model: Model,
+    options: _core.Options,
     heads: Heads,
     batch: Batch,
     rows: Rows,
     samples: Sequence[bytes],
     jobs: int,
-    is_narrow: bool = False,
 ) -> Forests:
     """Parse a batch with its scores. A sample whose tree does not unify gets no forest."""
-    options = strategies.forest_options(is_narrow)
 
     def parse(given: tuple[bytes, _core.Scores]) -> _core.GoldForest | None:
         if not given[0]:
@@ -73,7 +72,8 @@ def fit_mixing(scorer: NeuralScorer, model: Model, held_out: Trees, jobs: int) -
 
     def parse(numbers: list[int], batch: Batch, rows: Rows) -> Forests:
         samples = [held_out.samples[number] for number in numbers]
-        return gold_forests(model, scorer.heads, batch, rows, samples, jobs // scorer.threads)
+        options, threads = strategies.forest_options(), jobs // scorer.threads
+        return gold_forests(model, options, scorer.heads, batch, rows, samples, threads)
 
     examples = list(map(Example.decode, held_out.lattices))
     found = [forests for _, forests in scorer.infer(examples, parse)]

@@ -114,7 +114,6 @@ def test_pytorch_trains_over_just_the_costs_that_the_chart_uses(networks, exhaus
     (model, options), heads = exhaustive, networks[1].heads
     wide = strategies.forest_options()
     wide.passes, wide.margin = [_core.Pass(work=10**8)], 1e6
-    monkeypatch.setattr(strategies, "forest_options", lambda _: wide)
     monkeypatch.setitem(heads._buffers, "mixing", torch.linspace(0.1, 0.3, len(heads.mixing)))
     most = 0
     for text in sentences(15, seed=4):
@@ -124,7 +123,7 @@ def test_pytorch_trains_over_just_the_costs_that_the_chart_uses(networks, exhaus
         scores = np.array([analysis.score for analysis in outcome.analyses]) / COST_OF_A_NAT
         for analysis, wanted in zip(outcome.analyses, logsumexp(scores) - scores, strict=True):
             sample = Sample(text, outcome.words, *read_udf(analysis.derivation, False)).encode()
-            forests = gold_forests(model, heads, batch, rows, [sample], 1)
+            forests = gold_forests(model, wide, heads, batch, rows, [sample], 1)
             assert global_loss(forests, heads.mixing).item() == pytest.approx(wanted, abs=0.02)
         most = max(most, len(scores))
     assert most > 4
