@@ -234,7 +234,8 @@ def options(
         chosen.joint, chosen.semantic = parts.is_joint, parts.semantic
         chosen.network = network and parts.is_joint
         chosen.cost_weight = _UNITS_WITHOUT_RERANKER * chosen.network
-        if chosen.network and reranker and parts.weights == "parser":
+        reranks = reranker and not (spans and preset == "fast")
+        if chosen.network and reranks and parts.weights == "parser":
             chosen.weights, chosen.cost_weight = "reranker", _RERANKER_UNITS
             chosen.beam_margin = _BEAM_MARGIN if narrow else inf
         elif chosen.network and spans and parts.weights == "parser":
