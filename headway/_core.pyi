@@ -384,8 +384,10 @@ class Options:
 
     @wide_margin.setter
     def wide_margin(self, arg: float, /) -> None: ...
+
     @property
     def beam_margin(self) -> float: ...
+
     @beam_margin.setter
     def beam_margin(self, arg: float, /) -> None: ...
 
