@@ -140,7 +140,9 @@ void Disambiguator::search(const Guide& guide, u32 width, u32 count, float score
   GuidedSpace space(guide, weights, weights ? p_.options.cost_weight : 1, &p_.banned);
   History history(space, p_.deadline);
   const float units = std::max(kPerceptronUnits, p_.options.cost_weight);
-  const float margin = p_.outcome.analyses.empty() ? units * p_.options.beam_margin : kInfinity;
+  // A state that has paid for its repair is far behind one that has still to pay.
+  const bool may_drop = conditions_ != Conditions::kIdioms && p_.outcome.analyses.empty();
+  const float margin = may_drop ? units * p_.options.beam_margin : kInfinity;
   const std::vector<u32> ends = Beam(history, width, 0, margin).run();
   p_.outcome.states += size32(history.states);
   p_.lap(kDisambiguation);
