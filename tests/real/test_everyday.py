@@ -90,7 +90,7 @@ def test_the_shipped_encoder_gets_what_the_small_network_misses(with_encoder, se
     assert holds(check, with_encoder.parse(sentence, preset="best"))
 
 
-@pytest.mark.parametrize("text", ["Chop onions.", "Open file.", "Dogs bark.", "She is singing."])
+@pytest.mark.parametrize("text", ["Chop onions.", "Open files.", "Dogs bark.", "She is singing."])
 def test_a_long_list_has_the_chart_parsers_readings(erg, text):
     parser = headway.Parser(erg)
     wanted = {a.simplemrs for a in parser.parse(text, n=0, strategy="chart", strict=True).analyses}
