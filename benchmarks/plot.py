@@ -16,7 +16,7 @@ def main() -> None:
         name, time = name.replace("`", ""), float(milliseconds.replace(",", ""))
         if edm:
             axes.plot(time, float(edm), "o", color="C0")
-            side, shift = ("right", -6) if name in ("fast", "balanced") else ("left", 6)
+            side, shift = ("right", -6) if name in ("fast", "balanced", "greedy") else ("left", 6)
             axes.annotate(
                 name, (time, float(edm)), (shift, -3), textcoords="offset points", ha=side
             )
