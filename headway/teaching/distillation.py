@@ -167,11 +167,8 @@ class Teaching:
     def student(self) -> Sections:
         """The network's section. Refining has little of the raw text, so gold trees weigh more."""
         settings, refining = self._recipe.student, self._recipe.student_refining
-        varied, count, most = (
-            self._varied,
-            len(self._trusted.samples),
-            self._recipe.refining_sentences,
-        )
+        varied, most = self._varied, self._recipe.refining_sentences
+        count = len(self._trusted.samples)
         epochs = [
             Trees.joined(
                 self._trusted,
