@@ -21,10 +21,40 @@ std::vector<u32> unavoidable_sets(Span<u32> code) {
   return sets;
 }
 
+// The most characters that the code may take before it takes one of a set, or kNone.
+u32 longest_way_to(u32 set, Span<u32> code) {
+  std::vector<u32> from(code.size() / 4 + 2, kNone);  // The same from each instruction on.
+  for (u32 pc = size32(code) / 4; pc-- > 0;) {
+    const u32 a = code[4 * pc + 1], b = code[4 * pc + 2], c = code[4 * pc + 3];
+    switch (Op(code[4 * pc])) {
+      case Op::kRun:
+        from[pc] = a == set && b > 0 ? 0 : u32(std::min(u64{c} + from[pc + 1], u64{kNone}));
+        break;
+      case Op::kSplit:
+        from[pc] = std::max(from[pc + a], from[pc + b]);
+        break;
+      case Op::kJump:  // One that leads back, in a loop, finds kNone there.
+      case Op::kLook:
+        from[pc] = from[pc + a];
+        break;
+      case Op::kMatch:
+      case Op::kBackreference:
+      case Op::kProgress:
+        break;
+      default:
+        from[pc] = from[pc + 1];
+    }
+  }
+  return from[0];
+}
+
 }  // namespace
 
 Regex::Regex(const stored::Regex& given) : stored::Regex(given), required(unavoidable_sets(code)) {
-  if (needed != kNone) required.insert(required.begin(), needed);
+  if (needed != kNone) {
+    required.insert(required.begin(), needed);
+    lead = longest_way_to(needed, code);
+  }
   std::size_t at = 0;
   while (Op(code[at]) == Op::kSave) at += 4;
   if (Op(code[at]) == Op::kRun && code[at + 3] == kNone) leading_run = code[at + 1];
@@ -34,12 +64,13 @@ Regex::Regex(const stored::Regex& given) : stored::Regex(given), required(unavoi
 }
 
 bool Matcher::search(const Regex& regex, TextView text, u32 from) {
-  if (regex.needed != kNone) {
+  const auto next_needed = [&](u32 at) {
     const Characters::Set needed = characters_.set(regex.needed);
-    if (std::ranges::none_of(text.substr(from), [&](char32_t c) { return needed.has(c); })) {
-      return false;
-    }
-  }
+    while (at < text.size() && !needed.has(text[at])) ++at;
+    return at;
+  };
+  u32 needed_at = regex.needed == kNone ? kNone : next_needed(from);
+  if (needed_at == text.size()) return false;
   regex_ = &regex;
   text_ = text;
   steps_ += text.size() - from;
@@ -49,6 +80,8 @@ bool Matcher::search(const Regex& regex, TextView text, u32 from) {
   const Characters::Set first =
       regex.first == kNone ? Characters::Set({}) : characters_.set(regex.first);
   for (u32 at = from; at <= last; ++at) {
+    if (at > needed_at && (needed_at = next_needed(at)) >= text.size()) break;
+    if (needed_at - at > regex.lead) at = needed_at - regex.lead;
     if (regex.first != kNone && (at == text.size() || !first.has(text[at]))) continue;
     if (run(0, at)) return true;
     while (regex.leading_run != kNone && at < last &&
