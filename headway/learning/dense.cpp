@@ -91,31 +91,41 @@ struct Kernels {
 
 #ifdef HEADWAY_X86
 
+  // The sums in one register. If they were kept in the intrinsics' own types, GCC would copy each
+  // of them at every step.
+  template <bool IsNarrow, u32 Bytes>
+  struct Lanes {
+    using Sums [[gnu::vector_size(Bytes)]] = std::conditional_t<IsNarrow, u16, int>;
+  };
+
   // These keep several blocks of sums in registers, so that they share each load of the inputs.
   template <u32 Count, bool IsNarrow>
   [[gnu::target("avx2")]] static void avx2(Span<Block> band, const u8* inputs, u32 columns,
                                            int* sums) {
+    using Sums = typename Lanes<IsNarrow, 32>::Sums;
     constexpr u32 kHalves = 8 / Count;  // A register holds half a block.
     const __m256i ones = _mm256_set1_epi16(1);
     const std::size_t across = columns / kColumns;
     for (u32 top = 0; top < kBandRows; top += kHalves * kRows / 2) {
-      __m256i totals[Count][kHalves] = {};
+      Sums totals[Count][kHalves] = {};
       const Block* first = &band[top / kRows * across];
+#pragma GCC unroll 2
       for (std::size_t at = 0; at < across; ++at) {
+        __m256i weights[kHalves];
+        for (u32 half = 0; half < kHalves; ++half)
+          weights[half] =
+              reinterpret_cast<const __m256i*>(first + half / 2 * across + at)[half % 2];
         for (u32 n = 0; n < Count; ++n) {
           const __m256i four = _mm256_set1_epi32(four_bytes(inputs + (n * across + at) * kColumns));
           for (u32 half = 0; half < kHalves; ++half) {
-            const auto* block = reinterpret_cast<const __m256i*>(first + half / 2 * across + at);
-            const __m256i pairs = _mm256_maddubs_epi16(four, _mm256_load_si256(block + half % 2));
-            __m256i& total = totals[n][half];
-            total = IsNarrow ? _mm256_add_epi16(total, pairs)
-                             : _mm256_add_epi32(total, _mm256_madd_epi16(pairs, ones));
+            const __m256i pairs = _mm256_maddubs_epi16(four, weights[half]);
+            totals[n][half] += Sums(IsNarrow ? pairs : _mm256_madd_epi16(pairs, ones));
           }
         }
       }
 #pragma GCC unroll 8
       for (u32 n = 0; n < Count * kHalves; ++n) {
-        const __m256i total = totals[n / kHalves][n % kHalves];
+        const auto total = __m256i(totals[n / kHalves][n % kHalves]);
         _mm256_storeu_si256(
             reinterpret_cast<__m256i*>(sums + n / kHalves * kBandRows + top) + n % kHalves,
             IsNarrow ? _mm256_madd_epi16(total, ones) : total);
@@ -127,9 +137,10 @@ struct Kernels {
   [[gnu::target("avx512bw")]] static void avx512(Span<Block> band, const u8* inputs, u32 columns,
                                                  int* sums) {
     constexpr u32 kDown = kBandRows / kRows;
+    using Sums = typename Lanes<IsNarrow, 64>::Sums;
     const __m512i ones = _mm512_set1_epi16(1);
     const std::size_t across = columns / kColumns;
-    __m512i totals[Count * kDown] = {};
+    Sums totals[Count * kDown] = {};
     for (std::size_t at = 0; at < across; ++at) {
 #pragma GCC unroll 16
       for (u32 n = 0; n < Count * kDown; ++n) {
@@ -137,14 +148,14 @@ struct Kernels {
             _mm512_set1_epi32(four_bytes(inputs + (n / kDown * across + at) * kColumns));
         const __m512i pairs =
             _mm512_maddubs_epi16(four, _mm512_load_si512(&band[n % kDown * across + at]));
-        totals[n] = IsNarrow ? _mm512_add_epi16(totals[n], pairs)
-                             : _mm512_add_epi32(totals[n], _mm512_madd_epi16(pairs, ones));
+        totals[n] += Sums(IsNarrow ? pairs : _mm512_madd_epi16(pairs, ones));
       }
     }
 #pragma GCC unroll 16
-    for (u32 n = 0; n < Count * kDown; ++n)
-      _mm512_storeu_si512(sums + n * kRows,
-                          IsNarrow ? _mm512_madd_epi16(totals[n], ones) : totals[n]);
+    for (u32 n = 0; n < Count * kDown; ++n) {
+      const auto total = __m512i(totals[n]);
+      _mm512_storeu_si512(sums + n * kRows, IsNarrow ? _mm512_madd_epi16(total, ones) : total);
+    }
   }
 
   // The same, with one instruction in the place of three.
@@ -152,19 +163,21 @@ struct Kernels {
   [[gnu::target("avx512vnni")]] static void vnni(Span<Block> band, const u8* inputs, u32 columns,
                                                  int* sums) {
     constexpr u32 kDown = kBandRows / kRows;
+    using Sums = Lanes<false, 64>::Sums;
     const std::size_t across = columns / kColumns;
-    __m512i totals[Count * kDown] = {};
+    Sums totals[Count * kDown] = {};
     for (std::size_t at = 0; at < across; ++at) {
 #pragma GCC unroll 16
       for (u32 n = 0; n < Count * kDown; ++n) {
         const __m512i four =
             _mm512_set1_epi32(four_bytes(inputs + (n / kDown * across + at) * kColumns));
-        totals[n] =
-            _mm512_dpbusd_epi32(totals[n], four, _mm512_load_si512(&band[n % kDown * across + at]));
+        const __m512i weights = _mm512_load_si512(&band[n % kDown * across + at]);
+        totals[n] = Sums(_mm512_dpbusd_epi32(__m512i(totals[n]), four, weights));
       }
     }
 #pragma GCC unroll 16
-    for (u32 n = 0; n < Count * kDown; ++n) _mm512_storeu_si512(sums + n * kRows, totals[n]);
+    for (u32 n = 0; n < Count * kDown; ++n)
+      _mm512_storeu_si512(sums + n * kRows, __m512i(totals[n]));
   }
 #endif
 

@@ -13,7 +13,7 @@ constexpr float kPointerWeight = 0.6F;
 // A query for supertags is rounded to sixteen bits, with this many steps to one.
 constexpr float kQuerySteps = 512;
 // So many sentences go through the LSTM together.
-constexpr std::size_t kInStep = 4;
+constexpr std::size_t kInStep = 8;
 
 // Lambert's continued fraction, right to 1e-4. The library's differs from one machine to the next.
 float rational_tanh(float x) {
