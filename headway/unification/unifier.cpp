@@ -94,8 +94,7 @@ u32 Unifier::join_arcs(Node a, Node b, u32& pairs) {
 bool Unifier::merge_values(Ref a, Ref b, Type type, Descent descent) {
   const Node left = nodes_[a], right = nodes_[b];
   Descent below{descent.depth + 1, descent.pairs};
-  set(a, {type, right.count() == 0 ? left.arcs : join_arcs(left, right, below.pairs)});
-  set(b, {a, kForwarded});
+  a = forward(a, b, {type, right.count() == 0 ? left.arcs : join_arcs(left, right, below.pairs)});
   for (u32 at = descent.pairs; at < below.pairs; ++at) {
     const auto [x, y] = pairs_[at];
     if (!merge(target_of(x), target_of(y), below)) {

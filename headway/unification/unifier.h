@@ -151,6 +151,14 @@ class Unifier {
     if (attempts_ > 0) keep_for_undoing(node);
     nodes_[node] = value;
   }
+  // Makes two nodes one, and returns it. The older stays, so that a value which is handed up a
+  // whole tree is never more than a step away.
+  Ref forward(Ref a, Ref b, Node value) {
+    const Ref older = std::min(a, b);
+    set(older, value);
+    set(std::max(a, b), {older, kForwarded});
+    return older;
+  }
   // These are kept out of line, so that what calls them is small enough to be inlined itself.
   [[gnu::noinline]] void keep_for_undoing(Ref node) { trail_.emplace_back(node, nodes_[node]); }
   [[gnu::noinline]] bool fail(Ref a, Ref b) {
@@ -181,8 +189,7 @@ inline bool Unifier::merge(Ref a, Ref b, Descent descent) {
   if (type == kNone || descent.depth > kMaxDepth) return fail(a, b);
   if (right.count() > 0 || (left.count() > 0 && type != left.type))
     return merge_values(a, b, type, descent);
-  set(a, {type, left.arcs});
-  set(b, {a, kForwarded});
+  forward(a, b, {type, left.arcs});
   return true;
 }
 
