@@ -5,8 +5,8 @@ namespace {
 
 // An element with its head word, in the papers' notation: word, POS tag, lexical entry, category.
 // All is zero where there is none.
-struct Subtree : UnguidedTransitions::Element {
-  Subtree(const UnguidedTransitions& source, ElementId element)
+struct Headed : UnguidedTransitions::Element {
+  Headed(const UnguidedTransitions& source, ElementId element)
       : UnguidedTransitions::Element(source[element == kNone ? kEmptyStack : element]),
         system(source),
         w(source.lexeme(head_word).word),
@@ -14,38 +14,38 @@ struct Subtree : UnguidedTransitions::Element {
         l(source.lexeme(head_word).supertag),
         c(category) {}
 
-  Subtree under() const { return {system, below}; }
-  Subtree head() const { return {system, head_daughter}; }
-  Subtree non_head() const { return {system, other}; }
-  Subtree left_daughter() const { return {system, left}; }
-  Subtree right_daughter() const { return {system, right}; }
+  Headed under() const { return {system, below}; }
+  Headed head() const { return {system, head_daughter}; }
+  Headed non_head() const { return {system, other}; }
+  Headed left_daughter() const { return {system, left}; }
+  Headed right_daughter() const { return {system, right}; }
   // The daughter that is not the head, if it lies on that side.
-  Subtree left_dependent() const { return {system, other == left ? other : kNone}; }
-  Subtree right_dependent() const { return {system, other == right ? other : kNone}; }
-  Subtree only_daughter() const { return {system, right == kNone ? head_daughter : kNone}; }
+  Headed left_dependent() const { return {system, other == left ? other : kNone}; }
+  Headed right_dependent() const { return {system, other == right ? other : kNone}; }
+  Headed only_daughter() const { return {system, right == kNone ? head_daughter : kNone}; }
   u32 head_place() const { return system.lexeme(head_word).position; }
 
   const UnguidedTransitions& system;
   Key w, p, l, c;
 };
 
-bool has_comma(const Observation& seen, const Subtree& phrase) {
+bool has_comma(const Observation& seen, const Headed& phrase) {
   for (auto at = seen.first_word(phrase.start); at <= seen.last_word(phrase.end); ++at) {
     if (seen.sentence[at].is_comma) return true;
   }
   return false;
 }
 
-void ninomiya(FeatureList& add, const Subtree& s0, ActionKind kind) {
+void ninomiya(FeatureList& add, const Headed& s0, ActionKind kind) {
   const Observation& seen = s0.system.seen;
-  const Subtree s1 = s0.under(), s2 = s1.under(), s3 = s2.under();
+  const Headed s1 = s0.under(), s2 = s1.under(), s3 = s2.under();
   const Sentence& s = seen.sentence;
   const std::ptrdiff_t i = seen.first_word(s0.end);
   const Key d = s1.depth == 0 ? 0 : bucket(s0.head_place() - s1.head_place());
-  for (const Subtree* item : {&s0, &s1, &s2, &s3}) add(item->w), add(item->p);
-  for (const Subtree* item : {&s0, &s1}) {
+  for (const Headed* item : {&s0, &s1, &s2, &s3}) add(item->w), add(item->p);
+  for (const Headed* item : {&s0, &s1}) {
     add(item->c);
-    for (const Subtree& daughter : {item->head(), item->non_head()})
+    for (const Headed& daughter : {item->head(), item->non_head()})
       add(daughter.w), add(daughter.p), add(daughter.c);
   }
   add(d);
@@ -53,7 +53,7 @@ void ninomiya(FeatureList& add, const Subtree& s0, ActionKind kind) {
   for (const int offset : {-1, 0, 1}) add(s[i + offset].lower);
   for (const int offset : {-2, -1, 0, 1, 2, 3}) add(s[i + offset].tag);
 
-  const auto heads = [](const Subtree& t) {
+  const auto heads = [](const Headed& t) {
     return std::array{key(t.w, t.p, t.l), key(t.w, t.p), key(t.w, t.l), key(t.c, t.w),
                       key(t.p, t.l),      t.p,           t.l,           t.c};
   };
@@ -81,7 +81,7 @@ Key name_field(TextView name, u32 field) {
 }
 
 // The paper lists the atoms, and says that most are conjoined but not how.
-void ytrestol(FeatureList& add, const Subtree& passive) {
+void ytrestol(FeatureList& add, const Headed& passive) {
   const UnguidedTransitions& system = passive.system;
   struct Token {
     Key w, pos, lt, lc, subcat;
@@ -104,7 +104,7 @@ void ytrestol(FeatureList& add, const Subtree& passive) {
   }
   const Sentence& s = system.seen.sentence;
   const std::ptrdiff_t i = system.seen.first_word(passive.end);
-  const Subtree active = passive.under();
+  const Headed active = passive.under();
   const Key p = passive.label, a = active.label, a1 = active.under().label;
   const Key depth = bucket(passive.depth), rest = bucket(static_cast<u32>(s.size() - i));
 
@@ -116,7 +116,7 @@ void ytrestol(FeatureList& add, const Subtree& passive) {
   add(bucket(passive.end), depth);
   add(rest, depth, p);
   add(s[i - 1].shape, s[i].shape, p);
-  for (const Subtree* edge : {&passive, &active}) {
+  for (const Headed* edge : {&passive, &active}) {
     add(edge->label);
     add(edge->l);
     add(edge->label, edge->l);
@@ -142,21 +142,21 @@ void ytrestol(FeatureList& add, const Subtree& passive) {
   add(a, p, t[0].lt);
 }
 
-void zhang_clark(FeatureList& add, const Subtree& s0) {
-  const Subtree s1 = s0.under(), s2 = s1.under(), s3 = s2.under();
+void zhang_clark(FeatureList& add, const Headed& s0) {
+  const Headed s1 = s0.under(), s2 = s1.under(), s3 = s2.under();
   const Sentence& s = s0.system.seen.sentence;
   const std::ptrdiff_t i = s0.system.seen.first_word(s0.end);
   const auto wp = [&](int offset) { return key(s[i + offset].lower, s[i + offset].tag); };
   const Key q0w = s[i].lower, q0p = s[i].tag, q1p = s[i + 1].tag;
   const Key s0wc = key(s0.w, s0.c), s1wc = key(s1.w, s1.c);
   // Row 1.
-  for (const Subtree* node : {&s0, &s1}) add(node->w, node->p), add(node->c);
-  for (const Subtree* node : {&s0, &s1, &s2, &s3}) add(node->p, node->c), add(node->w, node->c);
+  for (const Headed* node : {&s0, &s1}) add(node->w, node->p), add(node->c);
+  for (const Headed* node : {&s0, &s1, &s2, &s3}) add(node->p, node->c), add(node->w, node->c);
   // Row 2.
   for (const int offset : {0, 1, 2, 3}) add(wp(offset));
   // Row 3.
-  for (const Subtree* node : {&s0, &s1}) {
-    for (const Subtree& sub :
+  for (const Headed* node : {&s0, &s1}) {
+    for (const Headed& sub :
          {node->left_dependent(), node->right_dependent(), node->only_daughter()}) {
       add(sub.p, sub.c), add(sub.w, sub.c);
     }
@@ -185,7 +185,7 @@ void classifier_features(Templates templates, const UnguidedTransitions& system,
                          ActionKind kind, Features& out) {
   out.clear();
   FeatureList add(out);
-  const Subtree top(system, stack);
+  const Headed top(system, stack);
   switch (templates) {
     case Templates::kNinomiya:
       return ninomiya(add, top, kind);
