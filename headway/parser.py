@@ -36,7 +36,7 @@ _STOPS = {
 STOPS, STRATEGIES, PRESETS = tuple(_STOPS), tuple(strategies.STRATEGIES), strategies.PRESETS
 TENSES, MOODS, VOICES = rewriting.TENSES, rewriting.MOODS, rewriting.VOICES
 GENERATION_PRESETS = ("balanced", "best")
-BATCH_SIZE = 16
+BATCH_SIZE = 32
 MAX_TOKENS, MAX_CHARACTERS = strategies.MAX_TOKENS, strategies.MAX_CHARACTERS
 
 
@@ -152,7 +152,7 @@ class Parser:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order.
 
         A thread takes up to `batch_size` sentences through each stage together, which is faster and
-        gives the same results. The default is 16 for a list, and 1 for a stream, whose next
+        gives the same results. The default is 32 for a list, and 1 for a stream, whose next
         sentence may be waiting for the last answer.
 
         >>> [result.status for result in headway.load().pipe(["Prices rose.", ""], jobs=2)]

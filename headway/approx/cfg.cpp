@@ -4,12 +4,13 @@
 
 namespace headway {
 
-StoredCfg::StoredCfg(const stored::Cfg& given)
+StoredCfg::StoredCfg(const stored::Cfg& given, Span<Symbol> given_terminals)
     : closed(given.is_closed),
       symbols(given.symbols),
       index(given.index),
       entries(given.entries),
-      slots(given.slots) {
+      slots(given.slots),
+      terminals(given_terminals) {
   const Span<u32> columns = given.productions;
   const std::size_t count = columns.size() / 3;
   productions->reserve(count);
@@ -49,8 +50,8 @@ Symbol Cfg::symbol(Ref sign) {
 
 Symbol Cfg::terminal(const Item& item) {
   if (!item.restricted) return symbol(item.sign);
-  const u64 key = address_key(item.restricted.data());
-  const Symbol found = terminals_.recall(key, [&] { return symbol(item.restricted); });
+  const Symbol found =
+      terminals_.recall(stored_.terminals, item.symbol, [&] { return symbol(item.restricted); });
   if (on_terminal) on_terminal(item, found);
   return found;
 }
@@ -206,7 +207,8 @@ void Cfg::forget() {
   graphs_.clear();
   facts_.clear();
   demands_.clear();
-  for (Memo* memo : {&index_, &productions_, &terminals_, &demands_index_, &roots_}) memo->clear();
+  terminals_.clear();
+  for (Memo* memo : {&index_, &productions_, &demands_index_, &roots_}) memo->clear();
 }
 
 }  // namespace headway

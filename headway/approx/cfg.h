@@ -22,7 +22,7 @@ using Symbol = u32;
 
 struct StoredCfg {
   StoredCfg() = default;
-  explicit StoredCfg(const stored::Cfg& given);
+  explicit StoredCfg(const stored::Cfg& given, Span<Symbol> given_terminals = {});
 
   bool closed = false;  // If so, there are no other productions over these symbols.
   Table symbols;
@@ -30,6 +30,7 @@ struct StoredCfg {
   std::shared_ptr<Memo> productions = std::make_shared<Memo>();
   Span<Symbol> entries;  // The symbol of each lexical entry.
   Span<u32> slots;
+  Span<Symbol> terminals;  // By `Item::symbol`.
 };
 
 class Cfg {
@@ -132,8 +133,7 @@ class Cfg {
   std::vector<Graph> graphs_;
   std::vector<Facts> facts_;
   Memo index_, productions_, roots_;
-  Memo terminals_;  // By the addresses of restricted signs, so it must be cleared when they are
-                    // freed.
+  DenseMemo terminals_;  // By `Item::symbol`, so it must be cleared when those are forgotten.
   // What a rule, given its head daughter, demands of the other one.
   Memo demands_index_;
   std::vector<Span<u32>> demands_;

@@ -29,7 +29,7 @@ void Chart::widen(Span<Leaf> leaves, const Pruning& pruning, Budget& budget) {
   const float earlier_bracket = most_bracket_;
   const float reach = pruning.reach == kInfinity ? kInfinity : pruning.reach * costs_.reach_weight;
   most_bracket_ = std::max(earlier_bracket, std::min(pruning.step, reach));
-  for (; !agenda_.empty(); agenda_.pop()) held_tasks_.push_back(agenda_.top());
+  while (!agenda_.empty()) held_tasks_.push_back(agenda_.pop());
   std::vector<u8> is_known(lattice_.items.size());
   for (const Leaf& leaf : leaves_) is_known[leaf.item] = true;
   for (const Leaf& leaf : leaves) {
@@ -176,15 +176,13 @@ float Chart::proposal_limit(const ChartStep& step) const {
   return added > 0 ? most - added : most;
 }
 
-void Chart::push(Task task) {
+void Chart::push(const Task& task) {
   const auto [start, end] = span(task.step);
   const float inside = full_cost(task) + daughters_cost(task.step);
   const bool is_barred = task.step.forced && pruning_.repair == kInfinity;
   if (is_barred || (task.step.rule != kAccept && inside > cell_limit(start, end)))
     return held_tasks_.push_back(task);
-  task.priority = inside + cell(start, end).outside;
-  task.order = pushed_++;
-  agenda_.push(task);
+  agenda_.push(inside + cell(start, end).outside, task);
   if (const ChartStep& step = task.step; !step.is_leaf() && !step.forced)
     cfg_.expect(step.rule, edges_[step.left].symbol,
                 step.is_binary() ? edges_[step.right].symbol : kNone);
@@ -193,12 +191,9 @@ void Chart::push(Task task) {
 
 bool Chart::parse(float margin, float most) {
   while (!agenda_.empty() && !budget_->spent()) {
-    const Task task = agenda_.top();
-    if (goal_ != kNone && (margin < 0 || task.priority > edges_[goal_].cost + margin + kRounding)) {
-      break;
-    }
-    if (best_cost() >= most && task.priority > most) break;
-    agenda_.pop();
+    if (goal_ != kNone && (margin < 0 || agenda_.least() > best_cost() + margin + kRounding)) break;
+    if (best_cost() >= most && agenda_.least() > most) break;
+    const Task task = agenda_.pop();
     if (perform(task) && task.has_successors) propose_next(task);
   }
   return goal_ != kNone;

@@ -8,8 +8,8 @@
 #pragma once
 
 #include <deque>
-#include <queue>
 
+#include "headway/approx/agenda.h"
 #include "headway/approx/forest.h"
 #include "headway/approx/proposals.h"
 #include "headway/support/budget.h"
@@ -56,6 +56,9 @@ class Chart {
   void insert(const Forest& coarse, Span<Leaf> leaves);
   // The steps of all trees within `margin` of the best, and of any inserted tree.
   Forest forest(float margin) const;
+  // The probabilities, relative to the best tree's, that the estimate gives to the steps which are
+  // still on the agenda and within a margin. Their sum.
+  float untried(float margin) const;
   // The best trees that cover the most of the lattice, left to right, each at a further `penalty`.
   std::vector<Tree> fragments(float penalty);
 
@@ -93,12 +96,6 @@ class Chart {
     bool has_successors = false;  // Whether the next rule for its daughters comes after it.
     Symbol mother = kNone;        // Known only once default unification has been priced.
     float evident = 0;  // The part of the cost that is an estimate of what it will override.
-    float priority = 0;
-    u32 order = 0;
-
-    bool operator<(const Task& other) const {
-      return priority != other.priority ? priority > other.priority : order > other.order;
-    }
   };
   struct Cell {
     std::vector<EdgeId> edges;
@@ -123,7 +120,7 @@ class Chart {
 
   void estimate_outside();
   void propose_within_reach(float earlier_bracket);
-  void push(Task task);
+  void push(const Task& task);
   bool perform(const Task& task);
   void price_repair(const Task& task, Symbol left, Symbol right);
   EdgeId add(Symbol symbol, const ChartStep& step, float cost, bool inserted);
@@ -150,11 +147,10 @@ class Chart {
   Memo edge_index_;  // By symbol, span, head and progress.
   EdgeId goal_ = kNone;
   u32 earlier_edges_ = 0;  // So many are from before the last widening.
-  std::priority_queue<Task> agenda_;
+  Agenda<Task> agenda_;
   // What the limits held back: tasks, and the steps whose successors have still to be proposed.
   std::vector<Task> held_tasks_;
   std::deque<PricedStep> held_successors_;
-  u32 pushed_ = 0;
   float least_cost_ = 0;
 };
 

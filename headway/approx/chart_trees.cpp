@@ -121,10 +121,17 @@ Forest Chart::forest(float margin) const {
   return forest;
 }
 
+float Chart::untried(float margin) const {
+  float sum = 0;
+  for (const float priority : agenda_.priorities_below(best_cost() + margin))
+    sum += std::exp(std::min(0.0F, best_cost() - priority));
+  return sum;
+}
+
 std::vector<Tree> Chart::fragments(float penalty) {
   // A budget may have run out before some leaves had their turn.
-  for (; !agenda_.empty(); agenda_.pop()) {
-    const Task& task = agenda_.top();
+  while (!agenda_.empty()) {
+    const Task task = agenda_.pop();
     if (task.step.is_leaf())
       add(cfg_.terminal(lattice_.items[task.step.item]), task.step, task.cost, false);
   }

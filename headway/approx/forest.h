@@ -1,6 +1,8 @@
 // A packed forest of CFG trees.
 #pragma once
 
+#include <cmath>
+
 #include "headway/approx/cfg.h"
 #include "headway/grammar/derivation.h"
 
@@ -32,6 +34,16 @@ struct Forest {
   bool empty() const { return nodes.empty(); }
   NodeId goal() const { return size32(nodes) - 1; }
 
+  bool has_choices() const { return branches.size() > nodes.size(); }
+  // The tree that takes each node's first branch. In a forest from the A* chart it is the cheapest.
+  Tree first_tree() const {
+    const auto first = [&](NodeId node) { return branches[nodes[node].first_branch]; };
+    return tree_from(first(goal()).left, first);
+  }
+
+  // The log of the sum over all trees of their probability, relative to that of the best.
+  float ambiguity() const;
+
   Span<Branch> branches_of(NodeId node) const {
     return Span<Branch>(branches).subspan(nodes[node].first_branch,
                                           nodes[node].end_branch - nodes[node].first_branch);
@@ -40,5 +52,27 @@ struct Forest {
   std::vector<Node> nodes;
   std::vector<Branch> branches;
 };
+
+inline float Forest::ambiguity() const {
+  if (!has_choices()) return 0;
+  std::vector<float> best(nodes.size(), kInfinity);
+  std::vector<double> sums(nodes.size());
+  const auto inside = [&](const Branch& branch) {
+    std::pair<float, double> found{branch.cost, 1};
+    for (const NodeId daughter : {branch.left, branch.right}) {
+      if (daughter != kNone) found = {found.first + best[daughter], found.second * sums[daughter]};
+    }
+    return found;
+  };
+  for (NodeId node = 0; node < nodes.size(); ++node) {
+    for (const Branch& branch : branches_of(node))
+      best[node] = std::min(best[node], inside(branch).first);
+    for (const Branch& branch : branches_of(node)) {
+      const auto [cost, sum] = inside(branch);
+      sums[node] += sum * std::exp(best[node] - cost);
+    }
+  }
+  return static_cast<float>(std::log(sums.back()));
+}
 
 }  // namespace headway

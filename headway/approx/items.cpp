@@ -1,34 +1,73 @@
 #include "headway/approx/items.h"
 
+#include "headway/unification/description.h"
+
 namespace headway {
 namespace {
 
 constexpr u32 kMaxStepsPerStem = 50'000, kMaxRulesPerItem = 64, kStepsWorthSaving = 2;
+constexpr std::size_t kUsualItemsPerToken = 8;
 
 }  // namespace
 
 void ItemFinder::add_items(Lattice& lattice) {
-  std::vector<Symbol> tokens;
-  for (const Token& token : lattice.tokens) tokens.push_back(token_symbol(token));
-  const Stems found = lexicon_.look_up(workspace_, lattice);
-  lattice.items.reserve(2 * found.stems.size());
-  TokenId token = kNone;
-  std::vector<Item> natives;  // An item of each native entry that takes the token alone.
-  for (const Stem& stem : found.stems) {
-    if (std::exchange(token, stem.tokens.back()) != stem.tokens.back()) natives.clear();
-    const bool is_generic = lexicon_.is_generic(stem.entry);
-    const Symbol symbol = with_tokens(stem, tokens);
-    if (symbol == kNone || (is_generic && is_doubled(stem.entry, natives, lattice))) continue;
-
-    const std::size_t first = lattice.items.size();
-    const bool is_given = lattice.tokens[token].rules != nullptr;
-    for (const auto& [rules, sign] : chains(stem, symbol, *found.spellings[token], is_given))
-      lattice.items.push_back({stem, stem.entry, rules, stem.tokens, {}, sign});
-    if (!is_generic && stem.tokens.size() == 1 && lattice.items.size() > first)
-      natives.push_back(lattice.items[first]);
+  std::vector<Item>& items = lattice.items;
+  std::vector<const Spellings*> spellings;
+  spellings.reserve(lattice.tokens.size());
+  for (const Token* before = nullptr; const Token& token : lattice.tokens) {
+    workspace_.deadline.check();
+    const bool is_repeated = before && before->form == token.form && before->rules == token.rules;
+    spellings.push_back(is_repeated ? spellings.back() : &lexicon_.spellings(workspace_, token));
+    before = &token;
   }
-  if (!std::ranges::is_sorted(lattice.items, {}, &Item::start))
-    std::ranges::stable_sort(lattice.items, {}, &Item::start);
+
+  items.reserve(kUsualItemsPerToken * lattice.tokens.size());
+  for (TokenId number = 0; number < lattice.tokens.size(); ++number) {
+    const Token& token = lattice.tokens[number];
+    const Span<TokenId> own = workspace_.arena.keep({&number, 1});
+    const std::size_t first = items.size();
+    for (const Reading* at = readings(token, *spellings[number]); at->sign; ++at) {
+      if (!at->has_twin || !is_doubled(at->entry, Span<Item>(items).subspan(first), lattice))
+        items.push_back({token, at->entry, at->rules, own, {}, at->sign, at->symbol});
+    }
+  }
+
+  for (const Multiword& found : lexicon_.multiwords(workspace_, lattice, spellings)) {
+    std::vector<Symbol> tokens;
+    for (const TokenId token : found.tokens) tokens.push_back(token_symbol(lattice.tokens[token]));
+    const TokenId last = found.tokens.back();
+    auto place = std::ranges::upper_bound(items, found.start, {}, &Item::start);
+    for (const auto& [rules, sign, symbol] :
+         chains(found.stem, tokens, lattice.tokens[last], *spellings[last]))
+      place =
+          items.insert(place, {found, found.stem.entry, rules, found.tokens, {}, sign, symbol}) + 1;
+  }
+}
+
+// Those of native entries come first.
+const ItemFinder::Reading* ItemFinder::readings(const Token& token, const Spellings& spellings) {
+  const std::vector<EntryId>& generics = lexicon_.generic_entries(workspace_, token);
+  const u64 key = mix(address_key(&spellings), address_key(&generics));
+  const u32 first = reading_index_.recall(key, [&] {
+    const u32 start = size32(readings_);
+    const Symbol symbol = token_symbol(token);
+    const auto add = [&](const Stem& stem, bool has_twin) {
+      for (const Chain& chain : chains(stem, {&symbol, 1}, token, spellings))
+        readings_.push_back({chain, stem.entry, has_twin});
+    };
+    for (const Stem& stem : spellings.stems) add(stem, false);
+    const u32 natives = size32(readings_) - start;
+    for (const EntryId entry : spellings.all.empty() ? Span<EntryId>() : generics) {
+      const auto is_twin = [&](const Reading& native) {
+        return grammar_.entry_types[native.entry] == grammar_.entry_types[entry];
+      };
+      add({entry, token.rules ? size32(spellings.all) - 1 : kNone},
+          std::ranges::any_of(Span<Reading>(readings_).subspan(start, natives), is_twin));
+    }
+    readings_.emplace_back();
+    return start;
+  });
+  return &readings_[first];
 }
 
 Symbol ItemFinder::token_symbol(const Token& token) {
@@ -37,16 +76,19 @@ Symbol ItemFinder::token_symbol(const Token& token) {
 }
 
 // They depend only on the stem's symbol and the token's endings, so most words find theirs made.
-Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol,
-                                           const Spellings& spellings, bool is_given) {
-  const u32 first = chain_index_.recall(mix(mix(spellings.pattern, symbol), stem.spelling), [&] {
+Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Span<Symbol> tokens, const Token& last,
+                                           const Spellings& spellings) {
+  const Symbol symbol = with_tokens(stem.entry, tokens);
+  if (symbol == kNone) return {};
+  // Rules that the input names count against no limit.
+  const u32 most =
+      last.rules ? 2 * kMaxRulesPerItem + size32(spellings.all) : lexicon_.max_spelling_rules();
+  const u64 key = mix(mix(spellings.pattern(stem.spelling), symbol), most);
+  const u32 first = chain_index_.recall(key, [&] {
     const u32 start = size32(chains_);
     chain_.clear();
     steps_ = 0;
     if (!dead_ends_.empty()) dead_ends_ = {};
-    // Rules that the input names count against no limit.
-    const u32 most =
-        is_given ? 2 * kMaxRulesPerItem + size32(spellings.all) : lexicon_.max_spelling_rules();
     for (u32 spelling = 0; spelling < spellings.all.size(); ++spelling) {
       if (stem.spelling == kNone || stem.spelling == spelling)
         add_chains(symbol, spellings.all, spelling, most);
@@ -58,32 +100,43 @@ Span<ItemFinder::Chain> ItemFinder::chains(const Stem& stem, Symbol symbol,
   return {begin, std::find_if(begin, chains_.end(), [](const Chain& c) { return !c.sign; })};
 }
 
-// Symbols leave out strings, so only the real token shows whether the native entry takes it.
-bool ItemFinder::is_doubled(EntryId generic, Span<Item> natives, const Lattice& lattice) {
-  return std::ranges::any_of(natives, [&](const Item& native) {
-    if (grammar_.entry_types[native.entry] != grammar_.entry_types[generic]) return false;
-    unifier_.reset();
-    return assemble_stem(grammar_, unifier_, lattice, native) != kNone;
+bool ItemFinder::is_doubled(EntryId generic, Span<Item> others, const Lattice& lattice) {
+  return std::ranges::any_of(others, [&](const Item& other) {
+    return grammar_.entry_types[other.entry] == grammar_.entry_types[generic] &&
+           !lexicon_.is_generic(other.entry) && takes_token(other, lattice);
   });
 }
 
-Graph ItemFinder::restricted_sign(const Item& item) {
-  Symbol symbol = entries_[item.entry];
-  for (const RuleId rule : item.rules) symbol = symbol == kNone ? kNone : cfg_.mother(rule, symbol);
-  return symbol == kNone ? Graph() : cfg_.graph(symbol);
+// Symbols leave out strings, so only the real token shows whether an entry takes it. Those of its
+// strings that the entry does not mention make no difference.
+bool ItemFinder::takes_token(const Item& item, const Lattice& lattice) {
+  const Shaped& token = lattice.tokens[item.tokens[0]].value;
+  u64 key = u64{item.entry} << 32 | token.shape;
+  for (const Type string : token.strings)
+    key = mix(key, mentions(grammar_.entry_code[item.entry], string) ? string : kNone);
+  return takes_.recall(key, [&] {
+    unifier_.reset();
+    return assemble_stem(grammar_, unifier_, lattice, item) != kNone;
+  });
 }
 
-Symbol ItemFinder::with_tokens(const Stem& stem, Span<Symbol> tokens) {
-  const Symbol entry = entries_[stem.entry];
-  if (entry == kNone || tokens[stem.tokens[0]] == kNone || grammar_.tokens_path.empty())
-    return entry;
-  u64 key = entry;
-  for (const TokenId token : stem.tokens) key = mix(key, tokens[token]);
+bool ItemFinder::restrict(Item& item) {
+  item.symbol = entries_[item.entry];
+  for (const RuleId rule : item.rules) {
+    if (item.symbol != kNone) item.symbol = cfg_.mother(rule, item.symbol);
+  }
+  item.restricted = item.symbol == kNone ? Graph() : cfg_.graph(item.symbol);
+  return item.symbol != kNone;
+}
+
+Symbol ItemFinder::with_tokens(EntryId entry, Span<Symbol> tokens) {
+  const Symbol own = entries_[entry];
+  if (own == kNone || tokens[0] == kNone || grammar_.tokens_path.empty()) return own;
+  u64 key = own;
+  for (const Symbol token : tokens) key = mix(key, token);
   return stems_.recall(key, [&] {
-    std::vector<Symbol> own;
-    for (const TokenId token : stem.tokens) own.push_back(tokens[token]);
-    return own.size() == 1 ? cfg_.mother(Cfg::kWithToken, entry, own[0])
-                           : cfg_.with_tokens(entry, own);
+    return tokens.size() == 1 ? cfg_.mother(Cfg::kWithToken, own, tokens[0])
+                              : cfg_.with_tokens(own, tokens);
   });
 }
 
@@ -92,11 +145,16 @@ Span<ItemFinder::Change> ItemFinder::plain_changes(Symbol symbol) {
   if (const auto known = plain_changes_.find(symbol); known != plain_changes_.end())
     return known->second;
   std::vector<Change> changes;
-  for (const RuleId rule : grammar_.lexical_rules) {
-    if (grammar_.rules[rule].changes_spelling || !cfg_.may_fill(symbol, rule, 0)) continue;
-    const Symbol result = cfg_.mother(rule, symbol);
-    if (result != kNone) changes.push_back({rule, result});
+  const Span<u32> slots = cfg_.slots(symbol);
+  const Span<u32> plain = cfg_.slot_check().plain_lexical;
+  for (u32 word = 0; word < slots.size(); ++word) {
+    SlotCheck::each_rule(word, slots[word] & plain[word], [&](RuleId rule) {
+      cfg_.expect(rule, symbol, kNone);
+      changes.push_back({rule, kNone});
+    });
   }
+  for (Change& change : changes) change.result = cfg_.mother(change.rule, symbol);
+  std::erase_if(changes, [](Change change) { return change.result == kNone; });
   return plain_changes_[symbol] = std::move(changes);
 }
 
@@ -108,7 +166,7 @@ bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spellin
   workspace_.deadline.check();
   const u32 steps_before = steps_;
   bool found = spelling == 0;
-  if (found) chains_.push_back({arena_.keep(chain_), cfg_.graph(symbol)});
+  if (found) chains_.push_back({arena_.keep(chain_), cfg_.graph(symbol), symbol});
   if (chain_.size() == kMaxRulesPerItem) return found;
 
   const auto follow = [&](RuleId rule, Symbol result, u32 next_spelling, u32 next_left) {
@@ -129,8 +187,15 @@ bool ItemFinder::add_chains(Symbol symbol, Span<Spelling> spellings, u32 spellin
   return found;
 }
 
+void ItemFinder::forget_words() {
+  reading_index_.clear();
+  readings_.clear();
+  takes_.clear();
+}
+
 void ItemFinder::forget() {
   for (Memo* memo : {&tokens_, &stems_, &chain_index_}) memo->clear();
+  forget_words();
   chains_.clear();
   arena_.clear();
   plain_changes_.clear();

@@ -19,6 +19,8 @@ class SlotCheck {
       return std::views::filter(
           [&, place](RuleId rule) { return grammar.rules[rule].head == place; });
     };
+    const auto is_plain = [&](RuleId rule) { return !grammar.rules[rule].changes_spelling; };
+    plain_lexical = first_daughters(grammar.lexical_rules | std::views::filter(is_plain));
     unary = first_daughters(grammar.unary_rules);
     left_headed = first_daughters(grammar.binary_rules | has_head(0));
     right_headed = first_daughters(grammar.binary_rules | has_head(1));
@@ -33,8 +35,8 @@ class SlotCheck {
     }
   }
 
-  // The first daughters of the phrase rules of each kind.
-  std::vector<u32> unary, left_headed, right_headed;
+  // The first daughters of the phrase rules of each kind, and of the lexical rules with no affix.
+  std::vector<u32> unary, left_headed, right_headed, plain_lexical;
 
   u32 words() const { return words_; }
   static bool has(const u32* set, RuleId rule, u32 daughter) {

@@ -184,7 +184,8 @@ std::optional<Realization> Realizer::sentence(const Tree& tree) {
   list(best, found);
   found.root = task_.roots[best_fit.second].name;
   found.has_properties = best_fit.first == Match::kSame;
-  MrsWriter mrs(task_.semantics, task_.workspace.unifier, {});
+  VariableTexts texts;
+  MrsWriter mrs(task_.semantics, task_.workspace.unifier, texts);
   mrs.add_sign(sign, {});
   found.mrs = mrs.finish(/*is_licensed=*/true);
   return found;

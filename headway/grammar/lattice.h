@@ -50,6 +50,7 @@ struct Item : Extent {
   Span<TokenId> tokens;
   Graph sign;               // Null until `build` is called. Most items are never built.
   Graph restricted = {};    // The sign under the packing restrictor, where that is known.
+  u32 symbol = kNone;       // That of `restricted`, in the CFG of lexical rules.
   bool admitted = false;    // The lexical filters have let it pass.
   bool refused = false;     // It failed to build, or was filtered out.
   ItemId replaces = kNone;  // For a generic entry that is offered as a repair: the word's own item.

@@ -9,7 +9,7 @@ from headway.lexical.mapping.compile import compile_mapping
 from headway.lexical.morphology import compile_morphology
 from headway.lexical.regex import Regexes, lower
 from headway.lexical.repp import compile_repp
-from headway.lexical.text_rules import compile_text_rules
+from headway.lexical.text_rules import compile_text_rules, needles_of
 from headway.store import layout
 from headway.store.file import Sections
 from headway.store.packing import as_sections, pack
@@ -23,7 +23,8 @@ def lexical_sections(grammar: Expansion, rules: list[Rule], regexes: Regexes) ->
         for name in ("token-mapping", "lexical-filtering")
     }
     if lines := grammar.config.listed_lines("text-rules"):
-        mappings |= as_sections(compile_text_rules(lines))
+        text_rules = compile_text_rules(lines)
+        mappings |= as_sections(text_rules, needles_of(text_rules))
     return mappings | as_sections(
         preprocessor,
         _token_layout(grammar),

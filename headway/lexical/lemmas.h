@@ -26,7 +26,8 @@ class Lemmas {
   }
 
  private:
-  Names endings_, replacements_;  // An ending follows its tag and a space.
+  IndexedNames endings_;  // Each follows its tag and a space.
+  Names replacements_;
 };
 
 }  // namespace headway

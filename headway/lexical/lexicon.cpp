@@ -5,12 +5,37 @@
 #include "headway/unification/description.h"
 
 namespace headway {
+namespace {
+
+// For each spelling, a hash of the changes that it may lead to; and last, a hash of them all.
+std::vector<u64> patterns_of(Span<Spelling> spellings) {
+  std::vector<u64> hashes;
+  hashes.reserve(spellings.size() + 1);
+  u64 whole = 0;
+  for (const Spelling& spelling : spellings) {
+    u64 own = spelling.depth;
+    for (const auto [rule, result] : spelling.changes) own = mix(mix(own, rule), result);
+    hashes.push_back(own);
+    whole = mix(whole, own);
+  }
+  // A change nearly always leads to a spelling that was found earlier. If not, there may be a
+  // cycle.
+  for (u32 at = 0; at < spellings.size(); ++at) {
+    for (const auto [rule, result] : spellings[at].changes)
+      hashes[at] = mix(hashes[at], result < at ? hashes[result] : whole);
+  }
+  hashes.push_back(whole);
+  return hashes;
+}
+
+}  // namespace
 
 Lexicon::Lexicon(const Sections& sections, const Grammar& grammar, const Characters& characters)
     : grammar_(grammar),
       characters_(characters),
       morphology_(sections.read<stored::Morphology>()),
       filters_(grammar.types, characters, sections.read<stored::Mapping>("lexical-filtering")),
+      stored_slots_(sections.read_optional<stored::LexicalSymbols>().filter_slots),
       dependencies_(sections.read<stored::ChartDependencies>().dependencies) {
   const auto index = sections.read<stored::LexiconIndex>();
   words_ = IndexedNames(index.words);
@@ -36,14 +61,15 @@ std::vector<Text> Lexicon::spelling(EntryId entry) const {
   return found;
 }
 
-Span<u32> Lexicon::generic_entries(LexicalSpace& workspace, const Token& token) const {
+const std::vector<EntryId>& Lexicon::generic_entries(LexicalSpace& workspace,
+                                                     const Token& token) const {
   u64 key = token.value.shape;
   // Strings that no generic entry mentions are all the same to them.
   for (const Type string : token.value.strings)
-    key = mix(key, contains(generic_strings_, string) ? string : kNone);
+    key = mix(key, std::ranges::count(generic_strings_, string) ? string : kNone);
   return workspace.generics.recall(key, [&] {
-    std::vector<u32> found;
-    for (u32 generic = 0; generic < generics_.size(); ++generic) {
+    std::vector<EntryId> found;
+    for (u32 generic = 0; token.graph && generic < generics_.size(); ++generic) {
       if (generics_[generic].pass(workspace.unifier, token.graph))
         found.push_back(entry_words_.size() + generic);
     }
@@ -72,58 +98,68 @@ const Spellings& Lexicon::spellings(LexicalSpace& workspace, const Token& token)
   for (const Text& rule : token.rules ? Span<Text>(*token.rules) : Span<Text>())
     key = mix(key, workspace.unifier.string(rule));
   return workspace.spellings.recall(key, [&] {
-    Spellings found{analyze(token), {}, token.rules != nullptr};
-    for (const Spelling& spelling : found.all) {
-      found.words.push_back(spelling.text.empty() ? kNone : words_.find(spelling.text));
-      found.pattern = mix(mix(found.pattern, spelling.depth), spelling.changes.size());
-      for (const auto [rule, result] : spelling.changes)
-        found.pattern = mix(mix(found.pattern, rule), result);
+    Spellings found;
+    found.all = analyze(token);
+    found.patterns = patterns_of(found.all);
+    for (u32 spelling = 0; spelling < found.all.size(); ++spelling) {
+      const Text& text = found.all[spelling].text;
+      const u32 word = text.empty() ? kNone : words_.find(text);
+      if (word == kNone) continue;
+      if (spelling == 0 || token.rules) found.words.push_back(word);
+      for (const EntryId entry : entries_by_last_word_[word]) {
+        if (const Span<u32> words = entry_words_[entry]; words.size() == 1) {
+          found.stems.push_back({entry, spelling});
+        } else {
+          found.longer_stems.push_back({entry, spelling, words[words.size() - 2]});
+        }
+      }
     }
     return found;
   });
 }
 
-Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
-  Stems found;
-  found.stems.reserve(8 * lattice.tokens.size());
-  // At each vertex, the tokens that end there and the words that they are.
-  std::vector<std::vector<std::pair<u32, u32>>> ending(lattice.places.size());
-  std::vector<u32> tokens;  // Of the entry being matched, from right to left.
-  const auto match = [&](const auto& self, EntryId entry, u32 spelling) -> void {
-    const Span<u32> words = entry_words_[entry];
-    const Token& first = lattice.tokens[tokens.back()];
+std::vector<Multiword> Lexicon::multiwords(LexicalSpace& workspace, const Lattice& lattice,
+                                           Span<const Spellings*> spellings) const {
+  struct Ending {
+    Vertex vertex;
+    u32 word;
+    TokenId token;
+  };
+  std::vector<Ending> endings;
+  for (TokenId token = 0; token < spellings.size(); ++token) {
+    for (const u32 word : spellings[token]->words)
+      endings.push_back({lattice.tokens[token].end, word, token});
+  }
+  std::ranges::sort(endings, {}, [](const Ending& e) { return std::pair(e.vertex, e.token); });
+  const auto before = [&](TokenId token) {
+    return std::ranges::equal_range(endings, lattice.tokens[token].start, {}, &Ending::vertex);
+  };
+
+  std::vector<Multiword> found;
+  std::vector<TokenId> tokens;  // Of the entry being matched, from right to left.
+  const auto match = [&](const auto& self, const Stem& stem) -> void {
+    const Span<u32> words = entry_words_[stem.entry];
     if (tokens.size() == words.size()) {
-      const Extent extent = first.through(lattice.tokens[tokens.front()]);
-      const std::span<u32> kept = workspace.arena.keep(tokens);
+      const std::span<TokenId> kept = workspace.arena.keep(tokens);
       std::ranges::reverse(kept);
-      return found.stems.push_back({extent, entry, kept, spelling});
+      return found.push_back(
+          {lattice.tokens[kept.front()].through(lattice.tokens[kept.back()]), stem, kept});
     }
-    for (const auto& [token, word] : ending[first.start]) {
-      if (word != words[words.size() - tokens.size() - 1]) continue;
-      tokens.push_back(token);
-      self(self, entry, spelling);
+    for (const Ending& ending : before(tokens.back())) {
+      if (ending.word != words[words.size() - tokens.size() - 1]) continue;
+      tokens.push_back(ending.token);
+      self(self, stem);
       tokens.pop_back();
     }
   };
-
-  for (u32 number = 0; number < lattice.tokens.size(); ++number) {
-    const Token& token = lattice.tokens[number];
-    const Token& before = lattice.tokens[number - (number > 0)];
-    const bool is_repeated = number > 0 && before.form == token.form && before.rules == token.rules;
-    found.spellings.push_back(is_repeated ? found.spellings.back() : &spellings(workspace, token));
+  for (TokenId token = 0; token < spellings.size(); ++token) {
+    if (spellings[token]->longer_stems.empty()) continue;
     workspace.deadline.check();
-    const std::vector<u32>& own = found.spellings.back()->words;
-    tokens = {number};
-    for (u32 spelling = 0; spelling < own.size(); ++spelling) {
-      const u32 word = own[spelling];
-      if (word == kNone) continue;
-      if (spelling == 0 || token.rules) ending[token.end].emplace_back(number, word);
-      for (const EntryId entry : entries_by_last_word_[word]) match(match, entry, spelling);
+    const auto neighbours = before(token);
+    tokens = {token};
+    for (const Stem& stem : spellings[token]->longer_stems) {
+      if (std::ranges::count(neighbours, stem.word_before, &Ending::word)) match(match, stem);
     }
-    const u32 generic_spelling = token.rules ? size32(own) - 1 : kNone;
-    for (const EntryId entry :
-         token.graph && !own.empty() ? generic_entries(workspace, token) : Span<u32>())
-      found.stems.push_back({token, entry, workspace.arena.keep(tokens), generic_spelling});
   }
   return found;
 }
@@ -133,8 +169,8 @@ Stems Lexicon::look_up(LexicalSpace& workspace, const Lattice& lattice) const {
 void Lexicon::involve(LexicalSpace& workspace, Lattice& lattice, ItemId item,
                       std::vector<u8>& is_involved) const {
   const auto slots_of = [&](const Item& of) {
-    const auto find = [&] { return filters_.slots_open_to(workspace.unifier, of.restricted); };
-    return workspace.filter_slots.recall(address_key(of.restricted.data()), find).data();
+    const auto find = [&] { return filter_slots(workspace.unifier, of.restricted); };
+    return workspace.filter_slots.recall(stored_slots_, of.symbol, find);
   };
   const Item& own = lattice.items[item];
   if (!filters_.may_consume(slots_of(own))) return;
@@ -144,7 +180,7 @@ void Lexicon::involve(LexicalSpace& workspace, Lattice& lattice, ItemId item,
   }
 
   std::vector<ItemId> rivals{item};
-  std::vector<const u32*> slots{slots_of(own)};
+  std::vector<SlotSet> slots{slots_of(own)};
   for (const Item& rival : std::ranges::equal_range(lattice.items, own.start, {}, &Item::start)) {
     if (&rival == &own || rival.end != own.end) continue;
     rivals.push_back(static_cast<ItemId>(&rival - lattice.items.data()));

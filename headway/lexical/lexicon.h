@@ -7,30 +7,30 @@
 
 namespace headway {
 
-// An entry that some tokens may spell. Its sign is not built yet.
-struct Stem : Extent {
-  EntryId entry;
+// An entry of several words, with the tokens that spell it.
+struct Multiword : Extent {
+  Stem stem;
   Span<TokenId> tokens;
-  u32 spelling;  // Which of the last token's spellings the entry has; kNone for any.
-};
-
-struct Stems {
-  std::vector<Stem> stems;
-  std::vector<const Spellings*> spellings;  // Of each token.
 };
 
 class Lexicon {
  public:
   Lexicon(const Sections& sections, const Grammar& grammar, const Characters& characters);
 
-  // Of an entry with several words, only the last may be inflected. The stems that end with one
-  // token are consecutive, with the generic ones last.
-  Stems look_up(LexicalSpace& workspace, const Lattice& lattice) const;
+  // These two are remembered, and keep their addresses until the workspace forgets them.
+  const Spellings& spellings(LexicalSpace& workspace, const Token& token) const;
+  const std::vector<EntryId>& generic_entries(LexicalSpace& workspace, const Token& token) const;
+  // `spellings` are those of each token. Only the last word of an entry may be inflected.
+  std::vector<Multiword> multiwords(LexicalSpace& workspace, const Lattice& lattice,
+                                    Span<const Spellings*> spellings) const;
   // The words of an entry, in lower case. A generic entry has none.
   std::vector<Text> spelling(EntryId entry) const;
   bool is_generic(EntryId entry) const { return entry >= entry_words_.size(); }
   u32 max_spelling_rules() const { return morphology_.max_rules(); }
 
+  SlotSet filter_slots(Unifier& unifier, Graph restricted) const {
+    return filters_.slots_open_to(unifier, restricted);
+  }
   // Applies the lexical filtering rules to the given items. False if any of them is refused.
   bool admit(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const;
   // Applies those rules and the chart dependencies to every item, and refuses those that fail to
@@ -40,20 +40,19 @@ class Lexicon {
  private:
   using Dependency = stored::ChartDependency;
 
-  const Spellings& spellings(LexicalSpace& workspace, const Token& token) const;
   std::vector<Spelling> analyze(const Token& token) const;
   void involve(LexicalSpace& workspace, Lattice& lattice, ItemId item,
                std::vector<u8>& is_involved) const;
   void filter(LexicalSpace& workspace, Lattice& lattice, Span<ItemId> items) const;
   Shaped shaped_sign(LexicalSpace& workspace, const Lattice& lattice, Item& item) const;
   void build_all(LexicalSpace& workspace, Lattice& lattice) const;
-  Span<u32> generic_entries(LexicalSpace& workspace, const Token& token) const;
   void meet_dependency(Unifier& unifier, const Dependency& dependency, Lattice& lattice) const;
 
   const Grammar& grammar_;
   const Characters& characters_;
   Morphology morphology_;
   Mapping filters_;
+  Span<SlotSet> stored_slots_;  // By `Item::symbol`.
   std::vector<Dependency> dependencies_;
   IndexedNames words_;
   Table entries_by_last_word_, entry_words_;

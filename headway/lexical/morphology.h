@@ -1,9 +1,8 @@
 // Undoes spelling rules. Which of the analyses are words is left to the lexicon and to unification.
 #pragma once
 
-#include <unordered_map>
-
 #include "headway/store/sections.h"
+#include "headway/support/memo.h"
 
 namespace headway {
 
@@ -19,11 +18,26 @@ struct Spelling {
   std::vector<Change> changes;
 };
 
+// An entry that a token may spell, or be the last word of. Its sign is not built yet.
+struct Stem {
+  u32 entry;
+  u32 spelling;             // Which of the token's spellings the entry has; kNone for any.
+  u32 word_before = kNone;  // The last but one, if the entry has several words.
+};
+
 // All that one form may be spelled from.
 struct Spellings {
+  // A hash of the changes that lead from one spelling to the form, or with kNone from any. Forms
+  // with the same endings share it.
+  u64 pattern(u32 spelling) const {
+    return spelling == kNone ? patterns.back() : mix(patterns[spelling], spelling);
+  }
+
   std::vector<Spelling> all;
-  std::vector<u32> words;  // The number of each among the lexicon's words, or kNone.
-  u64 pattern = 0;         // A hash of the changes alone, which forms with the same endings share.
+  std::vector<u64> patterns;
+  // The lexicon's words that the token is as it stands, and so may be inside a longer entry.
+  std::vector<u32> words;
+  std::vector<Stem> stems, longer_stems;  // Of one word, and of several.
 };
 
 class Morphology {
@@ -47,7 +61,8 @@ class Morphology {
   // The spellings of a lower-case form, which is itself the first.
   std::vector<Spelling> analyze(const Text& form) const {
     std::vector<Spelling> found{{form, 0, {}}};
-    std::unordered_map<Text, u32> numbers{{form, 0}};
+    Memo numbers;  // By the hashes of their texts.
+    numbers.insert(hash_text(form), 0);
     for (u32 next = 0; next < found.size() && found[next].depth < max_rules_; ++next) {
       const Text text = found[next].text;
       const auto undo = [&](const Sources& sources, std::size_t start, std::size_t length) {
@@ -55,9 +70,9 @@ class Morphology {
         if (row == kNone) return;
         const auto listed = Reader(sources.rows[row]).whole<stored::SpellingSources>();
         for (const auto& [rule, before] : listed.sources) {
-          const Text stem = Text(text).replace(start, length, before);
+          Text stem = Text(text).replace(start, length, before);
           if (&sources == &words_ || !is_irregular(stem, rule))
-            add(found, numbers, stem, {rule, next});
+            add(found, numbers, std::move(stem), {rule, next});
         }
       };
       undo(words_, 0, text.size());
@@ -78,14 +93,13 @@ class Morphology {
     return row != kNone && contains(irregular_rules_[row], rule);
   }
 
-  static void add(std::vector<Spelling>& found, std::unordered_map<Text, u32>& numbers,
-                  const Text& text, Spelling::Change change) {
-    if (const auto known = numbers.find(text); known != numbers.end()) {
-      std::vector<Spelling::Change>& changes = found[known->second].changes;
-      if (!contains(changes, change)) changes.push_back(change);
+  static void add(std::vector<Spelling>& found, Memo& numbers, Text text, Spelling::Change change) {
+    const u64 key = hash_text(text);
+    if (const u32 known = numbers.find(key); known != Memo::kAbsent) {
+      if (!contains(found[known].changes, change)) found[known].changes.push_back(change);
     } else if (!text.empty() && found.size() < kMaxSpellings) {
-      numbers.emplace(text, size32(found));
-      found.push_back({text, found[change.result].depth + 1, {change}});
+      numbers.insert(key, size32(found));
+      found.push_back({std::move(text), found[change.result].depth + 1, {change}});
     }
   }
 

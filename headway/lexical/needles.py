@@ -1,4 +1,4 @@
-"""Finds strings of which any match of a pattern holds one.
+"""Finds strings of which a line holds one, if a pattern matches anywhere in it.
 
 Looking for those in a line takes a hundredth of the time of a search with `re`. The pattern is
 one that `re` accepts. Whatever in it is not understood here is taken to match anything.
@@ -19,7 +19,8 @@ _ESCAPE = r"\\(?:x..|u....|U........|\d+|.)"
 _TOKEN = re.compile(
     rf"""(?P<flags>\(\?[a-zA-Z]+\))
     | (?P<unknown>\(\?P=\w+\))
-    | (?P<look>\(\?<?[=!])
+    | (?P<look>\(\?<?=)
+    | (?P<look_not>\(\?<?!)
     | (?P<open>\((?:\?(?:P<\w+>|[a-zA-Z-]*:|>))?)
     | (?P<close>\))
     | (?P<bar>\|)
@@ -68,6 +69,8 @@ def _alternatives(tokens: Iterator[re.Match[str]]) -> _Part:
             case "open":
                 parts.append(_alternatives(tokens))
             case "look":
+                parts.append(_Part(_ANY_TEXT, _best(_alternatives(tokens))))
+            case "look_not":
                 _alternatives(tokens)
                 parts.append(_Part(_ANY_TEXT))
             case "repeat":
@@ -85,14 +88,16 @@ def _alternatives(tokens: Iterator[re.Match[str]]) -> _Part:
 
 def _sequence(parts: list[_Part]) -> _Part:
     """Choose among the runs of parts that can be spelt out, and the needles of the other parts."""
-    choices, run = [], _ANY_TEXT
+    choices, beside, run = [], [], _ANY_TEXT
     for part in parts:
-        if part.spelt and len(run) * len(part.spelt) <= _MOST_NEEDLES:
+        if part.spelt == _ANY_TEXT:
+            beside.append(part.needed)  # It takes no text, but may look at some.
+        elif part.spelt and len(run) * len(part.spelt) <= _MOST_NEEDLES:
             run = frozenset(start + end for start in run for end in part.spelt)
         else:
             choices += [run, part.needed]
             run = part.spelt or _ANY_TEXT
-    return _Part(None if choices else run, max([*choices, run], key=_rarity))
+    return _Part(None if choices else run, max([*choices, run, *beside], key=_rarity))
 
 
 def _best(part: _Part) -> Needles:

@@ -59,12 +59,16 @@ def compile_text_rules(lines: Iterable[tuple[str, Place]]) -> layout.TextRules:
     return layout.TextRules(rules=rules)
 
 
+def needles_of(stored: layout.TextRules) -> layout.TextNeedles:
+    sets = [sorted(needle.decode() for needle in needles(rule.pattern)) for rule in stored.rules]
+    return layout.TextNeedles(sets=sets)
+
+
 class TextRules:
-    def __init__(self, stored: layout.TextRules) -> None:
+    def __init__(self, stored: layout.TextRules, known: layout.TextNeedles | None = None) -> None:
         self._rules = stored.rules
         self._compile = cache(re.compile)  # A short run needs few of the patterns.
-        sets = ([needle.decode() for needle in needles(rule.pattern)] for rule in stored.rules)
-        self._needles = _core.Needles(list(sets))
+        self._needles = _core.Needles((known or needles_of(stored)).sets)
 
     def prepare(self, line: str) -> Prepared:
         """Apply each rule once, in order. A line of which nothing would be left stays as it is."""

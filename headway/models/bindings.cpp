@@ -22,10 +22,9 @@ struct BoundCfg {
   Symbol item(const Text& entry, const std::vector<Text>& names) {
     std::vector<RuleId> rules;
     for (const Text& name : names) rules.push_back(rule(name, 1));
-    const Item item{{}, grammar.entry_names.find(entry), rules, {}, {}};
-    if (item.entry == kNone || contains(rules, kNone)) return kNone;
-    const Graph sign = worker.restricted_sign(item);
-    return sign ? cfg.symbol(sign) : kNone;
+    Item item{{}, grammar.entry_names.find(entry), rules, {}, {}};
+    if (item.entry == kNone || contains(rules, kNone) || !worker.restrict(item)) return kNone;
+    return cfg.symbol(item.restricted);
   }
 
   // The number of a rule with so many daughters, or kNone.
@@ -54,9 +53,23 @@ struct BoundCfg {
   Cfg& cfg;
 };
 
+// The columns of `LexicalSymbols`, for a worker that has nothing cached.
+std::pair<nb::bytes, nb::bytes> lexical_symbols(Worker& worker) {
+  const Symbol stored = worker.cfg.size();
+  std::vector<u32> terminals, slots;
+  for (Symbol symbol = 0; symbol < worker.packing.size(); ++symbol) {
+    const Graph sign = worker.packing.graph(symbol);
+    const Symbol terminal = worker.cfg.symbol(sign);
+    terminals.push_back(terminal < stored ? terminal : kNone);
+    slots.push_back(worker.model.lexicon.filter_slots(worker.workspace.unifier, sign));
+  }
+  return {to_bytes<u32>(terminals), to_bytes<u32>(slots)};
+}
+
 }  // namespace
 
 void bind_models(nb::module_& module) {
+  module.def("lexical_symbols", &lexical_symbols);
   using Self = BoundCfg;
   nb::class_<Self>(module, "Cfg")
       .def(nb::init<Worker&, bool>(), nb::keep_alive<1, 2>())

@@ -13,7 +13,7 @@ from headway.approx.closure import CfgSize, production_columns
 from headway.models.model import Model
 from headway.store import layout
 from headway.store.file import Store
-from headway.store.packing import NONE, pack, unpack
+from headway.store.packing import NONE, as_sections, pack, unpack
 
 
 def with_common_productions(store: Store) -> Store:
@@ -38,7 +38,16 @@ def with_common_productions(store: Store) -> Store:
     terminals = size.terminals + len({symbol for symbol in leaves if known <= symbol < NONE})
     mothers = np.frombuffer(columns, np.uint32).reshape(3, -1)[2]
     size = CfgSize(terminals, len(graphs) - terminals, int((mothers != NONE).sum()), False)
-    return Store(store.facts | {"cfg": vars(size)}, store.sections | sections)
+    return _with_lexical_symbols(
+        Store(store.facts | {"cfg": vars(size)}, store.sections | sections)
+    )
+
+
+def _with_lexical_symbols(store: Store) -> Store:
+    with Model(store).worker() as worker:
+        terminals, slots = _core.lexical_symbols(worker)
+    facts = layout.LexicalSymbols(terminals=terminals, filter_slots=slots)
+    return Store(store.facts, store.sections | as_sections(facts))
 
 
 def _derive(cfg: _core.Cfg, derivations: layout.Derivations) -> list[int]:

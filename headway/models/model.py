@@ -91,9 +91,10 @@ class Model:
 
     @cached_property
     def text_rules(self) -> TextRules:
-        section = self.store.sections.get("text-rules")
+        rules, needles = map(self.store.sections.get, ("text-rules", "text-needles"))
         return TextRules(
-            unpack(layout.TextRules, section) if section else layout.TextRules(rules=[])
+            unpack(layout.TextRules, rules) if rules else layout.TextRules(rules=[]),
+            unpack(layout.TextNeedles, needles) if needles else None,
         )
 
     @cached_property

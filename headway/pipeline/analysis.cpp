@@ -105,7 +105,8 @@ std::optional<Analysis> analyze(Worker& worker, const Lattice& lattice, const Tr
   if (root != kNone) udf.open_root(model.grammar.roots[root].name);
   udf.write(tree);
   if (root != kNone) udf.close();
-  MrsWriter mrs(model.semantics, unifier, assembly.origins(), assembly.forced);
+  MrsWriter mrs(model.semantics, unifier, worker.variable_texts, assembly.origins(),
+                assembly.forced);
   mrs.add_sign(sign, whole);
   const bool is_licensed = assembly.repairs.empty();
   if (!is_licensed && !mrs.has_relations()) mrs.add_word(lattice.tokens.front());
@@ -152,7 +153,7 @@ Analysis join_fragments(Worker& worker, const Lattice& lattice, const std::vecto
   }
 
   UdfWriter udf(model.grammar, unifier, lattice, worker.token_texts);
-  MrsWriter mrs(model.semantics, unifier, assembly.origins());
+  MrsWriter mrs(model.semantics, unifier, worker.variable_texts, assembly.origins());
   udf.open(U"fragments", {0, lattice.last_vertex()});
   u32 covered = 0;
   const auto add_words = [&](Vertex end) {

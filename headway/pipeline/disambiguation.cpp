@@ -18,30 +18,16 @@ constexpr u32 kWidestBeam = 1000;
 // The perceptron's scores have no unit. At least this many count as one of the chart's.
 constexpr float kPerceptronUnits = 50;
 
+// Confidence depends on the trees within at least this margin of the best. A narrower search has
+// left some steps on the agenda, of which about this share would have led to such a tree.
+constexpr float kMarginOfAmbiguity = 2, kShareOfUntried = 0.05F;
+
 // Work for each step of a tree: to list it, and to unify it.
 constexpr u64 kStepWork = 5, kUnifyingWork = 100;
 
-// The log of the sum over all trees of their probability, relative to that of the best.
-float ambiguity(const Forest& forest) {
-  std::vector<float> best(forest.nodes.size(), kInfinity);
-  std::vector<double> sums(forest.nodes.size());
-  for (NodeId node = 0; node < forest.nodes.size(); ++node) {
-    const auto inside = [&](const Branch& branch) {
-      std::pair<float, double> found{branch.cost, 1};
-      for (const NodeId daughter : {branch.left, branch.right}) {
-        if (daughter != kNone)
-          found = {found.first + best[daughter], found.second * sums[daughter]};
-      }
-      return found;
-    };
-    for (const Branch& branch : forest.branches_of(node))
-      best[node] = std::min(best[node], inside(branch).first);
-    for (const Branch& branch : forest.branches_of(node)) {
-      const auto [cost, sum] = inside(branch);
-      sums[node] += sum * std::exp(best[node] - cost);
-    }
-  }
-  return static_cast<float>(std::log(sums.back()));
+float guess_ambiguity(const Chart& chart) {
+  return chart.forest(kMarginOfAmbiguity).ambiguity() +
+         kShareOfUntried * chart.untried(kMarginOfAmbiguity);
 }
 
 std::vector<float> evidence(const Parsing& p, const Tree& tree) {
@@ -66,9 +52,13 @@ std::vector<float> evidence(const Parsing& p, const Tree& tree) {
 
 // One search gives the first result, so that it does not depend on how many are asked for. A wider
 // one gives the rest.
-void Disambiguator::operator()(Forest forest, float cost, bool only_first) {
+void Disambiguator::operator()(const Chart& chart, float margin, float cost, bool only_first) {
+  Forest forest = chart.forest(margin);
   if (forest.empty()) return;
-  if (p_.outcome.analyses.empty()) p_.ambiguity = ambiguity(forest);
+  if (p_.outcome.analyses.empty())
+    p_.ambiguity = margin < kMarginOfAmbiguity ? guess_ambiguity(chart) : forest.ambiguity();
+  const bool has_first = p_.outcome.analyses.empty() && add_clear_winner(forest, cost);
+  if (has_first && (only_first || p_.wanted() == 0)) return;
   if (p_.options.weights.empty() && !p_.options.semantic) return add_best(forest, only_first);
   const Guide guide = p_.model.make_guide(std::move(forest), p_.worker.cfg, p_.lattice, p_.seen);
   p_.lap(kForest);
@@ -78,6 +68,16 @@ void Disambiguator::operator()(Forest forest, float cost, bool only_first) {
   if (!only_first && !p_.outcome.analyses.empty() && p_.wanted() > 0)
     search(guide, p_.options.width + std::min(p_.wanted(), kWidestBeam / 2) * 2, p_.wanted(),
            -cost);
+}
+
+// Most forests have one tree, or no perceptron to choose among theirs. Those need no search.
+bool Disambiguator::add_clear_winner(const Forest& forest, float cost) {
+  if (p_.options.semantic || p_.options.sharpness > 0 || is_late()) return false;
+  if (forest.has_choices() && !p_.options.weights.empty()) return false;
+  Analysis* analysis = add(forest.first_tree());
+  if (analysis) analysis->score = -cost;
+  p_.lap(kUnification);
+  return analysis;
 }
 
 void Disambiguator::add_best(const Forest& forest, bool only_first) {

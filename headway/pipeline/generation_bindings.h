@@ -56,7 +56,7 @@ struct BoundGenerator : Generator {
         seed.relations.push_back({part, type, string});
     }
     worker.next_sentence();
-    worker.workspace.forget_strings();  // Skolem constants must be the first new strings.
+    worker.forget_strings();  // Skolem constants must be the first new strings.
     return Generator::task(worker.workspace, worker.cfg.slot_check(), meaning, std::move(seeds),
                            is_ranked, strict);
   }

@@ -27,7 +27,8 @@ struct Model {
         keys(grammar, lexicon, semantics.pred),
         packing_restrictor(grammar, sections.read<stored::Restrictor>("packing-restrictor")),
         cfg_restrictor(grammar, sections.read<stored::Restrictor>("cfg-restrictor")),
-        stored_cfg(sections.read<stored::Cfg>("cfg")),
+        stored_cfg(sections.read<stored::Cfg>("cfg"),
+                   sections.read_optional<stored::LexicalSymbols>().terminals),
         stored_packing(sections.read<stored::Cfg>("packing-cfg")),
         supertag_weights(weights("supertags")),
         rule_model(grammar, sections.read_optional<stored::RuleWeights>(),
@@ -38,6 +39,7 @@ struct Model {
     // These are read when they are used, some of them by Python, but a fault is reported now.
     sections.read_optional<stored::Definitions>();
     sections.read_optional<stored::TextRules>();
+    sections.read_optional<stored::TextNeedles>();
     sections.read_optional<stored::Generation>();
     sections.read_optional<stored::SemanticIndex>();
     sections.read_optional<stored::Realization>();

@@ -57,9 +57,9 @@ struct Options : Extras {
   float theta = 0;     // How much more than the best a sequence may cost.
   u32 max_sequences = 1;
   float margin = 0;  // How much more than the best a tree of the forest may cost.
-  // A wider one. It is for sentences of at most `short_tokens`, whose forests are small, and for
-  // the results after the first.
-  float wide_margin = 0;
+  // Wider ones: for sentences of at most `short_tokens`, whose forests are small, and for the
+  // results after the first.
+  float short_margin = 0, list_margin = 0;
   u32 short_tokens = 0;
   // How far a state may fall behind the best of the perceptron's beam, in the chart's units.
   float beam_margin = kInfinity;

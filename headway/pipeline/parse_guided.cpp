@@ -35,7 +35,7 @@ void parse_each_sequence(Parsing& p, Chart& chart, const Pass& pass, float theta
     Chart guiding(p.worker.cfg, p.lattice, sequence, p.estimates->costs, pass.pruning, allowance);
     guiding.parse(p.margin());
     budget.spend(allowance.used());
-    Disambiguator(p, Conditions::kRootAndIdioms)(guiding.forest(p.margin()), fringe->cost);
+    Disambiguator(p, Conditions::kRootAndIdioms)(guiding, p.margin(), fringe->cost);
   }
 }
 
@@ -47,7 +47,7 @@ void parse_jointly(Parsing& p, Chart& chart, Disambiguator disambiguate, bool on
     const float margin = std::min(p.margin() + further, widest);
     if (!chart.parse(margin, most) || chart.best_cost() >= most) break;
     p.lap(kEnumeration);
-    disambiguate(chart.forest(margin), chart.best_cost(), only_first);
+    disambiguate(chart, margin, chart.best_cost(), only_first);
     if (!p.outcome.analyses.empty() || margin == widest || p.deadline.has_passed()) break;
   }
   p.lap(kEnumeration);
@@ -114,7 +114,7 @@ void parse_guided(Parsing& p, const Pass& pass, Budget& budget) {
   if (p.wanted() == 0) return;
   chart.parse(margin);
   p.lap(kEnumeration);
-  disambiguate(chart.forest(margin), -std::ranges::min(analyses, {}, &Analysis::score).score);
+  disambiguate(chart, margin, -std::ranges::min(analyses, {}, &Analysis::score).score);
 }
 
 void lengthen_list(Parsing& p, const Pass& pass, Budget& budget) {

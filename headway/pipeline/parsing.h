@@ -41,8 +41,8 @@ class Parsing {
   }
 
   float margin() const {
-    const bool is_wide = lattice.last_vertex() <= options.short_tokens || !outcome.analyses.empty();
-    return is_wide ? std::max(options.margin, options.wide_margin) : options.margin;
+    if (!outcome.analyses.empty()) return std::max(options.margin, options.list_margin);
+    return lattice.last_vertex() <= options.short_tokens ? options.short_margin : options.margin;
   }
 
   std::vector<Leaf> leaves(float beta) {

@@ -69,6 +69,9 @@ class _Preset(NamedTuple):
     fallback: Pass
     margin: float
     width: int
+    short_margin: float | None = None  # For short sentences, whose forests are small.
+    # The reranker's beam drops a state that is this far behind. One that is alone is not scored.
+    beam_margin: float = inf
 
 
 def _work(millions: float, per_token: int) -> dict[str, Any]:
@@ -116,33 +119,45 @@ PRESETS = tuple(_PRESETS)
 # With `best`, the small network's analysis stands if it has this confidence.
 _SURE_ENOUGH = 0.9
 # A network's costs are sharp, so `guided` loses little by searching less, and by leaving to the
-# perceptron only the trees that are close to the best. Short sentences and lists of results keep
-# the usual margin.
+# perceptron only the trees that are close to the best. Lists of results keep the usual margin.
 _SHORT_TOKENS = 10
 # The clauses of a very long sentence may join only by steps that the network finds most unlikely.
 _FAR_STEPS: dict[str, Any] = {"step": 25, "cell_edges": 2, "repair": 8}
+_FIRST_PASS: dict[str, Any] = {"beta": log(300), "step": 9, "cell": 5, "reach": 8}
+_LATER_PASSES = (
+    Pass(beta=log(10_000), step=13, cell=8, cell_edges=3, reach=11, **_work(1.5, 5_000)),
+    Pass(**_SECOND_TRY, reach=12, **_work(1.5, 5_000), most_tokens=_SHORT_TOKENS),
+)
 _NETWORK_PRESETS = {
     "fast": _Preset(
         (Pass(beta=log(100), step=7, cell=4, cell_edges=4, reach=6, **_work(2, 5_000)),),
         Pass(**_FAR_STEPS, beta=log(100), cell=6, reach=8, **_work(3, 20_000)),
         margin=0.5,
         width=1,
+        beam_margin=1.5,
     ),
     "balanced": _Preset(
-        (
-            Pass(beta=log(300), step=9, cell=5, cell_edges=8, reach=8, **_work(4, 15_000)),
-            Pass(beta=log(10_000), step=13, cell=8, cell_edges=3, reach=11, **_work(1.5, 5_000)),
-            Pass(**_SECOND_TRY, reach=12, **_work(1.5, 5_000), most_tokens=_SHORT_TOKENS),
-        ),
+        (Pass(**_FIRST_PASS, cell_edges=8, **_work(4, 15_000)), *_LATER_PASSES),
         Pass(**_FAR_STEPS, beta=log(10_000), cell=10, reach=11, **_work(12, 100_000)),
         margin=2,
         width=4,
+        short_margin=5,
+        beam_margin=1.5,
     ),
 }
-# The reranker's beam drops a state that is this far behind. One that is left alone is not scored.
-_BEAM_MARGIN = 1.5
-# With no perceptron, the trees near the best serve only to judge its confidence.
-_MARGIN_FOR_CONFIDENCE = 0.5
+# A network that scores spans is sharper still. A perceptron gains only where trees nearly tie.
+_SPAN_PRESETS = {
+    "fast": _NETWORK_PRESETS["fast"]._replace(
+        passes=(Pass(beta=log(30), step=5, cell=3, cell_edges=3, reach=5, **_work(2, 5_000)),),
+        fallback=Pass(**_FAR_STEPS, beta=log(30), cell=5, reach=7, **_work(3, 20_000)),
+    ),
+    "balanced": _NETWORK_PRESETS["balanced"]._replace(
+        passes=(Pass(**_FIRST_PASS, cell_edges=5, **_work(4, 15_000)), *_LATER_PASSES),
+        fallback=Pass(**_FAR_STEPS, beta=log(1000), cell=8, reach=9, **_work(12, 100_000)),
+        margin=0.5,
+        short_margin=2,
+    ),
+}
 
 # With no fallback to turn to, the search goes on widening for as long as it stays within its work.
 _WIDE: dict[str, Any] = {"beta": log(1e7), "step": 20, "cell": 20, "cell_edges": 80}
@@ -214,13 +229,12 @@ def options(
         raise HeadwayError(f"width must be from 1 to 1,000,000, not {width}")
     parts = STRATEGIES[strategy]
     usual_preset = _PRESETS[preset or "balanced"]
-    narrow = (
-        _NETWORK_PRESETS.get(preset or "balanced") if network and strategy == "guided" else None
-    )
-    chosen = _options(narrow or usual_preset)
-    if narrow:
-        chosen.listing, chosen.wide_margin = usual_preset.passes[0], usual_preset.margin
-        chosen.short_tokens = _SHORT_TOKENS if preset != "fast" else 0
+    has_narrow = network and strategy == "guided"
+    narrower = (_SPAN_PRESETS if spans else _NETWORK_PRESETS) if has_narrow else {}
+    own_preset = narrower.get(preset or "balanced", usual_preset)
+    chosen = _options(own_preset)
+    if own_preset is not usual_preset:
+        chosen.listing, chosen.list_margin = usual_preset.passes[0], usual_preset.margin
     if preset == "best":
         if strategy != "guided":
             raise HeadwayError(f"the preset best is for the strategy guided, and not {strategy}")
@@ -237,11 +251,9 @@ def options(
         reranks = reranker and not (spans and preset == "fast")
         if chosen.network and reranks and parts.weights == "parser":
             chosen.weights, chosen.cost_weight = "reranker", _RERANKER_UNITS
-            chosen.beam_margin = _BEAM_MARGIN if narrow else inf
+            chosen.beam_margin = own_preset.beam_margin
         elif chosen.network and spans and parts.weights == "parser":
             chosen.weights = ""
-            if narrow:
-                chosen.margin, chosen.short_tokens = _MARGIN_FOR_CONFIDENCE, 0
         chosen.doubt = _DOUBT if chosen.network and preset != "fast" else inf
         usual = _RANKED if parts.semantic is not None else chosen.width if parts.is_joint else 1
         chosen.width = int(width or usual)
@@ -310,6 +322,8 @@ def _options(preset: _Preset) -> _core.Options:
     chosen.substitution = _SUBSTITUTION
     chosen.last_resort = Pass(beta=log(10), step=8, cell=6, cell_edges=3, work=1_500_000)
     chosen.margin, chosen.width = preset.margin, preset.width
+    if preset.short_margin is not None:
+        chosen.short_margin, chosen.short_tokens = preset.short_margin, _SHORT_TOKENS
     chosen.joint, chosen.max_tokens = True, MAX_TOKENS
     chosen.theta, chosen.max_sequences = log(100), 20
     return chosen

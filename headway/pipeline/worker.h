@@ -3,6 +3,7 @@
 
 #include "headway/grammar/udf.h"
 #include "headway/pipeline/model.h"
+#include "headway/semantics/mrs.h"
 
 namespace headway {
 
@@ -34,10 +35,18 @@ class Worker {
     items_.forget();
     workspace.mapping_cache.forget();
     workspace.traces = {};
-    workspace.forget_strings();
+    forget_strings();
     workspace.generics = {};
-    workspace.filter_slots = {};
+    workspace.filter_slots.clear();
     token_texts = {};
+  }
+
+  // The strings that the grammar lacks lose their types, and what was known of words goes with
+  // them.
+  void forget_strings() {
+    workspace.forget_strings();
+    items_.forget_words();
+    variable_texts = {};
   }
 
   // Makes the next sentence ask the CFG for all that its items need.
@@ -60,7 +69,7 @@ class Worker {
     return lattice;
   }
 
-  Graph restricted_sign(const Item& item) { return items_.restricted_sign(item); }
+  bool restrict(Item& item) { return items_.restrict(item); }
 
   // Where the lexical filters refuse a likely item, less likely ones move up.
   std::vector<Leaf> leaves(Lattice& lattice, const Observation& seen, Span<float> scores,
@@ -78,6 +87,7 @@ class Worker {
   Cfg cfg;
   Cfg packing;  // Under the packing restrictor alone, for lexical rules and the chart parser.
   TokenTexts token_texts;
+  VariableTexts variable_texts;
 
  private:
   static constexpr std::size_t kBytesPerForm = 1000;  // About what its spellings take.

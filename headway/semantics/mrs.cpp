@@ -23,35 +23,44 @@ bool needs_quotes(TextView predicate) {
 
 }  // namespace
 
-MrsWriter::Mention MrsWriter::fresh(TextView sort) {
-  scratch_.clear();
-  return Mention((scratch_ << sort << variable_count_++).view());
+MrsWriter::Mention MrsWriter::fresh(std::string_view sort) {
+  sorts_.push_back(sort);
+  return Mention(sort) + std::to_string(sorts_.size() - 1);
 }
 
 MrsWriter::Mention MrsWriter::variable(Ref node) {
-  if (node == kNone) return fresh(U"u");
-  const std::string* added = nullptr;
-  const Mention& name = names_.recall(unifier_.find(node), [&] {
-    const TextView sort = semantics_.vpm.sort(unifier_, node);
-    added = &properties(node, sort);
-    return fresh(sort);
-  });
-  return added ? name + *added : name;
+  scratch_.clear();
+  write_variable(scratch_, node);
+  return Mention(scratch_.view());
 }
 
-// Most variables are handles with nothing but a type, and those of one type share their text.
-const std::string& MrsWriter::properties(Ref node, TextView sort) {
-  const u64 key = unifier_.arcs(node).empty() ? unifier_.type(node) : ~u64{node};
-  return properties_.recall(key, [&] {
-    scratch_.clear();
-    const std::size_t opening = (scratch_ << " [ " << sort).size();
-    semantics_.vpm.add_properties(unifier_, node, sort, scratch_);
-    return std::string(scratch_.size() == opening ? "" : (scratch_ << " ]").view());
+void MrsWriter::write_variable(Utf8& out, Ref node) {
+  if (node == kNone) {
+    out << fresh("u");
+    return;
+  }
+  std::string_view properties;
+  const u32 number = numbers_.recall(unifier_.find(node), [&] {
+    const VariableText& text =
+        texts_.recall(semantics_.vpm.key(unifier_, node), [&] { return text_of(node); });
+    properties = text.properties;
+    sorts_.push_back(text.sort);
+    return size32(sorts_) - 1;
   });
+  out << sorts_[number] << number << properties;
+}
+
+VariableText MrsWriter::text_of(Ref node) const {
+  const TextView sort = semantics_.vpm.sort(unifier_, node);
+  Utf8 properties;
+  semantics_.vpm.add_properties(unifier_, node, sort, properties);
+  VariableText text{std::string((Utf8() << sort).view()), ""};
+  if (!properties.empty()) text.properties = (Utf8() << " [ " << sort << properties << " ]").view();
+  return text;
 }
 
 MrsWriter::Mention MrsWriter::scope_over(const Mention& label) {
-  const Mention hole = fresh(U"h");
+  const Mention hole = fresh("h");
   hcons_ << ' ' << hole << " qeq " << label;
   return hole;
 }
@@ -87,9 +96,8 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
   }
   open_relation(unifier_.authored_name(unifier_.type(predicate)), extent);
   const Ref label = unifier_.get(relation, semantics_.label);
-  add(labels_, label);
-  const auto moved = new_labels_.find(unifier_.find(relation));
-  rels_ << (moved == new_labels_.end() ? variable(label) : moved->second);
+  if (!is_licensed_) add(labels_, label);
+  write_label(rels_, relation, label);
   for (const Feature role : types.features[unifier_.type(relation)]) {
     if (role == semantics_.pred || role == semantics_.label) continue;
     if (contains(semantics_.hidden_roles, role)) continue;
@@ -102,7 +110,7 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
     if (types.feature_names[role] == U"CARG") {
       rels_.quote(unifier_.name(unifier_.type(value)));
     } else {
-      rels_ << variable(value);
+      write_variable(rels_, value);
     }
   }
   rels_ << " ]";
@@ -111,9 +119,15 @@ void MrsWriter::write_relation(Ref relation, const Extent& whole) {
 void MrsWriter::write_constraint(Utf8& out, Ref constraint, Feature left, Feature right) {
   const Ref first = unifier_.get(constraint, left), second = unifier_.get(constraint, right);
   if (first == kNone || second == kNone) return;
-  out << ' ' << variable(first) << ' ' << unifier_.name(unifier_.type(constraint));
-  const auto moved = new_labels_.find(unifier_.find(constraint));
-  out << ' ' << (moved == new_labels_.end() ? variable(second) : moved->second);
+  write_variable(out << ' ', first);
+  write_label(out << ' ' << unifier_.name(unifier_.type(constraint)) << ' ', constraint, second);
+}
+
+// Writes the label of a relation or of a constraint, unless `quantify` has given it a new one.
+void MrsWriter::write_label(Utf8& out, Ref owner, Ref label) {
+  const auto moved = new_labels_.find(unifier_.find(owner));
+  if (moved == new_labels_.end()) return write_variable(out, label);
+  out << moved->second;
 }
 
 // A noun that was forced to stand for a noun phrase may have the label of its verb, and would then
@@ -137,12 +151,12 @@ void MrsWriter::quantify(const ForcedPhrase& phrase, Ref sign, Span<Ref> relatio
   }
   // A quantifier is a second relation with the variable as its own.
   if (restriction.empty() || owners.empty() || (owners.size() > 1 && !is_shared)) return;
-  const Mention label = fresh(U"h");
+  const Mention label = fresh("h");
   for (const Ref relation : restriction) new_labels_[relation] = label;
   if (owners.size() == 1) {
     open_relation(semantics_.repairs.quantifier, phrase.extent);
-    rels_ << fresh(U"h") << " ARG0: " << variable(index) << " RSTR: " << scope_over(label);
-    rels_ << " BODY: " << fresh(U"h") << " ]";
+    rels_ << fresh("h") << " ARG0: " << variable(index) << " RSTR: " << scope_over(label);
+    rels_ << " BODY: " << fresh("h") << " ]";
   }
   for (const Ref qeq : Semantics::members(unifier_, sign, semantics_.hcons)) {
     const auto has_hole = [&](Ref owner) {
@@ -207,16 +221,16 @@ void MrsWriter::link_loose_relations(const Part& part, Ref top, const Mention& l
     if (!linked.insert(leader(at(relation, semantics_.label))).second) continue;
     const Mention argument = variable(at(relation, semantics_.intrinsic));
     open_relation(U"fragment", origin(relation, part.extent));
-    rels_ << label << " ARG0: " << fresh(U"e") << " ARG1: " << argument << " ]";
+    rels_ << label << " ARG0: " << fresh("e") << " ARG1: " << argument << " ]";
   }
 }
 
 // Writes a fragment, and returns the argument by which it is linked to the others.
 MrsWriter::Mention MrsWriter::write_fragment(const Part& part) {
   if (part.sign == kNone) {
-    const Mention label = fresh(U"h");
+    const Mention label = fresh("h");
     open_relation(U"unknown_word", part.extent);
-    (rels_ << label << " ARG0: " << fresh(U"e") << " CARG: ").quote(part.word) << " ]";
+    (rels_ << label << " ARG0: " << fresh("e") << " CARG: ").quote(part.word) << " ]";
     return scope_over(label);
   }
   write_sign(part);
@@ -238,8 +252,8 @@ Utf8 MrsWriter::finish(bool is_licensed) {
 
   const Part& first = parts_.front();
   const bool is_whole = parts_.size() == 1 && first.sign != kNone;
-  Mention top = !is_whole || semantics_.invents_top ? fresh(U"h") : "";
-  Mention label = is_whole ? variable(unifier_.get(first.sign, semantics_.top)) : fresh(U"h");
+  Mention top = !is_whole || semantics_.invents_top ? fresh("h") : "";
+  Mention label = is_whole ? variable(unifier_.get(first.sign, semantics_.top)) : fresh("h");
   if (top.empty()) {
     top = label;
   } else if (!is_whole || semantics_.top_constraint == stored::TopConstraint::kQeq) {
@@ -248,7 +262,7 @@ Utf8 MrsWriter::finish(bool is_licensed) {
     hcons_ << ' ' << top << " leq " << label;
   }
   const Mention index =
-      is_whole ? variable(unifier_.get(first.sign, semantics_.index)) : fresh(U"e");
+      is_whole ? variable(unifier_.get(first.sign, semantics_.index)) : fresh("e");
 
   if (is_whole) {
     write_sign(first);
@@ -260,14 +274,14 @@ Utf8 MrsWriter::finish(bool is_licensed) {
       open_relation(U"fragment", part.extent);
       rels_ << label << " ARG0: " << event << " ARG1: " << argument;
       if (&part != &parts_.back()) {
-        label = fresh(U"h");
-        event = fresh(U"e");
+        label = fresh("h");
+        event = fresh("e");
         rels_ << " ARG2: " << scope_over(label);
       }
       rels_ << " ]";
     }
   }
-  Utf8 out;
+  Utf8 out(rels_.size() + hcons_.size() + kUsualBytesPerRelation);
   out << "[ LTOP: " << top << " INDEX: " << index << " RELS: <" << rels_ << " > HCONS: <" << hcons_;
   if (!semantics_.icons.empty()) out << " > ICONS: <" << icons_;
   out << " > ]";

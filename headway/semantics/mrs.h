@@ -7,14 +7,24 @@
 
 namespace headway {
 
+// The text of a variable, but for its number.
+struct VariableText {
+  std::string sort, properties;
+};
+using VariableTexts = Cache<VariableText>;  // By `Vpm::key`. Few variables differ in that.
+
 class MrsWriter {
  public:
-  MrsWriter(const Semantics& semantics, Unifier& unifier, RelationOrigins origins,
-            std::vector<ForcedPhrase> forced = {})
+  MrsWriter(const Semantics& semantics, Unifier& unifier, VariableTexts& texts,
+            RelationOrigins origins = {}, std::vector<ForcedPhrase> forced = {})
       : semantics_(semantics),
         unifier_(unifier),
+        texts_(texts),
         origins_(std::move(origins)),
-        forced_(std::move(forced)) {}
+        forced_(std::move(forced)),
+        rels_(kUsualBytesPerRelation * origins_.size()) {
+    numbers_.reserve(kUsualVariablesPerRelation * origins_.size());
+  }
 
   // Parts are added left to right. Each is linked to the next by a `fragment` relation.
   void add_sign(Ref sign, const Extent& extent) { parts_.push_back({sign, extent, {}}); }
@@ -29,6 +39,8 @@ class MrsWriter {
   Utf8 finish(bool is_licensed);
 
  private:
+  static constexpr std::size_t kUsualBytesPerRelation = 120, kUsualVariablesPerRelation = 3;
+
   struct Part {
     Ref sign;
     Extent extent;
@@ -48,6 +60,7 @@ class MrsWriter {
   Mention write_fragment(const Part& part);
   void write_relation(Ref relation, const Extent& whole);
   void write_constraint(Utf8& out, Ref constraint, Feature left, Feature right);
+  void write_label(Utf8& out, Ref owner, Ref label);
   bool has(const Memo& nodes, Ref node) const {
     return node != kNone && nodes.find(unifier_.find(node)) != Memo::kAbsent;
   }
@@ -57,22 +70,23 @@ class MrsWriter {
   bool is_label(Ref node) const { return has(labels_, node); }
   void open_relation(TextView predicate, const Extent& extent);
   Mention variable(Ref node);
-  const std::string& properties(Ref node, TextView sort);
-  Mention fresh(TextView sort);
+  void write_variable(Utf8& out, Ref node);
+  VariableText text_of(Ref node) const;
+  Mention fresh(std::string_view sort);
   Mention scope_over(const Mention& label);
 
   const Semantics& semantics_;
   Unifier& unifier_;
+  VariableTexts& texts_;
   RelationOrigins origins_;
   std::vector<ForcedPhrase> forced_;
   std::map<Ref, Mention> new_labels_;  // Of what `quantify` moved: relations and qeqs.
   std::vector<Part> parts_;
-  Cache<Mention> names_;           // By their nodes.
-  Cache<std::string> properties_;  // See `properties`.
-  Memo bound_;                     // The variables that some relation has as its own.
-  Memo labels_;
+  Memo numbers_;                         // Of the variables, by their nodes.
+  std::vector<std::string_view> sorts_;  // By their numbers.
+  Memo bound_;                           // The variables that some relation has as its own.
+  Memo labels_;                          // Only if the MRS is not licensed.
   bool is_licensed_ = true;
-  u32 variable_count_ = 0;
   Utf8 rels_, hcons_, icons_, scratch_;
 };
 

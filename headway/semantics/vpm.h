@@ -1,6 +1,8 @@
 // The variable property mapping, in the direction from the grammar to the MRS.
 #pragma once
 
+#include <bitset>
+
 #include "headway/support/utf8.h"
 #include "headway/unification/unifier.h"
 
@@ -9,7 +11,27 @@ namespace headway {
 class Vpm {
  public:
   explicit Vpm(stored::Vpm given)
-      : sorts_(std::move(given.sorts)), blocks_(std::move(given.blocks)) {}
+      : sorts_(std::move(given.sorts)), blocks_(std::move(given.blocks)) {
+    for (const Block& block : blocks_) {
+      for (const Path path : block.paths) {
+        depth_ = std::max(depth_, size32(path));
+        for (const Feature feature : path) {
+          if (feature != kNone) is_read_[feature] = true;
+        }
+      }
+    }
+  }
+
+  // A hash of all that the mapping can see of a variable.
+  u64 key(const Unifier& unifier, Ref variable, u32 depth = 0) const {
+    const Span<Arc> arcs = unifier.arcs(variable);
+    u64 hash = mix(unifier.type(variable), arcs.empty());
+    for (const Arc arc : depth < depth_ ? arcs : Span<Arc>()) {
+      if (is_read_[feature_of(arc)])
+        hash = mix(hash + feature_of(arc), key(unifier, target_of(arc), depth + 1));
+    }
+    return hash;
+  }
 
   // The letter of a variable, such as "e" or "x".
   TextView sort(Unifier& unifier, Ref variable) const {
@@ -65,6 +87,8 @@ class Vpm {
 
   std::vector<Line> sorts_;
   std::vector<Block> blocks_;
+  std::bitset<kMaxFeatures> is_read_;  // By some path.
+  u32 depth_ = 0;                      // Of the longest.
 };
 
 }  // namespace headway

@@ -319,6 +319,13 @@ class TextRules(Record):
     rules: list[TextRule]
 
 
+@section("text-needles")
+class TextNeedles(Record):
+    """For each text rule, strings of which a line that it matches holds one. Optional."""
+
+    sets: list[list[str]]  # Folded as in `needles.py`.
+
+
 class ReppKind(IntEnum):
     REWRITE = 0
     CALL_ONCE = 1
@@ -601,6 +608,14 @@ class Cfg(Record):
     entries: Numbers  # The symbol of each lexical entry.
     # For each symbol in turn, its set from `slot_check.h`. If it is empty they are made on demand.
     slots: Annotated[Numbers, Since(2)] = ()
+
+
+@section("lexical-symbols")
+class LexicalSymbols(Record):
+    """What an item with each symbol of `packing-cfg` becomes. Optional."""
+
+    terminals: Numbers  # Its symbol in `cfg`, or all bits set if that is not stored.
+    filter_slots: Numbers  # Its `SlotSet` in the lexical filters; see `mapping.h`.
 
 
 # Settings of the statistical models, and their weights

@@ -91,6 +91,22 @@ class Memo {
   std::size_t size_ = 0;
 };
 
+// The same for keys that count up from zero. The values of the first ones may have been stored.
+class DenseMemo {
+ public:
+  // A value of kNone counts as absent.
+  template <class Make>
+  u32 recall(Span<u32> stored, u32 key, Make make) {
+    if (key < stored.size() && stored[key] != kNone) return stored[key];
+    if (key >= values_.size()) values_.resize(2 * key + 1, kNone);
+    return values_[key] != kNone ? values_[key] : values_[key] = make();
+  }
+  void clear() { values_.clear(); }
+
+ private:
+  std::vector<u32> values_;
+};
+
 // The same for values of any type. They keep their addresses.
 template <class Value>
 class Cache {

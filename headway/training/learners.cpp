@@ -22,8 +22,7 @@ void with_space(Worker& worker, const Options& options, const TreeExample& examp
   for (const auto [start, end, entry, count] : example.items) {
     leaves.push_back({size32(lattice.items), 0});
     Item& item = lattice.items.emplace_back(Item{{start, end}, entry, rules.first(count), {}, {}});
-    item.restricted = worker.restricted_sign(item);
-    if (!item.restricted) return;
+    if (!worker.restrict(item)) return;
     rules = rules.subspan(count);
   }
   const Observation seen(model.grammar, model.keys, lattice, {example.words});

@@ -18,6 +18,10 @@ inline std::pair<stored::DescriptionOp, u32> description_step(u32 word) {
   return {static_cast<stored::DescriptionOp>(word & 3), word >> 2};
 }
 
+inline bool mentions(Span<u32> code, Type type) {
+  return std::ranges::count(code, std::pair(stored::DescriptionOp::kType, type), description_step);
+}
+
 inline Ref top_value(Unifier& unifier, Ref top, Feature feature, Described kind) {
   const Type type = unifier.type(top);
   const Span<u32> own = unifier.types.features[type];

@@ -28,7 +28,7 @@ inline constexpr Type kTop = 0;
 // An arc is one word, with the feature in the high bits so that arcs sort by feature.
 using Arc = u32;
 inline constexpr u32 kTargetBits = 21;
-inline constexpr u32 kMaxNodes = 1U << kTargetBits;
+inline constexpr u32 kMaxNodes = 1U << kTargetBits, kMaxFeatures = 1U << (32 - kTargetBits);
 constexpr Arc make_arc(Feature feature, u32 target) { return feature << kTargetBits | target; }
 constexpr Feature feature_of(Arc arc) { return arc >> kTargetBits; }
 constexpr u32 target_of(Arc arc) { return arc & (kMaxNodes - 1); }

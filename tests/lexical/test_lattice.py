@@ -1,8 +1,11 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import lattice
 from support import compiled, small_grammar
 
 import headway
+from headway.models.model import Model
 
 TYPES = """
 token := *top* & [ +FORM string, +FROM string, +TO string, +NAME bool ].
@@ -125,3 +128,44 @@ def test_a_generic_entry_stays_where_a_native_one_of_its_type_fails(tmp_path):
     config = small_grammar(tmp_path, types=TYPES, english=rules, config=CONFIG, lexicon=entry)
     result = headway.Parser(compiled(config)).parse("Bo slept", n=0, strict=True)
     assert [a.derivation.preterminals()[0].entity for a in result.analyses] == ["guess"]
+
+
+def test_whether_a_native_entry_takes_a_token_is_decided_for_each_token(tmp_path):
+    rules = RULES.replace(":status lexical-filtering-rule", ":status unused")
+    rules = rules.replace("guess := name & [ GUESSED +,", "guess := name & [")
+    entry = 'bo := name & [ ORTH < "Bo" >, KEY.CARG "bo", TOKENS < [ +FROM "3" ] > ].'
+    config = small_grammar(tmp_path, types=TYPES, english=rules, config=CONFIG, lexicon=entry)
+    found = items(compiled(config), "Bo Bo Bo Bo")
+    assert found == {(0, 2, "guess"), (3, 5, "bo"), (6, 8, "guess"), (9, 11, "guess")}
+
+
+def test_a_grammar_may_have_more_filters_than_a_word_has_bits(tmp_path):
+    idle = "".join(
+        f'idle{n} := mapping & [ +INPUT < name & [ KEY.CARG "No{n}" ] > ].\n' for n in range(40)
+    )
+    rules = RULES.replace("known := mapping", f"{idle}known := mapping")
+    config = small_grammar(tmp_path, types=TYPES, english=rules, config=CONFIG)
+    lexicon = tmp_path / "lexicon.tdl"
+    lexicon.write_text(lexicon.read_text().replace("[ ORTH", "[ GUESSED -, ORTH"))
+    parser = headway.Parser(compiled(config))
+    kept = {
+        name: parser.parse(f"{name} slept", n=0, strict=True) for name in ("Kim", "No35", "No40")
+    }
+    assert {name: len(result.analyses) for name, result in kept.items()} == {
+        "Kim": 1,
+        "No35": 0,
+        "No40": 1,
+    }
+
+
+STEMS = ["cit", "city", "stop", "stopp", "chase", "watch", "saw", "child", "Kim", "new York", "Zo"]
+words = st.tuples(
+    st.sampled_from(["", "re", "rere"]),
+    st.sampled_from(STEMS),
+    st.sampled_from(["", "s", "es", "ies", "ed", "d", "ren"]),
+).map("".join)
+
+
+@given(st.lists(words, min_size=1, max_size=4).map(" ".join))
+def test_what_a_word_becomes_does_not_depend_on_the_words_that_came_before(mapping_model, text):
+    assert items(mapping_model, text) == items(Model(mapping_model.store), text)

@@ -7,6 +7,7 @@ from headway import _core
 from headway.lexical.needles import haystack, needles
 
 ATOMS = ["a", "S", "k", "é", " ", r"\?", ".", r"\w", r"\b", "[as]", "[^a]", "[a-é]", "$", "(?<!a)"]
+ATOMS += ["(?<=as)"]
 ATOMS += [r"\x61", r"[]a]", r"[\]s]", r"\d", r"\u212a", "{", "a{,}", r"\("]
 patterns = st.recursive(
     st.sampled_from(ATOMS),
@@ -36,6 +37,8 @@ def test_needles_are_as_long_as_the_pattern_allows():
     assert needles(r"(?i)\b(ca|wo)n(t)\b") == {b"cant", b"wont"}
     assert needles(r"\d+-[01]\s*x") == {b"-0", b"-1"}
     assert needles(r"\w+") == {b""}
+    assert needles(r"r(?= (?:you|we) \w)") == {b" you ", b" we "}
+    assert needles(r"r(?! you)") == {b"r"}
 
 
 @given(st.lists(st.lists(st.text("ab?", max_size=3))), st.text("ab?", max_size=8))

@@ -13,6 +13,7 @@ from headway.store import layout
 from headway.store.file import Store
 from headway.store.packing import pack, unpack
 from headway.treebank.profiles import read_gold
+from headway.treebank.udf import read_udf, shape
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +45,17 @@ def test_each_strategy_parses_unknown_words(erg, strategy):
     assert result.status == "parsed"
     assert mrs.is_well_formed(result.mrs)
     assert {"neg", "poss", "_wug/nn_u_unknown"} <= {ep.predicate for ep in result.mrs.rels}
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced"])
+def test_a_narrow_search_is_not_too_sure_of_itself(erg, golds, preset):
+    results = headway.Parser(erg).pipe([gold.text for gold in golds], preset=preset)
+    best = [result.analyses[0] for result in results]
+    right = sum(
+        shape(read_udf(found.udf, False)[1]) == shape(read_udf(gold.udf, False)[1])
+        for found, gold in zip(best, golds, strict=True)
+    )
+    assert sum(found.confidence for found in best) == pytest.approx(right, abs=0.05 * len(best))
 
 
 def test_an_ungrammatical_sentence_is_answered_but_not_called_parsed(erg):

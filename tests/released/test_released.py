@@ -57,6 +57,15 @@ def test_the_model_gives_the_stored_analyses(stored, saved_again):
         assert is_within(old, new), (old, new)
 
 
+@pytest.mark.parametrize("stored", [FORMAT_VERSION], indirect=True)
+def test_what_is_worked_out_offline_changes_no_result(stored):
+    store = Store.open(stored / "model.hw")
+    del store.sections["lexical-symbols"], store.sections["text-needles"]
+    store.save(stored / "without.hw")
+    found = (store_examples.analyses(stored / name) for name in ("model.hw", "without.hw"))
+    assert next(found) == next(found)
+
+
 def test_the_model_generates_the_stored_sentences(stored):
     arguments = ["-m", stored / "model.hw", stored / "meanings.jsonl", "-o", stored / "again.jsonl"]
     if (stored / "generated.jsonl").exists():

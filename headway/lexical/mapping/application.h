@@ -261,10 +261,13 @@ class Mapping::Application {
     strings_.clear();
     for (const u32 edge : chosen_) inputs_.push_back(lattice_.edges[edge].value);
     for (u32 form = 0; form < rule_->templates.size(); ++form) strings_.push_back(string_of(form));
-    if (!mapping_cache_.recall(address_key(rule_), inputs_, strings_, workspace_.arena, values_,
-                               [&] { return unify(); })) {
-      return;
-    }
+    const bool applies = mapping_cache_.recall(address_key(rule_), inputs_, strings_,
+                                               workspace_.arena, values_, [&] { return unify(); });
+    // A rule that fills in a default matches its own output, and then changes nothing.
+    const bool sees_only_shape = inputs_.size() == 1 && rule_->patterns.empty() && strings_.empty();
+    if (sees_only_shape && (!applies || values_ == inputs_))
+      return tester_.rule_out(rule_->first_slot, inputs_[0].shape);
+    if (!applies) return;
     outputs_.clear();
     for (std::size_t i = 0; i < values_.size(); ++i)
       outputs_.push_back(place(rule_->outputs[i], values_[i], outputs_));

@@ -42,6 +42,7 @@ Mapping::Mapping(const Types& types, const Characters& characters, const stored:
     unifier.reset();
     const Ref loaded = unifier.load(Graph(rule.graph.data()));
     for (const stored::MappingSlot& slot : rule.slots) {
+      if (slot.is_consumed) consuming_ |= only(size32(slots_));
       SlotTests& tests =
           slots_.emplace_back(SlotTests{own, Probes(unifier, unifier.get(loaded, slot.path))});
       for (const auto& [path, type] : tests.probes.tests())
@@ -61,31 +62,24 @@ Mapping::Mapping(const Types& types, const Characters& characters, const stored:
   }
 }
 
-std::vector<u32> Mapping::slots_open_to(Unifier& unifier, Graph graph) const {
-  std::vector<u32> open;
-  for (const SlotTests& slot : slots_) open.push_back(slot.probes.pass(unifier, graph));
+SlotSet Mapping::slots_open_to(Unifier& unifier, Graph graph) const {
+  SlotSet open = 0;
+  for (u32 slot = 0; slot < slots_.size(); ++slot) {
+    if (slots_[slot].probes.pass(unifier, graph)) open |= only(slot);
+  }
   return open;
 }
 
-bool Mapping::may_consume(const u32* slots) const {
-  for (const MappingRule& rule : rules_) {
-    for (const stored::MappingSlot& slot : rule.slots) {
-      if (*slots++ && slot.is_consumed) return true;
-    }
-  }
-  return false;
-}
-
-std::vector<u32> Mapping::threats(Span<const u32*> slots, u32 edge) const {
+std::vector<u32> Mapping::threats(Span<SlotSet> slots, u32 edge) const {
   std::vector<u32> found;
   for (const MappingRule& rule : rules_) {
     for (u32 own = 0; own < rule.slots.size(); ++own) {
-      if (!rule.slots[own].is_consumed || !slots[edge][rule.first_slot + own]) continue;
+      if (!rule.slots[own].is_consumed || !(slots[edge] & only(rule.first_slot + own))) continue;
       const std::size_t before = found.size();
       for (u32 slot = 0; slot < rule.slots.size(); ++slot) {
         const std::size_t so_far = found.size();
         for (u32 other = 0; other < slots.size(); ++other) {
-          if ((other == edge) == (slot == own) && slots[other][rule.first_slot + slot])
+          if ((other == edge) == (slot == own) && slots[other] & only(rule.first_slot + slot))
             found.push_back(other);
         }
         if (found.size() > so_far) continue;

@@ -29,8 +29,7 @@ struct LexicalSpace : Workspace {
   Traces traces;
   Cache<std::vector<u32>> generics;  // The entries that each kind of token takes.
   Cache<Spellings> spellings;        // Of each form, with any rules that it was given.
-  // The slots of the lexical filters that each restricted sign may fill, by its address.
-  Cache<std::vector<u32>> filter_slots;
+  DenseMemo filter_slots;  // The `SlotSet` of an item in the lexical filters, by its symbol.
   std::vector<std::vector<u32>> waiting;  // In a mapping: the edges that wait for each rule.
 };
 
@@ -66,19 +65,23 @@ struct SlotTests {
   std::vector<u32> patterns = {};                   // Those of the rule that read this slot.
 };
 
+// A bit for each slot of a mapping. If there are many, some share one, which only makes a set
+// larger.
+using SlotSet = u32;
+
 class Mapping {
  public:
   Mapping(const Types& types, const Characters& characters, const stored::Mapping& given);
 
   // Throws LimitError if the rules make more than `max_edges` edges.
   void apply(LexicalSpace& workspace, MappingLattice& lattice, u32 max_edges) const;
-  // For each slot of all the rules, 0 if it takes no edge that this graph subsumes, or else 1.
-  std::vector<u32> slots_open_to(Unifier& unifier, Graph graph) const;
-  // False if no rule can consume an edge with such a list.
-  bool may_consume(const u32* slots) const;
-  // Takes such lists for some edges, and one of those edges. Returns the edges that may have a part
+  // A slot that is not in this set takes no edge that the graph subsumes.
+  SlotSet slots_open_to(Unifier& unifier, Graph graph) const;
+  // False if no rule can consume an edge with such a set.
+  bool may_consume(SlotSet slots) const { return slots & consuming_; }
+  // Takes such sets for some edges, and one of those edges. Returns the edges that may have a part
   // in consuming it, itself among them; or none if no rule can.
-  std::vector<u32> threats(Span<const u32*> slots, u32 edge) const;
+  std::vector<u32> threats(Span<SlotSet> slots, u32 edge) const;
   bool empty() const { return rules_.empty(); }
   // True if every rule looks only at edges that share one span, and adds none.
   bool is_local() const { return is_local_; }
@@ -92,6 +95,8 @@ class Mapping {
     u32 path = kNone, number = kNone;
   };
 
+  // The top bit is left out, so that no set is kNone.
+  static SlotSet only(u32 slot) { return 1U << slot % 31; }
   u32 first_slot(u32 rule) const {
     return rule < rules_.size() ? rules_[rule].first_slot : size32(slots_);
   }
@@ -103,6 +108,7 @@ class Mapping {
   std::vector<FirstPattern> first_patterns_;  // For each of those.
   u32 first_local_ = 0;  // From this rule on, each stays within one span, and none jumps.
   u32 pattern_count_ = 0;
+  SlotSet consuming_ = 0;
   std::vector<std::vector<Feature>> paths_;  // All that the rules test.
 };
 

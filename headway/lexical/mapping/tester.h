@@ -42,6 +42,11 @@ class Mapping::Tester {
     });
   }
 
+  // Notes that a slot's rule does nothing to any structure of this shape.
+  void rule_out(u32 slot, ShapeId shape) {
+    verdicts_.slots[shape * mapping_.slots_.size() + slot] = Verdicts::kFails;
+  }
+
   // The first slot from `slot` on that a structure may fill, or else `end`.
   u32 next_slot(const Shaped& value, u32 slot, u32 end) {
     const u8* probed = verdicts_.slots.data() + value.shape * mapping_.slots_.size();
