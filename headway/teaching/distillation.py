@@ -27,12 +27,12 @@ from headway.pipeline import strategies
 from headway.store import layout
 from headway.store.file import Sections, Store
 from headway.store.packing import as_sections, unpack
-from headway.supertag.network import read_encoder
 from headway.support.errors import HeadwayError
 from headway.support.progress import Progress, Stage
 from headway.support.threads import batched
 from headway.support.version import VERSION
 from headway.teaching.corpus import Corpus, Sources, trees_from_sections, trees_to_sections
+from headway.teaching.inheritance import Inheritance
 from headway.teaching.judging import HeldOut
 from headway.teaching.labelling import LABELLED_TOGETHER, Labeller, linked_trees
 from headway.teaching.recipe import Recipe
@@ -92,7 +92,7 @@ class Teaching:
         self._held_out = HeldOut(self.corpus, jobs)
         if recipe.inherit and _NETWORK not in given.sections:
             raise HeadwayError("the setting inherit needs a model that has a network")
-        self._inherited = given.sections[_NETWORK] if recipe.inherit else None
+        self._inherited = Inheritance.read(given.sections[_NETWORK]) if recipe.inherit else None
         self.teacher_stages = TeacherStages(self.corpus, recipe, self._held_out, checkpoints, jobs)
 
     def weights(self) -> Sections:
@@ -149,7 +149,7 @@ class Teaching:
             for n in range(settings.epochs)
         ]
         learnt_from = [self._students_lattices, *(own.lattices for own in varied)]
-        inherited = self._inherited and self._inherited.words
+        inherited = self._inherited and self._given.sections[_NETWORK].words
         key = digest(settings, learnt_from, self._recipe.teacher.encoder, inherited)
 
         def train(stage: Stage) -> Sections:
@@ -232,7 +232,7 @@ class Teaching:
 
     @cached_property
     def _vocabularies(self) -> Vocabularies:
-        inputs = read_encoder(self._inherited).keys if self._inherited else ()
+        inputs = self._inherited.encoder.keys if self._inherited else ()
         return vocabularies(self._students_lattices, self.corpus.stem_priors, inputs)
 
     def _student(self, kept: Sections) -> RecurrentScorer:

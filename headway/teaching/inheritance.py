@@ -3,6 +3,8 @@
 The two may know different labels, lexemes and rules. Weights are matched by their keys.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import torch
 from numpy.typing import NDArray
@@ -12,7 +14,26 @@ from headway.learning.dense import Floats, restore_layer
 from headway.neural.batches import Numbers, Vocabulary
 from headway.neural.heads import Heads
 from headway.store import layout
-from headway.supertag.network import COST_OF_A_NAT, HeadSizes, restore_embedding
+from headway.store.file import Section
+from headway.store.packing import unpack
+from headway.supertag.network import (
+    COST_OF_A_NAT,
+    Encoder,
+    HeadSizes,
+    read_encoder,
+    restore_embedding,
+)
+
+
+class Inheritance(NamedTuple):
+    """The network that a student starts from."""
+
+    network: layout.Network
+    encoder: Encoder
+
+    @classmethod
+    def read(cls, section: Section) -> "Inheritance":
+        return cls(unpack(layout.Network, section), read_encoder(section))
 
 
 def inherit_heads(heads: Heads, network: layout.Network) -> None:

@@ -11,12 +11,9 @@ from headway.neural.batches import Example, Vocabularies, Vocabulary
 from headway.neural.heads import Heads, indices
 from headway.neural.pretrained import PretrainedScorer
 from headway.neural.recurrent import RecurrentScorer
-from headway.store import layout
-from headway.store.file import Section
-from headway.store.packing import unpack
-from headway.supertag.network import HeadSizes, Shape, read_encoder
+from headway.supertag.network import HeadSizes, Shape
 from headway.teaching import recipe
-from headway.teaching.inheritance import inherit_heads
+from headway.teaching.inheritance import Inheritance, inherit_heads
 from headway.teaching.teacher import set_priors
 
 # Of the components of the first word vectors. The other inputs start with less.
@@ -29,19 +26,19 @@ def new_student(
     settings: recipe.Student,
     known: Vocabularies,
     priors: Mapping[int, float],
-    inherited: Section | None,
+    inherited: Inheritance | None,
 ) -> RecurrentScorer:
     torch.manual_seed(0)
-    encoder = inherited and read_encoder(inherited)
     s = settings
     sizes = HeadSizes(s.hidden, s.labels, s.pointers, s.attachments, s.spans)
-    shape = encoder.shape(sizes) if encoder else Shape(s.inputs, s.layers, s.memory, sizes)
+    shape = Shape(s.inputs, s.layers, s.memory, sizes)
+    shape = inherited.encoder.shape(sizes) if inherited else shape
     student = RecurrentScorer(shape, known, s.dropout)
     student.batch_size = s.batch
     set_priors(student.heads, priors)
-    if inherited and encoder:
-        student.start_from(encoder)
-        inherit_heads(student.heads, unpack(layout.Network, inherited))
+    if inherited:
+        student.start_from(inherited.encoder)
+        inherit_heads(student.heads, inherited.network)
     return student
 
 
@@ -49,7 +46,7 @@ def start_from_word_vectors(
     student: RecurrentScorer,
     lattices: Iterable[bytes],
     teacher: PretrainedScorer,
-    inherited: Section | None,
+    inherited: Inheritance | None,
 ) -> None:
     """A new student takes the teacher's vectors. Another mends only its rare and its new words'."""
     words = _spellings(student.known.inputs, lattices)
@@ -60,7 +57,7 @@ def start_from_word_vectors(
     rows, table = np.array(list(words)), student.inputs.weight.detach()
     if inherited:
         inputs = student.known.inputs
-        is_learnt = np.isin(inputs.keys[rows - 1], read_encoder(inherited).keys)
+        is_learnt = np.isin(inputs.keys[rows - 1], inherited.encoder.keys)
         own = table[indices(rows)].cpu().numpy()
         vectors = _smoothed(own, inputs.counts[rows] * is_learnt, pretrained)
     else:

@@ -158,13 +158,16 @@ def test_pytorch_can_start_from_a_stored_network(networks):
 
 @pytest.mark.parametrize("attachments", [0, 0.1])
 def test_a_student_with_more_keys_inherits_all_the_scores(networks, exhaustive, attachments):
+    from headway.teaching.inheritance import Inheritance
     from headway.teaching.student import new_student
 
     (model, options), parent = exhaustive, deepcopy(networks[1])
     parent.heads.mixing[3] = attachments
     more = (Vocabulary(np.insert(own.keys, 0, 1)) for own in parent.known)
     settings = recipe.Student(**dict(zip(HeadSizes._fields[:-1], SMALL.heads, strict=False)))
-    student = new_student(settings, Vocabularies(*more), {1: 0.0}, parent.pack()).eval()
+    student = new_student(
+        settings, Vocabularies(*more), {1: 0.0}, Inheritance.read(parent.pack())
+    ).eval()
     assert student.heads.uses_attachments() == bool(attachments)
     for text in sentences(15, seed=3):
         own, wanted = (
