@@ -67,7 +67,7 @@ def run(model: str | None, name: str, golds: list[Any]) -> tuple[list[Result], f
     if name == SUPERTAGGED:
         options.method = _core.Method.CHART
     start = time.process_time()
-    results = [parser._parse(options, gold.text) for gold in golds]
+    results = [parser._continue(options, gold.text, [])[0] for gold in golds]
     return results, 1000 * (time.process_time() - start) / len(golds)
 
 

@@ -93,7 +93,10 @@ SECTIONS = {
     ],
     "Strategies": [
         f"headway train {ERG} --strategy all $S/redwoods/train/{{wsj0[0-2],ws20[1-9]}} -o some.hw",
-        "headway train -m some.hw --strategy cuteforce-cfg $S/redwoods/train/* -o all.hw",
+        "zcat $S/text/wikipedia-*.gz | head -30000 > wikipedia.txt && "
+        f"headway parse {ERG} --strict wikipedia.txt -f profile -o model-labelled",
+        "headway train -m some.hw $S/redwoods/train/* model-labelled "
+        "--strategy cuteforce --strategy cuteforce-cfg -o all.hw",
         "python $B/compare.py $S all.hw",
     ],
     "CCG and LTAG": [

@@ -1,5 +1,6 @@
 """Trains the scorers of the strategies other than the default."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
@@ -31,6 +32,7 @@ from headway.training.fitting import (
 from headway.training.samples import Sample
 
 # These strategies lean on the taggers, so their own scorers learn from at most this many trees.
+# CuteForce's learns from all, but for the sake of memory from only so many at a time.
 _SAMPLES = 16_000
 
 _MAXENT = Schedule(bits=21, epochs=2, rate=0.1, levels=15)
@@ -57,11 +59,10 @@ class Scorers:
             checkpoints.stage,
             jobs,
         )
-        options = model.options("beam")
-        self.trees = cache(lambda: self._make("Listing likely items", _core.tree_example, options))
+        self.trees = cache(lambda: self._trees("Listing likely items", 0))
         self.forests: Callable[[], list[bytes]] = cache(
             lambda: self._make(
-                "Sampling forests", _core.forest_example, strategies.training_options()
+                "Sampling forests", _core.forest_example, strategies.training_options(), 0
             )
         )
 
@@ -93,14 +94,33 @@ class Scorers:
         }
 
     def _fit(self, name: str, stage: Stage) -> Sections:
-        if (semantic := strategies.options(name).semantic) is not None:
-            return _train_forest(name, semantic, _some(self.forests()), stage)
+        options = strategies.options(name)
+        if options.semantic is not None:
+            return _train_forest(name, options.semantic, _part(self.forests(), 0), stage)
+        if options.scoring.templates == Templates.YTRESTOL:
+            return {f"weights/{name}": self._fit_svms(options, stage)}
         with self._model.worker() as worker:
             return _train_classifier(name, worker, self.trees(), stage)
 
-    def _make(self, name: str, make: Maker, options: _core.Options) -> list[bytes]:
+    def _fit_svms(self, options: _core.Options, stage: Stage) -> Section:
+        """Fit one to each part of the trees, and take their mean."""
+        count, total = _count_parts(self._samples()), np.zeros(1 << _SVM.bits_for(self.trees()))
+        stage.expect(count)
+        for part in range(count):
+            trees = self._trees(f"Listing likely items {part + 1}", part) if part else self.trees()
+            with self._model.worker() as worker:
+                actions = _core.gold_actions(worker, options, trees)
+            labels, features = (np.frombuffer(column, np.uint32) for column in actions)
+            _add_svm(labels, features.reshape(len(labels), -1), total)
+            stage.advance()
+        return _packed(total / count, _SVM)
+
+    def _trees(self, name: str, part: int) -> list[bytes]:
+        return self._make(name, _core.tree_example, self._model.options("beam"), part)
+
+    def _make(self, name: str, make: Maker, options: _core.Options, part: int) -> list[bytes]:
         def build(stage: Stage) -> Sections:
-            samples = _some(self._samples())
+            samples = _part(self._samples(), part)
             return to_sections(
                 make_examples(make, self._model, options, samples, self._jobs, stage)
             )
@@ -119,8 +139,13 @@ def _local_trees(rule: str, daughters: list[str]) -> Iterator[tuple[str, ...]]:
     yield rule, left, *rest[-1:]
 
 
-def _some(items: list[bytes]) -> list[bytes]:
-    return items[:: -(-len(items) // _SAMPLES) or 1]
+def _count_parts(items: list[bytes]) -> int:
+    return max(1, math.ceil(len(items) / _SAMPLES))
+
+
+def _part(items: list[bytes], number: int) -> list[bytes]:
+    """Each part is evenly spaced."""
+    return items[number :: _count_parts(items)]
 
 
 def _train_classifier(
@@ -128,12 +153,6 @@ def _train_classifier(
 ) -> Sections:
     """Train the classifier of a strategy that has no guiding forest, on tree examples."""
     options, section = strategies.options(name), f"weights/{name}"
-    if options.scoring.templates == Templates.YTRESTOL:
-        labels, features = (
-            np.frombuffer(part, np.uint32) for part in _core.gold_actions(worker, options, trees)
-        )
-        table = _fit_svm(labels, features.reshape(len(labels), -1), _SVM.bits_for(trees))
-        return {section: _packed(table, _SVM)}
     if options.scoring.templates == Templates.NINOMIYA:
         weights = fit_maxent(
             _MAXENT, trees, lambda model, batch: model.learn_trees(worker, options, batch), stage
@@ -145,10 +164,10 @@ def _train_classifier(
     return {section: pack(quantize(model.weights(), _PERCEPTRON.levels))}
 
 
-def _fit_svm(
-    labels: NDArray[np.uint32], features: NDArray[np.uint32], bits: int
-) -> NDArray[np.float64]:
-    """Fit a Crammer–Singer SVM, and hash its weights as those of the other models are."""
+def _add_svm(
+    labels: NDArray[np.uint32], features: NDArray[np.uint32], table: NDArray[np.float64]
+) -> None:
+    """Fit a Crammer–Singer SVM, and add its weights to a table, hashed as other models' are."""
     from scipy import sparse
     from sklearn.svm import LinearSVC
 
@@ -167,12 +186,10 @@ def _fit_svm(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         svm.fit(matrix[:, kept], labels)
-    table = np.zeros(1 << bits)
     # With only two classes there is one row, which is that of the second.
     for label, row in zip(svm.classes_[::-1], svm.coef_[::-1], strict=False):
         used = np.flatnonzero(row)
         np.add.at(table, (keys[kept[used]] + np.uint32(label)) % len(table), row[used])
-    return table
 
 
 def objective(

@@ -1,13 +1,18 @@
 import math
 
+import numpy as np
 import pytest
-from support import preferred, scrambled, sentences
+from support import preferred, scrambled, sentences, write_profile
 
 import headway
 from headway import _core
 from headway.models.model import Model
 from headway.pipeline import strategies
 from headway.results import to_result
+from headway.store import layout
+from headway.store.file import Store
+from headway.store.packing import unpack
+from headway.training import scorers
 
 TEXTS = sentences(60, seed=21)
 BROKEN = list(scrambled(80, seed=22))
@@ -86,3 +91,21 @@ def test_a_width_must_be_sensible(versatile):
     for width in (0, -1, math.nan, math.inf):
         with pytest.raises(headway.HeadwayError, match="width"):
             versatile.parse("Kim slept", strategy="beam", width=width)
+
+
+def test_cuteforce_learns_from_every_part_of_a_large_treebank(
+    small, trained_file, tmp_path, monkeypatch
+):
+    # The parts are every other tree, and only the second has an adjective.
+    texts = ["Kim slept", "the old dog slept"] * 10
+    trees = [(r.text, r.analyses[0].udf, r.analyses[0].simplemrs) for r in small.pipe(texts)]
+    monkeypatch.setattr(scorers, "_SAMPLES", 10)
+
+    def weights(name, chosen):
+        gold = write_profile(tmp_path / name, chosen)
+        headway.train(trained_file, [gold], tmp_path / "m.hw", strategies=["cuteforce"])
+        stored = Store.open(tmp_path / "m.hw").sections["weights/cuteforce"]
+        return np.frombuffer(unpack(layout.Weights, stored).values, np.int8) != 0
+
+    first, second, both = weights("a", trees[::2]), weights("b", trees[1::2]), weights("c", trees)
+    assert (both & second & ~first).any() and (both & first & ~second).any()
