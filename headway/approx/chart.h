@@ -56,8 +56,8 @@ class Chart {
   void insert(const Forest& coarse, Span<Leaf> leaves);
   // The steps of all trees within `margin` of the best, and of any inserted tree.
   Forest forest(float margin) const;
-  // The probabilities, relative to the best tree's, that the estimate gives to the steps which are
-  // still on the agenda and within a margin. Their sum.
+  // Adds up the steps within a margin that are still on the agenda. Each counts as the estimated
+  // probability of its best tree, relative to that of the best tree of all.
   float untried(float margin) const;
   // The best trees that cover the most of the lattice, left to right, each at a further `penalty`.
   std::vector<Tree> fragments(float penalty);

@@ -18,8 +18,7 @@ std::vector<u64> patterns_of(Span<Spelling> spellings) {
     hashes.push_back(own);
     whole = mix(whole, own);
   }
-  // A change nearly always leads to a spelling that was found earlier. If not, there may be a
-  // cycle.
+  // A change that leads to a later spelling may be part of a cycle, and so depends on them all.
   for (u32 at = 0; at < spellings.size(); ++at) {
     for (const auto [rule, result] : spellings[at].changes)
       hashes[at] = mix(hashes[at], result < at ? hashes[result] : whole);

@@ -79,8 +79,7 @@ struct Regex : stored::Regex {
   // the start of such a run, there is none from inside it.
   u32 leading_run = kNone;
   std::vector<u32> required;  // Sets that each hold some character of any match.
-  // The most characters that a match has before one of the set `needed`. kNone if there is no
-  // limit.
+  // The most characters that a match has before one of the set `needed`, or kNone for any number.
   u32 lead = kNone;
 };
 

@@ -17,7 +17,6 @@ class Network {
   Network(const Grammar& grammar, const NameKeys& keys, const stored::Network& given);
 
   explicit operator bool() const { return !directions_.empty(); }
-  bool has_spans() const { return heads_.has_value(); }
   // The last layer's states for each of some sentences. Reading several at once is faster, and
   // gives the same bits.
   std::vector<std::vector<float>> read(Span<const Observation*> sentences) const;

@@ -65,8 +65,7 @@ struct SlotTests {
   std::vector<u32> patterns = {};                   // Those of the rule that read this slot.
 };
 
-// A bit for each slot of a mapping. If there are many, some share one, which only makes a set
-// larger.
+// A bit for each slot of a mapping. Where there are many, some share one. That only costs time.
 using SlotSet = u32;
 
 class Mapping {
