@@ -4,7 +4,8 @@
 
 What each command prints is kept in FOLDER, under the name of its section, with the models that
 were made on the way. Run again, it goes on from the first command that did not finish. So use a new
-folder for new code or weights, and a machine that is otherwise idle.
+folder for new code or weights, and a machine that is otherwise idle. It needs the extras `test` and
+`best`, and the package `smatch`.
 """
 
 import argparse
