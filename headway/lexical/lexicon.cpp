@@ -285,7 +285,7 @@ void Lexicon::build_all(LexicalSpace& workspace, Lattice& lattice) const {
                                : Graph());
     }
     item.sign = signs.back();
-    item.refused = !item.sign;
+    item.refused |= !item.sign;
     last = &item;
   }
 }

@@ -6,6 +6,7 @@ from support import compiled, small_grammar
 
 import headway
 from headway.models.model import Model
+from headway.workbench.surveys import survey
 
 TYPES = """
 token := *top* & [ +FORM string, +FROM string, +TO string, +NAME bool ].
@@ -99,6 +100,15 @@ def test_a_generic_entry_serves_only_where_the_filter_leaves_it(mapping_model):
     assert items(mapping_model, "Kim Zoë zoë") == {(0, 3, "kim"), (4, 7, "guess")}
     result = headway.Parser(mapping_model).parse("Kim saw Zoë", n=0, strategy="guided")
     assert [[ep.carg for ep in a.mrs.rels if ep.carg] for a in result.analyses] == [["Kim", "Zoë"]]
+
+
+def test_a_treebanker_is_not_offered_what_a_filter_took_away(tmp_path):
+    ban = 'ban := mapping & [ +INPUT < name & [ KEY.CARG "Zed" ] > ].\n'
+    rules = RULES.replace("known := mapping", f"{ban}known := mapping")
+    config = small_grammar(tmp_path, types=TYPES, english=rules, config=CONFIG)
+    parser = headway.Parser(compiled(config))
+    surveys = (survey(parser, headway.Sentence(f"{name} slept"), []) for name in ("Zed", "Zoë"))
+    assert [found.trees for found in surveys] == [0, 1]
 
 
 @pytest.mark.parametrize("name", ["A\\b", "A<b>", "A]b[", "A\\", "A😀", "A'b"])
