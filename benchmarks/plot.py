@@ -6,6 +6,7 @@ from pathlib import Path
 from matplotlib import pyplot
 
 DOCS = Path(__file__).parents[1] / "docs"
+_TICKS = [0.5, 1, 2, 5]
 
 
 def main() -> None:
@@ -24,6 +25,8 @@ def main() -> None:
             axes.axvline(time, color="grey", linestyle="--")
             axes.text(time * 1.08, 0.04, name, rotation=90, transform=axes.get_xaxis_transform())
     axes.set(xscale="log", xlabel="milliseconds a sentence", ylabel="EDM F1 on wsj21")
+    axes.set_xticks(_TICKS, list(map(str, _TICKS)))
+    axes.minorticks_off()
     axes.margins(0.08, 0.15)
     figure.savefig(DOCS / "presets.png", dpi=100)
 
