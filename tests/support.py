@@ -64,6 +64,22 @@ def serving(*arguments):
             process.kill()
 
 
+@contextmanager
+def client_of(application, **settings):
+    """Run the server's application on a thread, and give an HTTP client of it."""
+    import httpx
+    from anyio.from_thread import start_blocking_portal
+
+    from headway.integrations.server import listening
+
+    with (
+        start_blocking_portal() as portal,
+        portal.wrap_async_context_manager(listening(application, "127.0.0.1", 0)) as address,
+        httpx.Client(base_url=address, trust_env=False, timeout=60, **settings) as client,
+    ):
+        yield client
+
+
 def wait_for(browser, selector):
     from selenium.webdriver.support.wait import WebDriverWait
 

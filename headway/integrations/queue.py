@@ -1,79 +1,74 @@
 """Decides when each request to the server runs, and with which others."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+import asyncio
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
 
-import falcon
+from aiohttp import web
 
 from headway.parser import BATCH_SIZE
 
 # Gives a result for each of some items. Equal ones do the same.
 Work = Callable[[list[Any]], Sequence[Any]]
 
+PROCESSORS = os.cpu_count() or 1
 
-@dataclass(eq=False)
-class _Request:
-    work: Work | None = None  # With none, it runs alone.
-    item: Any = None
-    is_called: threading.Event = field(default_factory=threading.Event)
-    batch: "list[_Request]" = field(default_factory=list)  # Those that its thread is to run.
-    result: "Future[Any]" = field(default_factory=Future)
+
+class _Request(NamedTuple):
+    item: Any
+    result: "asyncio.Future[Any]"
 
 
 class Queue:
-    """Lets some threads run, lets some more requests wait, and refuses the rest at once."""
+    """Lets some batches run on threads, lets some more requests wait, and refuses the rest at once.
+
+    Only the event loop uses it, so it needs no lock.
+    """
 
     def __init__(self, running: int, waiting: int) -> None:
-        self._lock, self._free = threading.Lock(), running
-        self._waiting: list[_Request] = []
-        self._admitted = threading.Semaphore(running + waiting)
+        self._most_running, self._room = running, running + waiting
+        self._threads = ThreadPoolExecutor(running)
+        self._running: list[Work] = []
+        self._waiting: dict[Work, list[_Request]] = {}  # In the order that they came.
 
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        with self._called(_Request()):
-            yield
+    async def alone(self, work: Callable[[], Any]) -> Any:
+        return await self.together(lambda _: [work()], None)
 
-    def together(self, work: Work, item: Any) -> Any:
+    async def together(self, work: Work, item: Any) -> Any:
         """Return what `work` gives for an item. One thread takes all that are waiting for it."""
-        with self._called(own := _Request(work, item)):
-            try:
-                results = work([request.item for request in own.batch]) if own.batch else []
-                for request, result in zip(own.batch, results, strict=True):
-                    request.result.set_result(result)
-            except Exception as error:
-                for request in own.batch:
-                    request.result.set_exception(error)
-            for request in own.batch:
-                request.is_called.set()
-        return own.result.result()
+        if not self._room:
+            raise web.HTTPServiceUnavailable(text="the queue is full", headers={"Retry-After": "1"})
+        self._room -= 1
+        self._waiting.setdefault(work, []).append(own := _Request(item, asyncio.Future()))
+        self._start_batches()
+        return await own.result
 
-    @contextmanager
-    def _called(self, own: _Request) -> Iterator[None]:
-        """Wait until a request has a batch to run, or has been part of another's."""
-        if not self._admitted.acquire(blocking=False):
-            raise falcon.HTTPServiceUnavailable(description="the queue is full", retry_after=1)
-        try:
-            with self._lock:
-                self._waiting.append(own)
-                self._call_next()
-            own.is_called.wait()
-            yield
-        finally:
-            self._admitted.release()
-            with self._lock:
-                self._free += bool(own.batch)
-                self._call_next()
+    def _start_batches(self) -> None:
+        while len(self._running) < self._most_running and (work := self._next_work()):
+            requests = self._waiting.pop(work)
+            batch = requests[:BATCH_SIZE]
+            if rest := requests[BATCH_SIZE:]:
+                self._waiting[work] = rest
+            self._running.append(work)
+            items = [request.item for request in batch]
+            done = asyncio.get_running_loop().run_in_executor(self._threads, work, items)
+            done.add_done_callback(partial(self._finish, work, batch))
 
-    def _call_next(self) -> None:
-        if not (self._free and self._waiting):
-            return
-        first, *others = self._waiting
-        alike = [other for other in others if first.work and other.work == first.work]
-        first.batch = [first, *alike][:BATCH_SIZE]
-        self._waiting = [other for other in others if other not in first.batch]
-        self._free -= 1
-        first.is_called.set()
+    def _next_work(self) -> Work | None:
+        """More batches of one kind than there are processors would only make each smaller."""
+        return next((w for w in self._waiting if self._running.count(w) < PROCESSORS), None)
+
+    def _finish(self, work: Work, batch: list[_Request], done: "asyncio.Future[Any]") -> None:
+        self._room += len(batch)
+        self._running.remove(work)
+        self._start_batches()
+        for number, request in enumerate(batch):
+            if request.result.cancelled():
+                continue
+            if error := done.exception():
+                request.result.set_exception(error)
+            else:
+                request.result.set_result(done.result()[number])

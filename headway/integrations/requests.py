@@ -4,28 +4,30 @@ import json
 from typing import Any
 from urllib.parse import parse_qsl
 
-import falcon
+from aiohttp import web
 
 from headway.parser import MAX_CHARACTERS
 from headway.support.errors import HeadwayError
 
 Parameters = dict[str, str]
 
+MAX_BYTES = 200_000  # Of a request's body, and of its address.
 MAX_RESULTS = 100
 SECONDS = 5.0  # For one input.
 
 
-def parameters_of(request: falcon.Request) -> Parameters:
-    # WSGI gives the bytes of the address as if they were Latin-1.
-    given = _form(request.query_string.encode("latin-1", "replace"))
-    if request.content_length:
-        body, kind = request.bounded_stream.read(), (request.content_type or "").lower()
-        if kind.startswith(falcon.MEDIA_URLENCODED):
+async def parameters_of(request: web.Request) -> Parameters:
+    given = _form(request.rel_url.raw_query_string.encode(errors="surrogateescape"))
+    if (size := request.content_length or 0) > MAX_BYTES:
+        raise _too_large("the body", size, "bytes", MAX_BYTES)
+    if request.body_exists and (body := await request.read()):
+        kind = request.headers.get("Content-Type", "").lower()
+        if kind.startswith("application/x-www-form-urlencoded"):
             given |= _form(body)
-        elif not kind or kind.startswith(falcon.MEDIA_JSON):
+        elif not kind or kind.startswith("application/json"):
             given |= _json(body)
         else:
-            raise falcon.HTTPUnsupportedMediaType(description="the body must be a form or JSON")
+            raise web.HTTPUnsupportedMediaType(text="the body must be a form or JSON")
     for name, value in given.items():
         if not isinstance(value, str | int | None):
             raise HeadwayError(f"{name} must be one string or number")
@@ -53,9 +55,7 @@ def input_of(parameters: Parameters) -> str:
 
 def sentence_of(parameters: Parameters) -> str:
     if len(text := input_of(parameters)) > MAX_CHARACTERS:
-        raise falcon.HTTPError(
-            413, description=f"input has {len(text)} characters; the limit is {MAX_CHARACTERS}"
-        )
+        raise _too_large("input", len(text), "characters", MAX_CHARACTERS)
     return text
 
 
@@ -63,6 +63,11 @@ def results_wanted(parameters: Parameters, default: int = 1) -> int:
     """ErgApi's `analyses` is how many the parser may find, and so bounds its `results` too."""
     wanted = number(parameters, "results", default, 1, MAX_RESULTS)
     return min(wanted, number(parameters, "analyses", wanted, 0, 10**6) or wanted)
+
+
+def _too_large(name: str, size: int, unit: str, limit: int) -> web.HTTPException:
+    message = f"{name} has {size} {unit}; the limit is {limit}"
+    return web.HTTPRequestEntityTooLarge(limit, size, text=message)
 
 
 def _form(data: bytes) -> dict[str, Any]:

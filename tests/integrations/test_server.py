@@ -1,21 +1,23 @@
+import asyncio
 import socket
-import time
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from urllib.parse import urlsplit
 
-import falcon.testing
 import pytest
 from delphin.tokens import YYTokenLattice
 from delphin.web import client
 from selenium import webdriver
 from selenium.webdriver.common.by import By
-from support import serving, wait_for
+from support import client_of, serving, wait_for
 
+from headway import HeadwayError
 from headway.integrations import server
 
 AMBIGUOUS = "Kim saw the dog in the park"
-FORM = "application/x-www-form-urlencoded"
+FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+JSON = {"Content-Type": "application/json"}
 HOSTILE = 'Kim <img/src=x/onerror=alert(1)> "><b>bold</b> slept'
 
 
@@ -27,7 +29,8 @@ def url(trained_file):
 
 @pytest.fixture
 def api(trained):
-    return falcon.testing.TestClient(server.application(trained))
+    with client_of(server.application(trained)) as client:
+        yield client
 
 
 def test_pydelphins_client(url, trained):
@@ -56,38 +59,41 @@ def test_pydelphins_client(url, trained):
         ("/parse", {"params": {"input": ["a", "b"]}}, 400, "one string"),
         ("/parse", {"json": {"input": "a " * 3000}}, 413, "the limit is 5000"),
         ("/parse", {"json": [1]}, 400, "JSON object"),
-        ("/parse", {"body": "{", "content_type": "application/json"}, 400, "JSON"),
+        ("/parse", {"content": "{", "headers": JSON}, 400, "JSON"),
         ("/generate", {"params": {"input": "Kim"}}, 400, "not an MRS"),
         ("/generate", {"json": {"input": '{"top": 1, "relations": []}'}}, 400, "not an MRS"),
-        ("/parse", {"query_string": "input=caf%E9"}, 400, "not UTF-8: see the byte %E9"),
-        ("/parse", {"body": b"input=caf\xe9", "content_type": FORM}, 400, "not UTF-8"),
-        ("/parse", {"body": "[" * 100_000, "content_type": "application/json"}, 400, "too deeply"),
-        ("/parse", {"body": "a", "content_type": "text/csv"}, 415, "a form or JSON"),
-        ("/parse", {"query_string": "input=a&tokens=latex"}, 400, "tokens must be json, yy"),
-        ("/parse", {"query_string": "input=a&generics=null"}, 400, "support generics=null"),
-        ("/parse", {"query_string": "input=a&filter=_q"}, 400, "support filter=_q"),
+        ("/parse?input=caf%E9", {}, 400, "not UTF-8: see the byte %E9"),
+        ("/parse", {"content": b"input=caf\xe9", "headers": FORM}, 400, "not UTF-8"),
+        ("/parse", {"content": "[" * 100_000, "headers": JSON}, 400, "too deeply"),
+        (
+            "/parse",
+            {"content": "a", "headers": {"Content-Type": "text/csv"}},
+            415,
+            "a form or JSON",
+        ),
+        ("/parse?input=a&tokens=latex", {}, 400, "tokens must be json, yy"),
+        ("/parse?input=a&generics=null", {}, 400, "support generics=null"),
+        ("/parse?input=a&filter=_q", {}, 400, "support filter=_q"),
     ],
 )
 def test_a_bad_request_is_told_why(api, path, request_, status, cause):
-    response = api.simulate_post(path, **request_)
-    assert (response.status_code, cause in response.json["description"]) == (status, True)
+    response = api.post(path, **request_)
+    assert (response.status_code, cause in response.json()["description"]) == (status, True)
 
 
 def test_any_code_point_comes_back(api):
-    response = api.simulate_post(
-        "/parse", body='{"input": "Kim \\ud800"}', content_type="application/json"
-    )
-    assert response.json["input"] == "Kim \ud800"
+    response = api.post("/parse", content='{"input": "Kim \\ud800"}', headers=JSON)
+    assert response.json()["input"] == "Kim \ud800"
 
 
 def test_a_form_may_have_raw_utf_8(api):
-    response = api.simulate_post("/parse", body="input=Zoë+sl%C3%A9pt", content_type=FORM)
-    assert response.json["input"] == "Zoë slépt"
+    response = api.post("/parse", content="input=Zoë+sl%C3%A9pt", headers=FORM)
+    assert response.json()["input"] == "Zoë slépt"
 
 
 @pytest.mark.parametrize("path", ["/", "/page.js", "/parse?input=Kim"])
 def test_head(api, path):
-    response = api.simulate_head(path)
+    response = api.head(path)
     assert (response.status_code, response.content) == (200, b"")
 
 
@@ -96,13 +102,13 @@ def test_explaining_keeps_within_the_time_limit(api, trained, monkeypatch):
     monkeypatch.setattr(
         trained, "parse", lambda *a, **k: limits.append(k["timeout"]) or parse(*a, **k)
     )
-    assert api.simulate_get("/explain?input=the+dogs+barks").status_code == 200
+    assert api.get("/explain?input=the+dogs+barks").status_code == 200
     assert len(limits) == 3 and sum(limits) == pytest.approx(server.SECONDS)
 
 
 def test_the_parameters_of_the_wiki(api):
     def answer(more):
-        return api.simulate_get(f"/parse?input={AMBIGUOUS}&generics=all&{more}").json
+        return api.get(f"/parse?input={AMBIGUOUS}&generics=all&{more}").json()
 
     for properties, has_them in (("json", True), ("null", False)):
         (result,) = answer(f"mrs=simple&eds=json&properties={properties}")["results"]
@@ -119,40 +125,75 @@ def test_the_parameters_of_the_wiki(api):
     [([], None), (["http://a.test/"], "http://a.test"), (["http://b.test"], None), (["*"], "*")],
 )
 def test_other_origins_only_when_asked(trained, origins, allowed):
-    api = falcon.testing.TestClient(server.application(trained, origins=origins))
-    response = api.simulate_get("/parse?input=Kim", headers={"Origin": "http://a.test"})
-    assert response.headers.get("access-control-allow-origin") == allowed
+    origin = {"Origin": "http://a.test"}
+    with client_of(server.application(trained, origins=origins), headers=origin) as api:
+        responses = [api.get("/parse?input=Kim"), api.get("/parse"), api.options("/parse")]
+    assert [r.headers.get("access-control-allow-origin") for r in responses] == [allowed] * 3
+    assert ("POST" in responses[2].headers.get("access-control-allow-methods", "")) == bool(allowed)
 
 
-def test_a_full_queue_answers_503(trained):
-    queue = server.Queue(1, 0)
-    api = falcon.testing.TestClient(server.application(trained, queue))
-    with queue.turn():
-        assert [api.simulate_get(path).status_code for path in ("/parse?input=Kim", "/")] == [
-            503,
-            200,
-        ]
-    assert api.simulate_get("/parse?input=Kim").status_code == 200
+def test_a_full_queue_answers_503(trained, monkeypatch):
+    has_started, may_end = threading.Event(), threading.Event()
+    monkeypatch.setattr(
+        server.web_api, "parse_response", lambda *_: has_started.set() or may_end.wait(60)
+    )
+    application = server.application(trained, server.Queue(1, 0))
+    with client_of(application) as api, ThreadPoolExecutor(1) as pool:
+        first = pool.submit(api.get, "/parse?input=Kim")
+        has_started.wait(60)
+        refused, page = api.get("/parse?input=Kim"), api.get("/")
+        may_end.set()
+        responses = [refused, page, first.result(), api.get("/parse?input=Kim")]
+    assert [response.status_code for response in responses] == [503, 200, 200, 200]
+    assert refused.headers["retry-after"] == "1"
 
 
 def test_requests_that_wait_for_the_same_work_run_together():
     queue, batches = server.Queue(1, 10), []
 
     def work(sign, numbers):
-        batches.append(sorted(numbers))
+        batches.append(numbers)
         return [sign / number for number in numbers]
 
     plus, minus = partial(work, 1), partial(work, -1)
-    asked = [(plus, 1), (minus, 2), (plus, 4), (minus, 0), (plus, 8)]
-    with ThreadPoolExecutor(len(asked)) as pool:
-        with queue.turn():
-            answers = [pool.submit(queue.together, *each) for each in asked]
-            while len(queue._waiting) < len(asked):
-                time.sleep(0.01)
-        assert [answer.result() for answer in answers[::2]] == [1, 0.25, 0.125]
-        assert all(isinstance(a.exception(), ZeroDivisionError) for a in answers[1::2])
-    assert sorted(batches) == [[0, 2], [1, 4, 8]]
-    assert queue.together(minus, 2) == -0.5
+    asked = [(plus, 2), (plus, 1), (minus, 2), (plus, 4), (minus, 0), (plus, 8)]
+
+    async def ask():
+        answers = (queue.together(*each) for each in asked)
+        return await asyncio.gather(*answers, return_exceptions=True), await queue.alone(int)
+
+    answers, later = asyncio.run(ask())
+    assert batches == [[2], [1, 4, 8], [2, 0]]
+    assert ([answers[0], *answers[1::2]], later) == ([0.5, 1, 0.25, 0.125], 0)
+    assert all(isinstance(answer, ZeroDivisionError) for answer in answers[2::2])
+
+
+def test_a_body_in_chunks_and_a_long_address(api):
+    def post(*chunks):
+        return api.post("/parse", content=iter(chunks), headers=JSON).status_code
+
+    assert post(b'{"input": ', b'"Kim slept"}') == 200
+    assert post(b'{"input": "Kim slept"', b" " * server.MAX_BYTES, b"}") == 413
+    with socket.create_connection((api.base_url.host, api.base_url.port)) as long:
+        long.sendall(b"GET /parse?input=Kim&unused=%b HTTP/1.1\r\nHost: x\r\n\r\n" % (b"x" * 10**5))
+        assert b" 200 " in long.recv(100)
+
+
+def test_a_client_that_breaks_off_is_not_logged(api, caplog):
+    for request in (
+        b"POST /parse HTTP/1.1\r\nHost: x\r\nContent-Length: 9\r\n\r\n{",
+        b"GET /parse?input=a b HTTP/1.1\r\n\r\n",
+    ):
+        with socket.create_connection((api.base_url.host, api.base_url.port)) as broken:
+            broken.sendall(request)
+            broken.shutdown(socket.SHUT_WR)
+            broken.recv(1000)
+    assert (api.get("/parse?input=Kim").status_code, caplog.text) == (200, "")
+
+
+def test_a_port_that_is_taken(api, trained):
+    with pytest.raises(HeadwayError, match=r"cannot listen on 127\.0\.0\.1, port \d+"):
+        server.serve(trained, "127.0.0.1", api.base_url.port)
 
 
 def test_stalled_and_oversized_requests_hold_up_nobody(url):

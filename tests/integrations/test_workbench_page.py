@@ -3,12 +3,11 @@ import shutil
 import subprocess
 from xml.etree import ElementTree
 
-import falcon.testing
 import pytest
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
-from support import SCRIPTS, SHARED, lacking, serving, wait_for
+from support import SCRIPTS, SHARED, client_of, lacking, serving, wait_for
 
 import headway
 from headway.integrations import server
@@ -28,7 +27,8 @@ def treebank(tmp_path):
 @pytest.fixture
 def api(small, treebank):
     application = server.application(small, treebank=treebank)
-    return falcon.testing.TestClient(application, headers={"Host": "localhost:8000"})
+    with client_of(application, headers={"Host": "localhost:8000"}) as client:
+        yield client
 
 
 def test_only_the_page_itself_may_write(api, small, treebank):
@@ -42,11 +42,11 @@ def test_only_the_page_itself_may_write(api, small, treebank):
         for route in ("/accept", "/reject", "/item"):
             assert api.post(route, json=ACCEPT, headers=headers).status_code == 403
     assert api.get("/accept", params=ACCEPT).status_code == 405
-    plain = falcon.testing.TestClient(server.application(small))
-    assert plain.post("/accept", json=ACCEPT).status_code == 404
+    with client_of(server.application(small)) as plain:
+        assert plain.post("/accept", json=ACCEPT).status_code == 404
     assert treebank.item("1").verdict == "open"
     own = {"Origin": "http://localhost:8000"}
-    assert api.post("/accept", json=ACCEPT, headers=own).json == {"next": "2"}
+    assert api.post("/accept", json=ACCEPT, headers=own).json() == {"next": "2"}
 
 
 @pytest.mark.parametrize(
@@ -68,16 +68,16 @@ def test_only_the_page_itself_may_write(api, small, treebank):
 )
 def test_a_bad_request_is_explained(api, route, parameters):
     response = api.post(route, json=parameters)
-    assert (response.status_code, bool(response.json["description"])) == (400, True)
+    assert (response.status_code, bool(response.json()["description"])) == (400, True)
 
 
 def test_text_stays_text_in_every_view_and_export(api):
     for route, parameters in (("/item", {"item": "2"}), ("/chart", {"span": "0-1", "edges": "0"})):
-        html = api.post(route, json={"input": HOSTILE, **parameters}).json["html"]
+        html = api.post(route, json={"input": HOSTILE, **parameters}).json()["html"]
         assert "&lt;img" in html and "<img" not in html
 
     def export(file, text=HOSTILE):
-        return api.post("/export", json={"input": text, "file": file}).json["text"]
+        return api.post("/export", json={"input": text, "file": file}).json()["text"]
 
     for file in ("tree.svg", "dmrs.svg"):
         assert "<img/src=x>" in " ".join(ElementTree.fromstring(export(file)).itertext())
