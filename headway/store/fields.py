@@ -15,7 +15,7 @@ core exists, so they use only the standard library.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from enum import Enum, IntEnum
 from types import NoneType, UnionType
 from typing import (
@@ -83,8 +83,20 @@ class Record:
     section_version: ClassVar[int] = 1
 
     def __init_subclass__(cls) -> None:
-        dataclass(kw_only=True, repr=False, eq=False)(cls)
         _FIELDS[cls] = tuple(_field(name, kind) for name, kind in cls.__annotations__.items())
+        # Generating an `__init__` for each record would be a sixth of the time to import Headway.
+        dataclass(init=False, repr=False, eq=False)(cls)
+
+    def __init__(self, **values: Any) -> None:
+        for field in fields(self):  # type: ignore[arg-type]
+            value = values.pop(field.name, field.default)
+            if value is MISSING and callable(field.default_factory):
+                value = field.default_factory()
+            if value is MISSING:
+                raise TypeError(f"{type(self).__name__} needs its field {field.name}")
+            setattr(self, field.name, value)
+        if values:
+            raise TypeError(f"{type(self).__name__} has no field {', '.join(values)}")
 
 
 _FIELDS: "dict[type[Record], tuple[Field, ...]]" = {}

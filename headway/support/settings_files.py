@@ -4,7 +4,6 @@ A setting is a string, a set of strings or a table of strings.
 """
 
 import re
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import Field, fields
 from pathlib import Path
@@ -50,6 +49,8 @@ def settings_of(
 
 
 def _load(path: Path) -> dict[str, Any]:
+    import tomllib
+
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
