@@ -47,10 +47,11 @@ void ItemFinder::add_items(Lattice& lattice) {
 // Those of native entries come first.
 const ItemFinder::Reading* ItemFinder::readings(const Token& token, const Spellings& spellings) {
   const std::vector<EntryId>& generics = lexicon_.generic_entries(workspace_, token);
-  const u64 key = mix(address_key(&spellings), address_key(&generics));
+  const Symbol symbol = token_symbol(token);
+  u64 key = mix(address_key(&spellings), symbol);
+  for (const EntryId entry : generics) key = mix(key, entry);
   const u32 first = reading_index_.recall(key, [&] {
     const u32 start = size32(readings_);
-    const Symbol symbol = token_symbol(token);
     const auto add = [&](const Stem& stem, bool has_twin) {
       for (const Chain& chain : chains(stem, {&symbol, 1}, token, spellings))
         readings_.push_back({chain, stem.entry, has_twin});
