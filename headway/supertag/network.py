@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 from headway.learning.dense import Floats, restore_layer
 from headway.learning.weights import quantize
 from headway.store import layout
-from headway.store.file import Section
-from headway.store.packing import unpack
 
 # The chart's thresholds and the prices of repairs are in the units of costs that were not trained
 # over whole trees. Those are overconfident by about this factor, so others are scaled to match.
@@ -70,7 +68,6 @@ def restore_embedding(table: layout.Embedding) -> tuple[NDArray[np.uint32], Floa
     return keys, values.reshape(-1, table.size) * np.float32(table.scale)
 
 
-def read_encoder(section: Section) -> Encoder:
-    network = unpack(layout.Network, section)
+def read_encoder(network: layout.Network) -> Encoder:
     layers = [layer for each in network.directions for layer in (each.input, each.memory)]
     return Encoder(*restore_embedding(network.inputs), list(map(restore_layer, layers)))

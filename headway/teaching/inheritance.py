@@ -33,7 +33,8 @@ class Inheritance(NamedTuple):
 
     @classmethod
     def read(cls, section: Section) -> "Inheritance":
-        return cls(unpack(layout.Network, section), read_encoder(section))
+        network = unpack(layout.Network, section)
+        return cls(network, read_encoder(network))
 
 
 def inherit_heads(heads: Heads, network: layout.Network) -> None:

@@ -6,7 +6,9 @@ import torch
 
 from headway.models.model import Model
 from headway.neural.recurrent import RecurrentScorer
+from headway.store import layout
 from headway.store.file import Section
+from headway.store.packing import unpack
 from headway.supertag.network import SHAPE, read_encoder
 from headway.support.progress import Stage
 from headway.training.descent import Course, Rates, descend
@@ -31,7 +33,7 @@ def train_network(
 ) -> Section:
     """The network may `start` from another's encoder. Its costs are mixed as suits `dev`."""
     torch.manual_seed(0)
-    encoder = start and read_encoder(start)
+    encoder = start and read_encoder(unpack(layout.Network, start))
     known = vocabularies(gold.lattices, inherited=encoder.keys if encoder else ())
     network = RecurrentScorer(encoder.shape(SHAPE.heads) if encoder else SHAPE, known, _DROPOUT)
     network.use_threads(jobs)

@@ -11,8 +11,9 @@ from headway.learning.dense import quantize_layer
 from headway.models.model import Model
 from headway.neural.batches import Example, Vocabularies, Vocabulary
 from headway.pipeline import strategies
+from headway.store import layout
 from headway.store.file import Store
-from headway.store.packing import pack
+from headway.store.packing import pack, unpack
 from headway.supertag.network import COST_OF_A_NAT, HeadSizes, Shape, read_encoder
 from headway.teaching import recipe
 from headway.training.samples import Sample
@@ -149,7 +150,9 @@ def test_pytorch_teaches_it_the_treebanks_preferences(networks, small):
 def test_pytorch_can_start_from_a_stored_network(networks):
     path, network = networks
     other = type(network)(network.shape, network.known, 0)
-    other.start_from(read_encoder(Store.open(path).sections["weights/network"]))
+    other.start_from(
+        read_encoder(unpack(layout.Network, Store.open(path).sections["weights/network"]))
+    )
     for name, values in network.state_dict().items():
         if name.startswith(("inputs", "layers")):
             difference = (other.state_dict()[name] - values)[1:].abs().max()

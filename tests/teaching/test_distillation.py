@@ -170,7 +170,9 @@ def test_a_student_inherits_the_encoder_and_the_linear_models(folder, profile, t
     teach(tmp_path, folder / "taught.hw", profile, "--encoder", folder / "encoder")
     old, new = (Store.open(own / "taught.hw").sections for own in (folder, tmp_path))
     assert all(new[f"weights/{name}"] == old[f"weights/{name}"] for name in ("parser", "large"))
-    before, after = (read_encoder(own["weights/network"]) for own in (old, new))
+    before, after = (
+        read_encoder(unpack(layout.Network, own["weights/network"])) for own in (old, new)
+    )
     assert set(after.keys) >= set(before.keys)
     for (wanted, _), (found, _) in zip(before.layers, after.layers, strict=True):
         assert abs(found - wanted).max() < 0.02
