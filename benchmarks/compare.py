@@ -12,6 +12,7 @@ import warnings
 from collections import Counter
 from functools import cache
 from importlib.util import module_from_spec, spec_from_file_location
+from math import log
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,10 @@ from headway.models.model import Model
 from headway.pipeline import strategies
 from headway.results import STAGES
 
-# The chart parser over the supertags and the steps that the guided parser may use.
+# The chart parser, over ever more of the likeliest supertags. It prunes no step, so it needs far
+# more work than a guided pass is given.
 SUPERTAGGED = "chart, supertagged"
+SUPERTAGGED_PASSES = [_core.Pass(beta=log(beta), work=20_000_000) for beta in (3, 30, 300)]
 # Labelled F and milliseconds on the Penn Treebank's section 23. For CuteForce they are bracket F1
 # and milliseconds on Wikipedia, and for the forest models exact dependencies on section 22.
 PAPERS = {
@@ -65,7 +68,7 @@ def run(model: str | None, name: str, golds: list[Any]) -> tuple[list[Result], f
     parser = Parser(Model.open(model))
     options = parser._options(strategy="guided" if name == SUPERTAGGED else name)
     if name == SUPERTAGGED:
-        options.method = _core.Method.CHART
+        options.method, options.passes = _core.Method.CHART, SUPERTAGGED_PASSES
     start = time.process_time()
     results = [parser._continue(options, gold.text, [])[0] for gold in golds]
     return results, 1000 * (time.process_time() - start) / len(golds)

@@ -88,9 +88,13 @@ SECTIONS = {
         "python $B/measure.py load $S",
     ],
     "Penn-style trees": [
-        f"headway acquire --formalism {name} $S/craft/train --dev $S/craft/dev -o craft-{name}.hw "
-        f"&& headway evaluate -m craft-{name}.hw $S/craft/dev"
+        command
         for name in ("hpsg", "ccg", "ltag")
+        for command in (
+            f"headway acquire --formalism {name} $S/craft/train --dev $S/craft/dev "
+            f"-o craft-{name}.hw",
+            f"headway evaluate -m craft-{name}.hw $S/craft/dev",
+        )
     ],
     "Strategies": [
         f"headway train {ERG} --strategy all $S/redwoods/train/{{wsj0[0-2],ws20[1-9]}} -o some.hw",
@@ -101,9 +105,20 @@ SECTIONS = {
         "python $B/compare.py $S all.hw",
     ],
     "CCG and LTAG": [
-        f"headway acquire {ERG} --formalism {name} --network $S/redwoods/train/wsj* -o {name}.hw "
-        f"&& headway evaluate -m {name}.hw {TEST}/wsj21 --source erg.hw"
-        for name in ("ccg", "ltag")
+        command
+        for name, strategies in (
+            ("ccg", ("beam", "guided")),
+            ("ltag", ("forest-syntax", "forest-independent", "forest")),
+        )
+        for command in (
+            f"headway acquire {ERG} --formalism {name} --network $S/redwoods/train/wsj* "
+            f"-o {name}.hw",
+            f"python $B/measure.py accuracy $S -m {name}.hw --profiles wsj21",
+            *(
+                f"headway evaluate -m {name}.hw {TEST}/wsj21 --source erg.hw --strategy {strategy}"
+                for strategy in strategies
+            ),
+        )
     ],
 }
 # These need ACE itself, or follow from the others.

@@ -134,9 +134,14 @@ class Bench:
             print(f"replay: {1000 * floor:.2f} ms each; parsing is {own / floor:.1f} times that")
 
     def threads(self) -> None:
-        texts, start = self.texts("wsj20")[:800], self.parse([])[1]
-        one, two = (self.parse(texts, "-j", jobs)[1] - start for jobs in "12")
-        print(f"one thread {one:.1f} s, two threads {two:.1f} s: {one / two:.2f} times as fast")
+        """Each thread fills caches of its own, so a short run gains less than a long one."""
+        for texts in (self.texts("wsj20")[:800], self.texts("wsj20")):
+            turns = [
+                [self.parse(texts, "-j", jobs)[1] - self.parse([])[1] for jobs in "12"]
+                for _ in range(5)
+            ]
+            one, two = map(statistics.median, zip(*turns, strict=True))
+            print(f"{len(texts)} sentences: {one:.1f} s, and {two:.1f} on two: {one / two:.2f}")
 
     def memory(self) -> None:
         profiles = sorted(self.shared.glob("redwoods/train/*"))
