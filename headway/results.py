@@ -1,7 +1,7 @@
 """What parsing a sentence gives."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, cast, get_args
 
@@ -189,7 +189,7 @@ class Result(Located):
             if analysis.confidence is not None:
                 record["confidence"] = analysis.confidence
             if analysis.repairs:
-                record["repairs"] = [asdict(repair) for repair in analysis.repairs]
+                record["repairs"] = [vars(repair).copy() for repair in analysis.repairs]
             results.append(record)
         whole = {"text": self.text, "status": self.status, "error": self.error, "results": results}
         return whole | self._place.to_dict()

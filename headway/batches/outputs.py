@@ -17,7 +17,7 @@ from headway.support.errors import HeadwayError, Place
 from headway.support.files import replacing, writing
 from headway.support.version import VERSION
 
-Write = Callable[[Input, str], None]
+Write = Callable[[Input, bytes], None]
 
 # Version 1 does not list the releases that wrote the results.
 _JOURNAL_VERSION = 2
@@ -26,13 +26,13 @@ _SECONDS_BETWEEN_CHECKPOINTS = 1
 
 @contextmanager
 def to_standard_output(format: Format) -> Iterator[Write]:
-    def write(text: str) -> None:
-        sys.stdout.buffer.write(text.encode(errors="replace"))
+    def write(data: bytes) -> None:
+        sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
 
-    write(format.header())
-    yield lambda _, text: write(text)
-    write(format.footer)
+    write(format.header().encode(errors="replace"))
+    yield lambda _, data: write(data)
+    write(format.footer.encode())
 
 
 class ResumableFile:
@@ -81,9 +81,9 @@ class ResumableFile:
                 file.truncate(self._size)
                 file.seek(self._size)
                 if not self._size:
-                    self._append(file, self._format.header())
+                    self._append(file, self._format.header().encode(errors="replace"))
                 yield from self._write_all(file)
-                self._append(file, self._format.footer)
+                self._append(file, self._format.footer.encode())
                 os.fsync(file.fileno())
             self._format.publish(self._part, self._path)
             self._journal.unlink(missing_ok=True)
@@ -91,9 +91,9 @@ class ResumableFile:
     def _write_all(self, file: BinaryIO) -> Iterator[Write]:
         state, saved_at = self._state(), time.monotonic()
 
-        def write(given: Input, text: str) -> None:
+        def write(given: Input, data: bytes) -> None:
             nonlocal state, saved_at
-            self._append(file, text)
+            self._append(file, data)
             self._note(given)
             # One assignment, so that an interrupt finds either the old state or the new.
             state = self._state()
@@ -107,11 +107,11 @@ class ResumableFile:
             with suppress(HeadwayError, OSError):
                 self._save(file, state)
 
-    def _append(self, file: BinaryIO, text: str) -> None:
-        data = memoryview(text.encode(errors="replace"))
+    def _append(self, file: BinaryIO, data: bytes) -> None:
         self._size += len(data)
-        while data:
-            data = data[file.write(data) :]
+        rest = memoryview(data)
+        while rest:
+            rest = rest[file.write(rest) :]
 
     def _note(self, given: Input) -> None:
         lattice = (t for t in given[1].tokens or () if t.vertices or t.rules is not None)

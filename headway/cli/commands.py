@@ -218,7 +218,7 @@ def replay(args: Namespace) -> None:
     )
     with _output(args.output, format, [None], None)[0] as write:
         for identifier, result in results:
-            write((identifier, Sentence(result.text)), format.render(identifier, result))
+            write((identifier, Sentence(result.text)), format.encode(identifier, result))
 
 
 def evaluate(args: Namespace) -> None:
@@ -284,11 +284,11 @@ def _run_batch(
     tally = Tally(command, is_shown, read if can_count else None, resumed)
     found = results(sentence for _, sentence in ahead)
     # With several results to a line, a blank line tells where those of the next one start.
-    between = "\n" * (format.is_one_a_line and args.n != 1)
+    between = b"\n" * (format.is_one_a_line and args.n != 1)
     with closing(tally), output as write:
         for result, given in zip(found, inputs, strict=False):
             tally.add(result)
-            write(given, format.render(given[0], result) + between)
+            write(given, format.encode(given[0], result) + between)
             if args.report:
                 report.add(given[0], result)
     tally.summarize()

@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from operator import mul
 
 from headway import _core
 from headway.store import layout
@@ -10,7 +11,7 @@ from headway.store import layout
 
 def features(analysis: _core.Analysis, first: _core.Analysis) -> list[float]:
     """`first` is the best analysis of the sentence. Stored coefficients follow this order."""
-    surprisal, rules, ambiguity, items = (max(0.0, value) for value in analysis.evidence)
+    surprisal, rules, ambiguity, items = [max(0.0, value) for value in analysis.evidence]
     is_later = analysis is not first
     behind = surprisal + rules - sum(first.evidence[:2])
     return [
@@ -36,7 +37,7 @@ class Confidence:
         def of(analysis: _core.Analysis) -> float:
             if not analysis.evidence or analysis.repairs:
                 return 0.0
-            pairs = zip(self._coefficients, features(analysis, analyses[0]), strict=True)
-            return round(0.5 + 0.5 * math.tanh(sum(a * b for a, b in pairs) / 2), 3)
+            log_odds = sum(map(mul, self._coefficients, features(analysis, analyses[0])))
+            return round(0.5 + 0.5 * math.tanh(log_odds / 2), 3)
 
         return [of(analysis) if self._coefficients else None for analysis in analyses]

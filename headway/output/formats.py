@@ -25,11 +25,11 @@ from headway.support.text import printable, unescape
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 
 
-def _jsonl(identifier: str, result: Result | Sentence | Generation) -> str:
+def _jsonl(identifier: str, result: Result | Sentence | Generation) -> bytes:
     return json_line({"id": identifier, **result.to_dict()})
 
 
-def jsonl_without_derivations(identifier: str, result: Result) -> str:
+def jsonl_without_derivations(identifier: str, result: Result) -> bytes:
     record = {"id": identifier, **result.to_dict()}
     for analysis in record["results"]:
         del analysis["derivation"]
@@ -137,7 +137,7 @@ def _graph(codec: str, analysis: Analysis) -> str:
 def _commented_penman(identifier: str, result: Result) -> str:
     """Each graph has the comments that AMR's tools expect, and a blank line after it."""
     comments = f"# ::id {identifier}\n# ::snt {_LINE_BREAKS.sub(' ', printable(result.text))}\n"
-    graphs = FORMATS["penman"].render(identifier, result).splitlines()
+    graphs = _one_a_line(partial(_graph, "dmrspenman"))(identifier, result).splitlines()
     return "".join(f"{comments}{graph}\n\n" for graph in graphs)
 
 
@@ -191,13 +191,17 @@ def publish_profile(
 @dataclass(frozen=True)
 class Format:
     summary: str
-    render: Callable[[str, Any], str]
+    render: Callable[[str, Any], str | bytes]  # Bytes are in UTF-8.
     header: Callable[[], str] = str
     footer: str = ""
     publish: Callable[[Path, Path], object] = Path.replace  # Makes the output of a finished file.
     has_labels: bool = False
     is_one_a_line: bool = False
     formalisms: tuple[str, ...] = ("hpsg", "ccg", "ltag")
+
+    def encode(self, identifier: str, result: Any) -> bytes:
+        text = self.render(identifier, result)
+        return text if isinstance(text, bytes) else text.encode(errors="replace")
 
 
 def _lines(summary: str, encode: Callable[[Analysis], str], has_labels: bool = False) -> Format:

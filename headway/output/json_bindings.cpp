@@ -1,4 +1,4 @@
-// Writes records as `json.dumps` does, in less time.
+// Writes records as `json.dumps` does, in less time, and in UTF-8.
 #include <cmath>
 
 #include "headway/support/binding.h"
@@ -13,8 +13,9 @@ void write_string(Utf8& out, nb::handle text) {
   if (const char* bytes = PyUnicode_AsUTF8AndSize(text.ptr(), &size)) {
     out.quote_for_json({bytes, static_cast<std::size_t>(size)});
   } else {
-    PyErr_Clear();  // It has a lone surrogate.
-    out.quote_for_json((Utf8() << nb::cast<Text>(text)).view());
+    PyErr_Clear();  // It has a lone surrogate, which becomes "?" as in every other format.
+    const nb::bytes encoded(text.attr("encode")("utf-8", "replace"));
+    out.quote_for_json({encoded.c_str(), encoded.size()});
   }
 }
 
@@ -50,11 +51,11 @@ void write_json(Utf8& out, nb::handle value) {
   }
 }
 
-Utf8 json_line(nb::handle value) {
+nb::bytes json_line(nb::handle value) {
   Utf8 out;
   write_json(out, value);
   out << '\n';
-  return out;
+  return to_bytes<char>(out.view());
 }
 
 }  // namespace

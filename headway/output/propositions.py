@@ -29,8 +29,8 @@ def _records(identifier: str, result: Result) -> Iterator[dict[str, Any]]:
         yield from (shared | proposition.to_dict() | carried for proposition in propositions)
 
 
-def _jsonl(identifier: str, result: Result) -> str:
-    return "".join(map(json_line, _records(identifier, result)))
+def _jsonl(identifier: str, result: Result) -> bytes:
+    return b"".join(map(json_line, _records(identifier, result)))
 
 
 def _csv(kept: Sequence[str], identifier: str, result: Result) -> str:

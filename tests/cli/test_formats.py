@@ -116,7 +116,7 @@ def test_jsonl_is_what_the_standard_library_writes_but_has_no_line_breaks(text, 
     wanted = json.dumps({"id": text, **result.to_dict()}, ensure_ascii=False)
     for line_break in "\x85\u2028\u2029":
         wanted = wanted.replace(line_break, json.dumps(line_break)[1:-1])
-    assert FORMATS["jsonl"].render(text, result) == wanted + "\n"
+    assert FORMATS["jsonl"].encode(text, result) == f"{wanted}\n".encode(errors="replace")
 
 
 @given(st.text(st.characters(categories=["L", "So"]), min_size=1, max_size=8))
