@@ -79,8 +79,9 @@ SECTIONS = {
     ],
     "Other grammars": [
         *(f"python $B/grammars.py {own} $S/grammars" for own in ("readings", "replay", "train")),
-        "python $B/grammars.py teach $S/grammars jacy",
+        "python $B/matrix.py $S/matrix $S/indra",
         "python $B/chains.py",
+        "python $B/grammars.py teach $S/grammars jacy",
     ],
     "The built-in model": [
         f"headway evaluate {TEST}/wsj21 --source erg.hw",

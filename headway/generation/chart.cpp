@@ -62,12 +62,12 @@ void GenerationChart::fill() {
     const u64 phrases = size == 0 ? 0 : parts / size;
     u64 tries = u64{limits_.tries} * (1 + phrases);
     while (!agenda.empty() && !budget_.spent()) {
-      const Waiting task = agenda.top();
+      const Waiting next = agenda.top();
       agenda.pop();
-      if (task.step.is_leaf() || task_.is_lexical(task.step.rule)) {
-        perform(task);
+      if (next.step.is_leaf() || task_.is_lexical(next.step.rule)) {
+        perform(next);
       } else if (tries > 0) {
-        tries -= perform(task);
+        tries -= perform(next);
       }
     }
     agenda = {};
@@ -88,63 +88,63 @@ void GenerationChart::push(const ChartStep& step, float cost, float priority,
   agendas_[coverage.count()].push({priority, pushed_++, step, cost, cell, !step.is_binary()});
 }
 
-void GenerationChart::put_back(Waiting task, float more) {
-  task.priority += more;
-  task.cost += more;
-  if (task.priority <= limits_.priority)
-    agendas_[task_.cells[task.cell].coverage.count()].push(task);
+void GenerationChart::put_back(Waiting next, float more) {
+  next.priority += more;
+  next.cost += more;
+  if (next.priority <= limits_.priority)
+    agendas_[task_.cells[next.cell].coverage.count()].push(next);
 }
 
 // False if it added nothing.
-bool GenerationChart::perform(Waiting task) {
-  const ChartStep& step = task.step;
-  const Contents cell = contents(task.cell);
+bool GenerationChart::perform(Waiting next) {
+  const ChartStep& step = next.step;
+  const Contents cell = contents(next.cell);
   const bool is_phrase = !step.is_leaf() && !task_.is_lexical(step.rule);
   const SeedId seed = step.is_leaf() ? step.item : step.rule;
   const auto sign_of = [&](EdgeId edge) { return edge == kNone ? kNone : edges_[edge].sign; };
   const SignId left = sign_of(step.left), right = sign_of(step.right);
   const bool is_full = (is_phrase        ? cell.phrases
-                        : task.cell == 0 ? 0
+                        : next.cell == 0 ? 0
                                          : cell.words / 2) >= limits_.cell_signs;
   if (is_full && !task_.is_derived(seed, left, right)) return false;
-  float cost = task.cost;
+  float cost = next.cost;
   for (const EdgeId daughter : {step.left, step.right})
     cost += daughter == kNone ? 0 : edges_[daughter].cost;
 
-  if (!task.is_priced) {
+  if (!next.is_priced) {
     budget_.spend(kPricingWork);
-    task.is_priced = true;
-    put_back(task, costs_.of_pair(seed, edges_[step.left], edges_[step.right], task.cell));
+    next.is_priced = true;
+    put_back(next, costs_.of_pair(seed, edges_[step.left], edges_[step.right], next.cell));
     return false;
   }
-  if (is_phrase && task.cell != 0 && cost > cell.cost + limits_.cell) return false;
+  if (is_phrase && next.cell != 0 && cost > cell.cost + limits_.cell) return false;
   const SignId sign = task_.derive(seed, left, right, budget_);
-  if (sign == kNone || !task_.is_accessible(sign, task.cell)) return false;
-  if (task_.signs[sign].drops_properties && !task.is_charged) {
-    task.is_charged = true;
-    put_back(task, kDroppedPropertyCost);
+  if (sign == kNone || !task_.is_accessible(sign, next.cell)) return false;
+  if (task_.signs[sign].drops_properties && !next.is_charged) {
+    next.is_charged = true;
+    put_back(next, kDroppedPropertyCost);
     return false;
   }
-  add(task, sign, cost);
+  add(next, sign, cost);
   return true;
 }
 
-void GenerationChart::add(const Waiting& task, SignId sign, float cost) {
-  const ChartStep& step = task.step;
+void GenerationChart::add(const Waiting& next, SignId sign, float cost) {
+  const ChartStep& step = next.step;
   const Edge* left = step.is_leaf() ? nullptr : &edges_[step.left];
   const Edge* right = step.is_binary() ? &edges_[step.right] : nullptr;
-  Edge edge{task_.mother(left ? step.rule : step.item, left, right, sign, task.cell),
+  Edge edge{task_.mother(left ? step.rule : step.item, left, right, sign, next.cell),
             cost,
-            task.priority,
+            next.priority,
             0,
-            {{step, task.cost}}};
+            {{step, next.cost}}};
   for (const Edge* daughter : {left, right}) {
-    if (daughter && daughter->cell == task.cell)
+    if (daughter && daughter->cell == next.cell)
       edge.depth = std::max(edge.depth, daughter->depth + 1);
   }
 
   // Phrases are told apart by what the model sees only where costs decide which of them are kept.
-  const u64 kind = mix(mix(task.cell, grammar_.partial_step(edge.producer)),
+  const u64 kind = mix(mix(next.cell, grammar_.partial_step(edge.producer)),
                        edge.summary.is_lexical ? edge.stem : 0);
   const u64 wording = limits_.is_exhaustive() ? edge.summary.is_lexical : edge.summary.hash();
   auto& [first, wordings] = wordings_[mix(kind, sign)];
@@ -152,7 +152,7 @@ void GenerationChart::add(const Waiting& task, SignId sign, float cost) {
   const auto same = std::ranges::find(alike, sign, [&](EdgeId id) { return edges_[id].sign; });
   const auto pack_into = [&](EdgeId host) {
     if (leads_to(step.left, host) || leads_to(step.right, host)) return false;
-    edges_[host].pointers.emplace_back(step, task.cost);
+    edges_[host].pointers.emplace_back(step, next.cost);
     return true;
   };
   if (same != alike.end() || wordings >= limits_.wordings) {
@@ -166,9 +166,9 @@ void GenerationChart::add(const Waiting& task, SignId sign, float cost) {
   alike.push_back(size32(edges_));
 
   budget_.spend(kAddWork);
-  Contents& cell = contents(task.cell);
-  if (cost < cell.cost && task.cell != 0)
-    std::tie(cell.cost, cell.priority) = std::pair(cost, std::max(task.priority, 0.0F));
+  Contents& cell = contents(next.cell);
+  if (cost < cell.cost && next.cell != 0)
+    std::tie(cell.cost, cell.priority) = std::pair(cost, std::max(next.priority, 0.0F));
   if (wordings++ == 0) {
     first = size32(edges_);
     ++(edge.summary.is_lexical ? cell.words : cell.phrases);

@@ -79,9 +79,9 @@ class GenerationChart {
   void fill();
   Contents& contents(CellId cell);
   void push(const ChartStep& step, float cost, float priority, const Coverage& coverage);
-  void put_back(Waiting task, float more);
-  bool perform(Waiting task);
-  void add(const Waiting& task, SignId sign, float cost);
+  void put_back(Waiting next, float more);
+  bool perform(Waiting next);
+  void add(const Waiting& next, SignId sign, float cost);
   bool leads_to(EdgeId edge, EdgeId descendant) const;
   void propose(EdgeId edge);
   void propose_pairs(const Slot& slot, const Offer& own);

@@ -18,12 +18,12 @@ void favour_decided(Parsing& p, Span<Decision> decided) {
 }
 
 // Repeats earlier decisions, for as long as the words since have left their items in the lattice.
-u32 repeat(UnguidedHistory& history, Span<Decision> decided) {
+StateId repeat(UnguidedHistory& history, Span<Decision> decided) {
   StateId state = 0;
   for (const auto& [rule, item] : decided) {
     const ActionId action =
         item ? history.space.system.find_shift(history[state].stack, item) : rule;
-    const u32 next = action == kNone ? kNone : history.follow(state, {action, 0});
+    const StateId next = action == kNone ? kNone : history.follow(state, {action, 0});
     if (next == kNone) break;
     state = next;
   }
@@ -44,17 +44,17 @@ std::vector<Decision> decisions(const UnguidedHistory& history, StateId state) {
 
 // Takes the ends of paths from a search until enough of them are sentences.
 template <class Search>
-std::vector<u32> collect(Search& search, const UnguidedHistory& history, u32 wanted,
-                         const Budget& budget) {
-  std::vector<u32> ends;
+std::vector<StateId> collect(Search& search, const UnguidedHistory& history, u32 wanted,
+                             const Budget& budget) {
+  std::vector<StateId> ends;
   while (wanted > 0 && (ends.empty() || !budget.spent())) {
-    const std::optional<u32> end = search.next();
+    const std::optional<StateId> end = search.next();
     if (!end) break;
     ends.push_back(*end);
     wanted -= history.space.system.is_sentence(history[*end].stack);
   }
   // Sentences, then other whole trees, then the dead ends that got furthest.
-  std::ranges::stable_sort(ends, std::greater(), [&](Vertex end) {
+  std::ranges::stable_sort(ends, std::greater(), [&](StateId end) {
     const UnguidedTransitions& system = history.space.system;
     const ElementId stack = history[end].stack;
     return std::tuple(system.is_sentence(stack), system.is_finished(stack), system.position(stack),
@@ -64,7 +64,8 @@ std::vector<u32> collect(Search& search, const UnguidedHistory& history, u32 wan
 }
 
 // Returns the ends of the best paths, best first.
-std::vector<u32> search(Parsing& p, UnguidedHistory& history, Vertex start, const Budget& budget) {
+std::vector<StateId> search(Parsing& p, UnguidedHistory& history, StateId start,
+                            const Budget& budget) {
   if (p.options.search == Search::kBeam)
     return Beam(history, p.options.width, start, p.options.scoring.margin).run();
   if (p.options.search == Search::kBestFirst) {
@@ -72,7 +73,7 @@ std::vector<u32> search(Parsing& p, UnguidedHistory& history, Vertex start, cons
     return collect(best_first, history, p.wanted(), budget);
   }
   Backtracker backtracker(history, p.options.width);
-  const std::vector<u32> ends = collect(backtracker, history, p.wanted(), budget);
+  const std::vector<StateId> ends = collect(backtracker, history, p.wanted(), budget);
   p.outcome.backtracks = backtracker.backtracks;
   return ends;
 }
@@ -86,10 +87,10 @@ std::vector<Tree> trees_of(const Parsing& p, const UnguidedTransitions& system, 
   return trees;
 }
 
-void add_analyses(Parsing& p, const UnguidedHistory& history, Span<u32> ends) {
+void add_analyses(Parsing& p, const UnguidedHistory& history, Span<StateId> ends) {
   const UnguidedTransitions& system = history.space.system;
   const Conditions conditions = p.options.strict ? Conditions::kRootAndIdioms : Conditions::kIdioms;
-  for (const Vertex end : ends) {
+  for (const StateId end : ends) {
     const ElementId stack = history[end].stack;
     const bool is_whole = system.is_whole(stack);
     // The search's own choice stands, even if it is fragments.
@@ -119,7 +120,7 @@ void finish_with_stack(Parsing& p, UnguidedTransitions& system, ElementId stack)
     p.outcome.set_error(Cause::kLookahead, U"lookahead: no word has been shifted yet");
   } else {
     for (u32 leaf; (leaf = system.likeliest_leaf(system.position(stack))) != kNone;) {
-      const u32 longer = system.apply(stack, UnguidedTransitions::kShiftFlag | leaf);
+      const ElementId longer = system.apply(stack, UnguidedTransitions::kShiftFlag | leaf);
       if (longer == kNone) break;
       stack = longer;
     }
@@ -150,8 +151,8 @@ void parse_unguided(Parsing& p, Span<Decision> decided) {
   Budget budget = p.budget(pass);
   UnguidedSpace space(system, p.model.weights(p.options.weights), p.options.scoring, budget);
   UnguidedHistory history(space, p.deadline);
-  const std::vector<u32> ends = search(p, history, repeat(history, decided), budget);
-  const u32 best = history[ends.at(0)].stack;
+  const std::vector<StateId> ends = search(p, history, repeat(history, decided), budget);
+  const ElementId best = history[ends.at(0)].stack;
   p.outcome.states = size32(history.states);
   p.outcome.ending = system.is_sentence(best)                              ? Ending::kSentence
                      : system.is_finished(best) && system[best].depth == 1 ? Ending::kPhrase

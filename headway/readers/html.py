@@ -8,89 +8,23 @@ from html.parser import HTMLParser
 from headway.readers.blocks import Block, line_breaks, without_lone_returns
 from headway.support.files import Line
 
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 # Any other element begins a new block.
-_INLINE = frozenset(
-    [
-        "a",
-        "abbr",
-        "acronym",
-        "b",
-        "bdi",
-        "bdo",
-        "big",
-        "cite",
-        "code",
-        "data",
-        "del",
-        "dfn",
-        "em",
-        "font",
-        "i",
-        "img",
-        "ins",
-        "kbd",
-        "label",
-        "mark",
-        "nobr",
-        "q",
-        "rp",
-        "rt",
-        "ruby",
-        "s",
-        "samp",
-        "small",
-        "span",
-        "strike",
-        "strong",
-        "sub",
-        "sup",
-        "time",
-        "tt",
-        "u",
-        "var",
-        "wbr",
-    ]
+_INLINE = _names(
+    "a abbr acronym b bdi bdo big cite code data del dfn em font i img ins kbd label mark nobr q "
+    "rp rt ruby s samp small span strike strong sub sup time tt u var wbr"
 )
-_SKIPPED = frozenset(
-    [
-        "button",
-        "del",
-        "iframe",
-        "math",
-        "nav",
-        "noscript",
-        "pre",
-        "rp",
-        "rt",
-        "script",
-        "select",
-        "style",
-        "svg",
-        "template",
-        "textarea",
-        "title",
-    ]
+_SKIPPED = _names(
+    "button del iframe math nav noscript pre rp rt script select style svg template textarea title"
 )
-_FURNITURE = frozenset(("navigation", "search", "menu", "menubar", "contentinfo"))
-_EMPTY = frozenset(
-    [
-        "area",
-        "base",
-        "br",
-        "col",
-        "embed",
-        "hr",
-        "img",
-        "input",
-        "link",
-        "meta",
-        "source",
-        "track",
-        "wbr",
-    ]
-)
+_FURNITURE = _names("navigation search menu menubar contentinfo")
+_EMPTY = _names("area base br col embed hr img input link meta source track wbr")
 # Their end tags may be left out, so it cannot be told how much of the page to skip.
-_OFTEN_UNCLOSED = frozenset(["dd", "dt", "li", "option", "p", "td", "th", "tr"])
+_OFTEN_UNCLOSED = _names("dd dt li option p td th tr")
 _NAVIGATION = re.compile(r"(^|\s)(nav|navbar|navigation|menu|breadcrumbs?|reference)($|\s)")
 _ENTITY = re.compile(r"(&#?\w+;?)")
 

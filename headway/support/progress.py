@@ -20,7 +20,9 @@ class Stage:
         self.summary = ""
         self._name, self._shown, self._bar = name, shown, None
         self._total, self._done = total or 0, 0
-        self._started = self._logged = time.monotonic()
+        self._logged = time.monotonic()
+        # The time and the count after the first step, which may have waited for much preparing.
+        self._first: tuple[float, int] | None = None
         if shown and sys.stderr.isatty():
             from tqdm import tqdm
 
@@ -35,6 +37,7 @@ class Stage:
 
     def advance(self, count: int = 1) -> None:
         self._done += count
+        self._first = self._first or (time.monotonic(), self._done)
         if self._bar is not None:
             self._bar.update(count)
         elif self._shown and time.monotonic() - self._logged > _SECONDS_BETWEEN_LINES:
@@ -59,9 +62,10 @@ class Stage:
             self._bar.close()
 
     def _how_far(self) -> str:
-        if not 0 < self._done <= self._total:
+        since, before = self._first or (0, self._done)
+        if not before < self._done <= self._total:
             return f"{self._done:,} done"
-        left = (time.monotonic() - self._started) * (self._total / self._done - 1)
+        left = (time.monotonic() - since) * (self._total - self._done) / (self._done - before)
         return f"{self._done:,} of {self._total:,}, {duration(left)} left"
 
 
