@@ -1,5 +1,6 @@
 """Reads the parameters of a request to the server: from its address, and a form or JSON."""
 
+import asyncio
 import json
 from typing import Any
 from urllib.parse import parse_qsl
@@ -14,13 +15,14 @@ Parameters = dict[str, str]
 MAX_BYTES = 200_000  # Of a request's body, and of its address.
 MAX_RESULTS = 100
 SECONDS = 5.0  # For one input.
+SECONDS_TO_SEND = 120.0  # For the head of a request to arrive, and again for its body.
 
 
 async def parameters_of(request: web.Request) -> Parameters:
     given = _form(request.rel_url.raw_query_string.encode(errors="surrogateescape"))
     if (size := request.content_length or 0) > MAX_BYTES:
         raise _too_large("the body", size, "bytes", MAX_BYTES)
-    if request.body_exists and (body := await request.read()):
+    if request.body_exists and (body := await _body(request)):
         kind = request.headers.get("Content-Type", "").lower()
         if kind.startswith("application/x-www-form-urlencoded"):
             given |= _form(body)
@@ -63,6 +65,13 @@ def results_wanted(parameters: Parameters, default: int = 1) -> int:
     """ErgApi's `analyses` is how many the parser may find, and so bounds its `results` too."""
     wanted = number(parameters, "results", default, 1, MAX_RESULTS)
     return min(wanted, number(parameters, "analyses", wanted, 0, 10**6) or wanted)
+
+
+async def _body(request: web.Request) -> bytes:
+    try:
+        return await asyncio.wait_for(request.read(), SECONDS_TO_SEND)
+    except TimeoutError:
+        raise web.HTTPRequestTimeout(text="the body did not arrive in time") from None
 
 
 def _too_large(name: str, size: int, unit: str, limit: int) -> web.HTTPException:

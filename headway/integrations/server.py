@@ -18,6 +18,7 @@ from headway.integrations.queue import PROCESSORS, Queue
 from headway.integrations.requests import (
     MAX_BYTES,
     SECONDS,
+    SECONDS_TO_SEND,
     Parameters,
     input_of,
     parameters_of,
@@ -147,6 +148,7 @@ async def listening(app: web.Application, host: str, port: int) -> AsyncIterator
         app,
         access_log=None,
         logger=guards.LOG,
+        keepalive_timeout=SECONDS_TO_SEND,
         max_line_size=MAX_BYTES,
         max_field_size=MAX_BYTES,
         shutdown_timeout=_SECONDS_TO_STOP,

@@ -13,7 +13,7 @@ from selenium.webdriver.common.by import By
 from support import client_of, serving, wait_for
 
 from headway import HeadwayError
-from headway.integrations import server
+from headway.integrations import requests, server
 
 AMBIGUOUS = "Kim saw the dog in the park"
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -189,6 +189,25 @@ def test_a_client_that_breaks_off_is_not_logged(api, caplog):
             broken.shutdown(socket.SHUT_WR)
             broken.recv(1000)
     assert (api.get("/parse?input=Kim").status_code, caplog.text) == (200, "")
+
+
+@pytest.mark.parametrize(
+    ("sent", "answer"),
+    [
+        (b"", b""),
+        (b"GET /parse?input=Kim HTT", b""),
+        (b"POST /parse HTTP/1.1\r\nHost: x\r\nContent-Length: 9\r\n\r\n{", b"HTTP/1.1 408"),
+    ],
+)
+def test_a_client_that_stalls_is_given_up(trained, monkeypatch, sent, answer):
+    for module in (requests, server):
+        monkeypatch.setattr(module, "SECONDS_TO_SEND", 0.5)
+    with (
+        client_of(server.application(trained)) as api,
+        socket.create_connection((api.base_url.host, api.base_url.port), timeout=30) as stalled,
+    ):
+        stalled.sendall(sent)
+        assert stalled.recv(12) == answer
 
 
 def test_a_port_that_is_taken(api, trained):
