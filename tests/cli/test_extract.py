@@ -80,10 +80,10 @@ def test_a_batch_resumes_unless_its_places_have_moved(
     expected, target = run("extract", folder)[1], tmp_path / "out.jsonl"
     append = outputs.ResumableFile._append
 
-    def interrupted(self, file, text):
-        if "Wages" in text:
+    def interrupted(self, file, data):
+        if b"Wages" in data:
             raise KeyboardInterrupt
-        append(self, file, text)
+        append(self, file, data)
 
     with monkeypatch.context() as patch:
         patch.setattr(outputs.ResumableFile, "_append", interrupted)
